@@ -2,7 +2,8 @@
 
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
-from enum import StrEnum
+
+from surveys.choices import Choice
 
 UNCLASSIFIED = "unclassified"
 LARGE_CARS = "8&6"
@@ -10,30 +11,29 @@ SMALL_CARS = "IMP"
 LIGHT = "light"
 
 
-class Exhaust(StrEnum):
+class Exhaust(Choice):
     """The observer's judgment by ear."""
 
-    NORMAL = "normal"
-    DEFECTIVE = "defective"
-    NOT_JUDGED = "not judged"
+    NORMAL = "normal", "Normal"
+    DEFECTIVE = "defective", "Defective or modified"
+    NOT_JUDGED = "not judged", "Not judged"
 
 
-EXHAUST_NAMES = {
-    Exhaust.NORMAL: "Normal",
-    Exhaust.DEFECTIVE: "Defective or modified",
-    Exhaust.NOT_JUDGED: "Not judged",
-}
+EXHAUST_NAMES = {exhaust: exhaust.label for exhaust in Exhaust}
 
 
-class CountsAs(StrEnum):
-    """The groups of the assessment that a category's vehicles enter."""
+class CountsAs(Choice):
+    """Which groups of the assessment a category's vehicles enter.
 
-    MODERN_CAR = "modern car"  # its own group, and `light`, which it calls into being
-    LARGE_CAR = "large car"  # 8&6, and `light` where there is one
-    SMALL_CAR = "small car"  # IMP, and `light` where there is one
-    OTHER_CAR = "other car"  # its own group, and `light` where there is one
-    APART = "apart"  # its own group only
-    TRUCK = "truck"  # its own group only; a report says whether any were counted
+    Any modern car calls the `light` group into being; it then holds every kind of car.
+    """
+
+    MODERN_CAR = "modern car", "With cars and light trucks"
+    LARGE_CAR = "large car", "With the EPA's 6- and 8-cylinder cars"
+    SMALL_CAR = "small car", "With the EPA's 4-cylinder cars"
+    OTHER_CAR = "other car", "With cars and light trucks, if the survey has any"
+    APART = "apart", "On its own"
+    TRUCK = "truck", "On its own, as a truck"
 
 
 @dataclass(frozen=True)

@@ -1,36 +1,37 @@
 """How a level was read. No Django: the readers and the methods share these."""
 
 from dataclasses import dataclass
-from enum import StrEnum
+
+from surveys.choices import Choice
 
 # A passby maximum outside this range is a slip or a meter's no-value code.
 LOWEST_DBA = 30.0
 HIGHEST_DBA = 130.0
 
 
-class Weighting(StrEnum):
-    A = "A"
-    C = "C"
-    Z = "Z"
+class Weighting(Choice):
+    A = "A", "A"
+    C = "C", "C"
+    Z = "Z", "Z (flat)"
 
 
-class Response(StrEnum):
-    FAST = "fast"
-    SLOW = "slow"
-    IMPULSE = "impulse"
+class Response(Choice):
+    FAST = "fast", "Fast"
+    SLOW = "slow", "Slow"
+    IMPULSE = "impulse", "Impulse"
 
 
-class Descriptor(StrEnum):
-    MAXIMUM = "maximum"
-    LEQ = "leq"
-    PEAK = "peak"
+class Descriptor(Choice):
+    MAXIMUM = "maximum", "Maximum (Lmax)"
+    LEQ = "leq", "Average (Leq)"
+    PEAK = "peak", "Peak"
 
 
-class MeterClass(StrEnum):
-    CLASS_1 = "1"
-    CLASS_2 = "2"
-    UNRATED = "unrated"
-    PHONE = "phone"
+class MeterClass(Choice):
+    CLASS_1 = "1", "Class 1"
+    CLASS_2 = "2", "Class 2"
+    UNRATED = "unrated", "Unrated meter"
+    PHONE = "phone", "Phone app"
 
 
 @dataclass(frozen=True)

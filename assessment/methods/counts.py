@@ -1,0 +1,86 @@
+"""Measurements as the methods take them: counts by category, exhaust and level, sorted into groups."""
+
+from collections import defaultdict
+from collections.abc import Iterable
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from assessment.methods.levels import Distribution
+from surveys.categories import LARGE_CARS, LIGHT, SMALL_CARS, Catalogue, CountsAs, Exhaust
+
+ABSORBED_BY = {CountsAs.LARGE_CAR: LARGE_CARS, CountsAs.SMALL_CAR: SMALL_CARS}
+CARS = {CountsAs.MODERN_CAR, CountsAs.LARGE_CAR, CountsAs.SMALL_CAR, CountsAs.OTHER_CAR}
+
+
+class LevelCount(NamedTuple):
+    """Vehicles of one category and exhaust at one level, or in one interval of levels."""
+
+    category: str
+    exhaust: str
+    level_dba: float
+    low_dba: float
+    high_dba: float
+    n: int
+
+    @classmethod
+    def of_readings(cls, category: str, exhaust: str, lmax_dba: float, n: int) -> "LevelCount":
+        return cls(category, exhaust, lmax_dba, lmax_dba, lmax_dba, n)
+
+    @classmethod
+    def of_tally(
+        cls, category: str, exhaust: str, from_dba: float, to_dba: float, low: float, high: float, n: int
+    ) -> "LevelCount":
+        """The energy is taken midway between the limits as written: 64.2 for 64.0-64.4."""
+        return cls(category, exhaust, (from_dba + to_dba) / 2, low, high, n)
+
+    def raised(self, by_db: float) -> "LevelCount":
+        return self._replace(
+            level_dba=self.level_dba + by_db, low_dba=self.low_dba + by_db, high_dba=self.high_dba + by_db
+        )
+
+
+@dataclass(frozen=True)
+class GroupLevels:
+    """One group's vehicles, split by the judgment of their exhaust."""
+
+    dm: Distribution
+    non: Distribution
+    unjudged: Distribution
+    judged: Distribution
+    every: Distribution
+
+    @classmethod
+    def of(cls, counts: Iterable[LevelCount]) -> "GroupLevels":
+        entries: dict[str, list[tuple[float, ...]]] = {exhaust: [] for exhaust in Exhaust}
+        for count in counts:
+            entries[count.exhaust].append(count[2:])
+        dm, non, unjudged = (
+            Distribution.of(entries[exhaust])
+            for exhaust in (Exhaust.DEFECTIVE, Exhaust.NORMAL, Exhaust.NOT_JUDGED)
+        )
+        judged = Distribution.pooled([dm, non])
+        return cls(dm, non, unjudged, judged, Distribution.pooled([judged, unjudged]))
+
+
+def group_of(category: str, catalogue: Catalogue) -> str:
+    return ABSORBED_BY.get(catalogue[category].counts_as, category)
+
+
+def sort_into_groups(counts: Iterable[LevelCount], catalogue: Catalogue) -> dict[str, GroupLevels]:
+    """Each group that has vehicles, in the catalogue's order. Only `light`, which leads, overlaps others."""
+    by_category: dict[str, list[LevelCount]] = defaultdict(list)
+    for count in counts:
+        if count.n:
+            by_category[count.category].append(count)
+    if unknown := [code for code in by_category if code not in catalogue]:
+        raise ValueError(f"Unknown categories: {', '.join(unknown)}.")
+    present = [category for category in catalogue if category.code in by_category]
+
+    members: dict[str, list[LevelCount]] = defaultdict(list)
+    has_light = any(category.counts_as == CountsAs.MODERN_CAR for category in present)
+    for category in present:
+        if has_light and category.counts_as in CARS:
+            members[LIGHT] += by_category[category.code]
+        members[group_of(category.code, catalogue)] += by_category[category.code]
+    order = [LIGHT, *(category.code for category in catalogue)]
+    return {code: GroupLevels.of(members[code]) for code in order if code in members}

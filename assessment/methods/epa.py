@@ -1,0 +1,126 @@
+"""The EPA assessment of a site (EPA report, section 3.2): every group, and what each remedy would gain."""
+
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+
+from assessment.methods.baseline import Baseline, Zone
+from assessment.methods.counts import GroupLevels, sort_into_groups
+from assessment.methods.groups import Group, assess_group
+from assessment.methods.obstacles import FEWEST_VEHICLES, Conclusion, Obstacle
+from assessment.methods.pooling import Pool, Sample, pool
+from assessment.methods.protocol import unfit_items
+from surveys.categories import BUILT_IN, LARGE_CARS, LIGHT, Catalogue, Category, CountsAs
+from surveys.conditions import Flow
+
+
+@dataclass(frozen=True)
+class ExhaustGain:
+    """The drop in Lave of all vehicles if each defective one became a normal one of its group."""
+
+    gain_db: float
+    repaired: int
+    # Groups that stay as measured: too many are unjudged, or no normal vehicle shows what a repair gives.
+    unchanged: tuple[str, ...]
+
+
+@dataclass(frozen=True)
+class Assessment:
+    """All levels are in dB(A), moved to 25 ft."""
+
+    speed_limit_mph: float
+    flow: Flow
+    catalogue: Catalogue
+    pool: Pool
+    overall: GroupLevels
+    groups: Mapping[str, Group]
+
+    @property
+    def zone(self) -> Zone:
+        return Zone.of(self.speed_limit_mph)
+
+    @property
+    def lead(self) -> Group:
+        """The group that the headline speaks of.
+
+        The largest that has a baseline and enough vehicles, or else the largest. `light` yields to a group
+        with a baseline of its own that makes up most of it.
+        """
+
+        def standing(group: Group) -> tuple[bool, float]:
+            usable = group.baseline is not None and Obstacle.TOO_FEW not in group.obstacles
+            return usable, group.n / 2 if usable and group.borrows_baseline else group.n
+
+        return max(self.groups.values(), key=standing)
+
+    @property
+    def exhaust_gain_withheld(self) -> Obstacle | None:
+        # The gain is of all the vehicles, so it is their number that counts, not the lead group's.
+        enough = {Obstacle.TOO_FEW} if self.overall.judged.n >= FEWEST_VEHICLES else set()
+        return Conclusion.EXHAUST_GAIN.withheld_by(self.lead.obstacles - enough)
+
+    @property
+    def exhaust_gain(self) -> ExhaustGain | None:
+        if self.exhaust_gain_withheld:
+            return None
+        saved, repaired, unchanged = 0.0, 0, []
+        for code, group in self.groups.items():
+            if code == LIGHT:
+                continue
+            dm, non = group.levels.dm, group.levels.non
+            if group.obstacles & {Obstacle.UNJUDGED, Obstacle.NO_NORMAL}:
+                unchanged.append(code)
+            else:
+                saved += dm.energy - dm.n * non.energy / non.n
+                repaired += dm.n
+        before = self.overall.every.energy
+        return ExhaustGain(10 * math.log10(before / (before - max(saved, 0))), repaired, tuple(unchanged))
+
+    @property
+    def total_gain_db(self) -> float | None:
+        """The gains that could be estimated, added: the EPA report, section 3.2.3, treats them as additive."""
+        gains = [part.gain_db for part in (self.exhaust_gain, self.lead.driving) if part]
+        return sum(gains) if gains else None
+
+    @property
+    def categories(self) -> list[Category]:
+        """The categories that have vehicles here."""
+        present = {count.category for sample in self.pool.samples for count in sample.counts}
+        return [category for category in self.catalogue if category.code in present]
+
+    @property
+    def trucks(self) -> int:
+        codes = {category.code for category in self.catalogue if category.counts_as == CountsAs.TRUCK}
+        return sum(group.n for code, group in self.groups.items() if code in codes)
+
+
+def assess(
+    samples: Sequence[Sample],
+    *,
+    speed_limit_mph: float,
+    flow: Flow,
+    baselines: Mapping[str, Baseline],
+    catalogue: Catalogue = BUILT_IN,
+) -> Assessment:
+    """Assess one campaign's surveys of a site. Each must have at least one vehicle."""
+    if not samples or not all(sample.n for sample in samples):
+        raise ValueError("An assessment needs surveys that each have a vehicle with a level.")
+    pooled = pool(samples)
+    counts = [count.raised(s.record.correction_db) for s in pooled.samples for count in s.counts]
+    first = pooled.samples[0]  # pooled surveys agree on these
+    met = {
+        Obstacle.UNFIT: bool(unfit_items(first.record)),
+        Obstacle.LOUD_ONLY: first.loud_only,
+        Obstacle.NOT_FROM_STOP: flow != Flow.STOP,
+    }
+    groups = {
+        code: assess_group(
+            code,
+            levels,
+            zone=Zone.of(speed_limit_mph),
+            baseline=baselines.get(code) or (baselines.get(LARGE_CARS) if code == LIGHT else None),
+            obstacles={obstacle for obstacle, applies in met.items() if applies},
+        )
+        for code, levels in sort_into_groups(counts, catalogue).items()
+    }
+    return Assessment(speed_limit_mph, flow, catalogue, pooled, GroupLevels.of(counts), groups)

@@ -1,0 +1,154 @@
+"""One group of vehicles assessed: its worksheet, and its comparison with the baseline (section 3.2.3)."""
+
+from collections.abc import Set
+from dataclasses import dataclass
+
+from assessment.methods.bands import Band, Placement, Position
+from assessment.methods.baseline import Baseline, Zone
+from assessment.methods.counts import GroupLevels
+from assessment.methods.obstacles import FEWEST_VEHICLES, MOST_UNJUDGED, Conclusion, Obstacle
+from assessment.methods.worksheet import Worksheet, fill_worksheet
+
+# The project's own threshold. Among the 8&6 sites it selects just the four that the EPA calls fast or slow.
+UNUSUAL_DRIVING_DB = 0.75
+# So that a baseline site's own data, summed in another order, is not outside the baseline.
+ROUNDING_DB = 1e-9
+
+
+@dataclass(frozen=True)
+class Driving:
+    """L50 (NON) against the baseline's mean for the speed zone, both in dB(A) at 25 ft."""
+
+    l50_non: float
+    zone_mean: float
+
+    @property
+    def excess_db(self) -> float:
+        return self.l50_non - self.zone_mean
+
+    @property
+    def gain_db(self) -> float:
+        return max(self.excess_db, 0.0)
+
+    @property
+    def position(self) -> Position:
+        if abs(self.excess_db) <= UNUSUAL_DRIVING_DB:
+            return Position.WITHIN
+        return Position.ABOVE if self.excess_db > 0 else Position.BELOW
+
+
+@dataclass(frozen=True)
+class Rank:
+    """A level among the same level at each of the baseline's sites."""
+
+    measure: str  # a field of BaselineSite
+    level_dba: float
+    baseline_dba: tuple[float, ...]
+
+    @property
+    def louder_than(self) -> int:
+        return sum(level < self.level_dba - ROUNDING_DB for level in self.baseline_dba)
+
+    @property
+    def quieter_than(self) -> int:
+        return sum(level > self.level_dba + ROUNDING_DB for level in self.baseline_dba)
+
+
+@dataclass(frozen=True)
+class Group:
+    """A conclusion is None where it is withheld, and `withheld` says why."""
+
+    code: str
+    levels: GroupLevels
+    worksheet: Worksheet
+    zone: Zone
+    baseline: Baseline | None
+    obstacles: frozenset[Obstacle]
+
+    def withheld(self, conclusion: Conclusion) -> Obstacle | None:
+        return conclusion.withheld_by(self.obstacles)
+
+    @property
+    def n(self) -> int:
+        return self.levels.every.n
+
+    @property
+    def borrows_baseline(self) -> bool:
+        """Whether it is compared with another kind of vehicle, as `light` is with 8&6."""
+        return self.baseline is not None and self.baseline.group != self.code
+
+    @property
+    def extrapolated(self) -> bool | None:
+        if self.baseline is None or self.worksheet.l50_non is None:
+            return None
+        return bool(self.obstacles & {Obstacle.BELOW_RANGE, Obstacle.ABOVE_RANGE})
+
+    @property
+    def indicative(self) -> bool:
+        """Whether its comparison with the baseline is only a guide."""
+        doubts = self.obstacles - {Obstacle.NO_DEFECTIVE}
+        return self.baseline is not None and (self.borrows_baseline or bool(doubts))
+
+    @property
+    def dm_placement(self) -> Placement | None:
+        return self._place(self.baseline.dm_band, self.worksheet.dm_minus_non) if self.baseline else None
+
+    @property
+    def all_placement(self) -> Placement | None:
+        return self._place(self.baseline.all_band, self.worksheet.all_minus_non) if self.baseline else None
+
+    @property
+    def verdict(self) -> Position | None:
+        """Whether the defective vehicles are unusually loud: the position on Figure 14 or 16, if it counts."""
+        placement = self.dm_placement
+        return None if placement is None or self.withheld(Conclusion.VERDICT) else placement.position
+
+    @property
+    def share_dm(self) -> float | None:
+        return None if self.withheld(Conclusion.SHARE) else self.worksheet.n_dm / self.worksheet.n_all
+
+    @property
+    def driving(self) -> Driving | None:
+        if self.baseline is None or self.worksheet.l50_non is None or self.withheld(Conclusion.DRIVING_GAIN):
+            return None
+        return Driving(self.worksheet.l50_non, self.baseline.zone_mean(self.zone))
+
+    @property
+    def ranks(self) -> tuple[Rank, ...]:
+        """The absolute levels among the baseline's; only L50, if the judgments are too few to use."""
+        if self.baseline is None or self.withheld(Conclusion.RANK):
+            return ()
+        sheet = self.worksheet
+        levels = {"l50_non": sheet.l50_non, "lave_non": sheet.lave_non, "lave_dm": sheet.lave_dm}
+        if Obstacle.UNJUDGED in self.obstacles:
+            levels = {"l50": self.levels.every.l50}
+        return tuple(
+            Rank(measure, level, tuple(getattr(site, measure) for site in self.baseline.sites))
+            for measure, level in levels.items()
+            if level is not None
+        )
+
+    def _place(self, band: Band, difference_db: float | None) -> Placement | None:
+        if self.worksheet.l50_non is None or difference_db is None or self.withheld(Conclusion.POSITION):
+            return None
+        return band.place(self.worksheet.l50_non, difference_db)
+
+
+def assess_group(
+    code: str, levels: GroupLevels, *, zone: Zone, baseline: Baseline | None, obstacles: Set[Obstacle]
+) -> Group:
+    """Assess vehicles whose levels are at 25 ft. `obstacles` are those that the whole survey meets."""
+    sheet = fill_worksheet(levels)
+    found = {
+        Obstacle.TOO_FEW: levels.every.n < FEWEST_VEHICLES,
+        Obstacle.NO_BANDS: baseline is None,
+        Obstacle.UNJUDGED: sheet.n_unjudged / levels.every.n > MOST_UNJUDGED,
+        Obstacle.NO_NORMAL: not sheet.n_non,
+        Obstacle.NO_DEFECTIVE: not sheet.n_dm,
+    }
+    if baseline and sheet.l50_non is not None:
+        lowest, highest = baseline.l50_range
+        found[Obstacle.BELOW_RANGE] = sheet.l50_non < lowest - ROUNDING_DB
+        found[Obstacle.ABOVE_RANGE] = sheet.l50_non > highest + ROUNDING_DB
+    own = {obstacle for obstacle, applies in found.items() if applies}
+    return Group(code, levels, sheet, zone, baseline, frozenset(own | obstacles))

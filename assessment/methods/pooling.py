@@ -1,0 +1,74 @@
+"""Which of a campaign's surveys can be assessed together."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from enum import StrEnum
+
+from assessment.methods.counts import LevelCount
+from assessment.methods.protocol import SurveyRecord, unfit_items
+from surveys.conditions import Selection
+
+
+@dataclass(frozen=True, kw_only=True)
+class Sample:
+    """One survey: its record, and its vehicles at the levels measured."""
+
+    record: SurveyRecord
+    counts: tuple[LevelCount, ...]
+    name: str = ""
+    key: str = ""  # whatever identifies the survey to the caller
+    missed: int = 0
+    exclusions: tuple[tuple[str, int], ...] = ()  # reason, vehicles
+
+    @property
+    def n(self) -> int:
+        return sum(count.n for count in self.counts)
+
+    @property
+    def loud_only(self) -> bool:
+        return self.record.selection == Selection.LOUD_ONLY
+
+
+class Mismatch(StrEnum):
+    METER = "meter"
+    SELECTION = "selection"
+    KINDS = "kinds"
+
+
+@dataclass(frozen=True)
+class Pool:
+    samples: tuple[Sample, ...]
+    left_out: tuple[tuple[Sample, Mismatch], ...]
+
+
+def pool(samples: Sequence[Sample]) -> Pool:
+    """Choose among surveys that have vehicles: fit readings first, then a fair sample, then the most vehicles.
+
+    Distance is no bar, since each survey is moved to 25 ft. A survey that does not say which kinds of
+    vehicle it counted is pooled with those that do.
+    """
+
+    def merit(model: Sample) -> tuple[bool, bool, int]:
+        vehicles = sum(sample.n for sample in samples if not _mismatch(sample, model))
+        return not unfit_items(model.record), not model.loud_only, vehicles
+
+    model = max(samples, key=merit)
+    verdicts = [(sample, _mismatch(sample, model)) for sample in samples]
+    return Pool(
+        samples=tuple(sample for sample, mismatch in verdicts if not mismatch),
+        left_out=tuple((sample, mismatch) for sample, mismatch in verdicts if mismatch),
+    )
+
+
+def _mismatch(sample: Sample, model: Sample) -> Mismatch | None:
+    if _unfit_settings(sample.record) != _unfit_settings(model.record):
+        return Mismatch.METER
+    if sample.loud_only != model.loud_only:
+        return Mismatch.SELECTION
+    if sample.record.kinds and sample.record.kinds != model.record.kinds:
+        return Mismatch.KINDS
+    return None
+
+
+def _unfit_settings(record: SurveyRecord) -> list[str]:
+    return [getattr(record, item.name.lower()) for item in unfit_items(record)]

@@ -1,0 +1,1 @@
+"""The published tables, as CSV. Each folder's README names its source."""
