@@ -1,0 +1,19 @@
+"""How much a file may hold, and the refusal of one that cannot be read at all."""
+
+MEGABYTE = 1024 * 1024
+
+MAX_VEHICLES = 2_000_000
+MAX_BYTES = 500 * MEGABYTE
+MAX_UNPACKED_BYTES = 1000 * MEGABYTE
+MAX_COLUMNS = 2_000
+MAX_CELLS = 60_000_000
+
+
+class UnreadableFile(Exception):
+    """There is no table to read. The message gives the cause and the remedy."""
+
+
+def too_large(what: str) -> UnreadableFile:
+    return UnreadableFile(
+        f"The file holds more than {what}, which is the limit. Split it into smaller files."
+    )

@@ -1,0 +1,1 @@
+"""A table read as vehicles: one to a row, or counted by level."""
