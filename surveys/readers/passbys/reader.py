@@ -1,43 +1,174 @@
-"""Read a file of passbys with the canonical headings."""
+"""Read a file of passbys: find its table, settle its columns, then read each of them."""
 
-import io
+from collections.abc import Sequence
 
+import numpy as np
 import pandas as pd
+from pandas.api.extensions import ExtensionArray
 
-from surveys.categories import BUILT_IN, UNCLASSIFIED, Catalogue
-from surveys.meters import MeterSettings
-from surveys.readers.choices import Choices
-from surveys.readers.limits import UnreadableFile
+from surveys.categories import BUILT_IN, Catalogue
+from surveys.readers.cells import Column, Ints, blank_column
+from surveys.readers.choices import ALL_SHEETS, Choices
+from surveys.readers.findings import Findings
+from surveys.readers.limits import MAX_VEHICLES, too_large
+from surveys.readers.passbys import doubts
+from surveys.readers.passbys.columns import LEVEL_FIELDS, Plan, Planner, judge_headings
+from surveys.readers.passbys.intervals import true_edges
+from surveys.readers.passbys.labels import EXHAUSTS, Categories, read_categories, read_exhausts, read_visibly
+from surveys.readers.passbys.levels import Levels, read_levels
 from surveys.readers.passbys.result import FIELDS, Layout, PassbyFile
+from surveys.readers.passbys.rows import vehicle_rows
+from surveys.readers.passbys.speeds import read_speeds
+from surveys.readers.sheets import choose_sheets, open_sheets
+from surveys.readers.tables import Header, Table, find_header
+from surveys.readers.times import as_timestamps, read_times
+from surveys.readers.vocabulary import mark, says
+
+# With room for titles, totals and blank rows.
+MAX_ROWS = MAX_VEHICLES + 100_000
+_NO_CHOICES = Choices()
 
 
 def read_passbys(
-    data: bytes, *, choices: Choices = Choices(), catalogue: Catalogue = BUILT_IN, time_zone: str = "UTC"
+    data: bytes, *, choices: Choices = _NO_CHOICES, catalogue: Catalogue = BUILT_IN, time_zone: str = "UTC"
 ) -> PassbyFile:
-    source = io.BytesIO(data)
-    try:
-        raw = pd.read_excel(source, engine="calamine") if data[:2] == b"PK" else pd.read_csv(source)
-    except ValueError as error:
-        raise UnreadableFile("The file holds no table.") from error
-    rows = raw.reindex(columns=list(FIELDS)).assign(row=raw.index + 2, visibly=False)
-    blanks = {"category": UNCLASSIFIED, "exhaust": "not judged", "notes": "", "exclusion_reason": ""}
-    for name, blank in blanks.items():
-        rows[name] = rows[name].astype("str").fillna(blank)
-    rows = rows.astype({"category": "category", "exhaust": "category"})
-    rows["time"] = pd.to_datetime(rows["time"]).dt.tz_localize(time_zone).dt.tz_convert("UTC")
-    rows = rows.assign(low_dba=rows["level_from_dba"], high_dba=rows["level_to_dba"] + 0.1)
-    single = ["row", "time", "category", "exhaust", "visibly", "lmax_dba", "speed_mph", "notes"]
-    tally = ["row", "category", "exhaust", "level_from_dba", "level_to_dba", "low_dba", "high_dba", "count"]
-    counted = rows["count"].notna()
-    layout = Layout((), "", 1, tuple(raw), {name: name for name in FIELDS if name in raw}, "")
+    """Read a text file or a workbook. Times that give no UTC offset are in `time_zone`.
+
+    Raises UnreadableFile only where there is no table at all, or it is over a limit.
+    """
+    sheets = open_sheets(data, max_rows=MAX_ROWS)
+    selection = choose_sheets([find_header(sheet, judge_headings) for sheet in sheets], choices.sheet)
+    header = selection.headers[0]
+    table = Table.stacked([each.table() for each in selection.headers])
+    categories = Categories(catalogue, choices)
+    plan = Planner(
+        {each: header.sample.get(each, ()) for each in table.headings}, choices, categories
+    ).make_plan()
+
+    has_levels = bool(plan.headings(*LEVEL_FIELDS))
+    vehicles, left_out = vehicle_rows(table, plan, categories) if has_levels else (table.take(slice(0)), "")
+    findings = Findings(vehicles)
+    findings.questions += filter(None, [selection.question, *plan.questions])
+    findings.warnings += filter(None, [selection.warning, *plan.warnings, left_out])
+    passbys, tallies = _read_rows(header, plan, categories, choices, time_zone, findings)
+
+    if len(passbys) + tallies["count"].sum() > MAX_VEHICLES:
+        raise too_large(f"{MAX_VEHICLES:,} vehicles")
+    if has_levels and tallies.empty and passbys["lmax_dba"].isna().all():
+        findings.refuse("No row holds a usable level. Check that this is the right file, sheet and column.")
     return PassbyFile(
-        rows.loc[~counted, [*single, "exclusion_reason"]],
-        rows.loc[counted, [*tally, "exclusion_reason"]].astype({"count": int}),
-        (),
-        0,
-        (),
-        (),
-        MeterSettings(),
-        layout,
-        pd.DataFrame,
+        passbys=passbys,
+        tallies=tallies,
+        problems=findings.problems(),
+        bad_rows=int(np.count_nonzero(findings.bad)),
+        questions=tuple(findings.questions),
+        warnings=tuple(findings.warnings),
+        meter=plan.meter,
+        layout=Layout(
+            sheets=tuple(sheet.name for sheet in sheets if sheet.name),
+            sheet=header.sheet.name if len(selection.headers) == 1 else ALL_SHEETS,
+            heading_row=header.row,
+            headings=table.headings,
+            columns={name: plan.columns[name] for name in FIELDS if name in plan.columns},
+            signature=header.signature,
+        ),
+        _rejected=findings.rejected,
     )
+
+
+def _read_rows(
+    header: Header, plan: Plan, categories: Categories, choices: Choices, time_zone: str, findings: Findings
+) -> tuple[pd.DataFrame, pd.DataFrame]:
+    table, heading_of = findings.table, plan.columns.get
+    doubts.check_text_rows(header, plan, findings)
+    doubts.check_other_tables(header, plan, findings)
+    times = read_times(table, plan.headings("time", "date"), choices, time_zone, findings)
+    category = read_categories(heading_of("category"), categories, choices, findings)
+    exhaust, visibly = read_exhausts(heading_of("exhaust"), choices, findings)
+    visibly |= read_visibly(heading_of("visibly"), findings)
+    levels = read_levels(plan, findings)
+    speeds = read_speeds(heading_of("speed_mph"), choices, findings)
+    doubts.check_unlabelled_average(levels.start, plan, findings)
+    doubts.check_meter_log(times, plan, findings)
+    doubts.check_distances(plan, findings)
+
+    rows = pd.DataFrame(
+        {
+            "row": table.rows,
+            "time": as_timestamps(times),
+            "category": _categorical(category, categories.codes),
+            "exhaust": _categorical(exhaust, [each.value for each in EXHAUSTS]),
+            "visibly": visibly,
+            "lmax_dba": levels.start,
+            "speed_mph": speeds,
+            "notes": _strings(_notes(header, plan, table)),
+            "exclusion_reason": _strings(_exclusion_reasons(plan, table)),
+        },
+        copy=False,
+    )
+    single = ~findings.bad & ~levels.in_tally
+    passbys = rows if single.all() else rows[single].reset_index(drop=True)
+    return passbys, _tallies(rows, levels, plan, findings)
+
+
+def _tallies(rows: pd.DataFrame, levels: Levels, plan: Plan, findings: Findings) -> pd.DataFrame:
+    """One row for each count above zero. The empty intervals still show how the tally was laid out."""
+    at = np.flatnonzero(levels.in_tally & ~findings.bad)
+    at = at[(np.abs(levels.start[at]) < 1000) & (np.abs(levels.end[at]) < 1000)]
+    start, end = levels.start[at], levels.end[at]
+    surveys = (
+        findings.table[plan.columns["survey"]].take(at) if "survey" in plan.columns else blank_column(len(at))
+    )
+    low, high = true_edges(start, end, surveys.distinct[1])
+    intervals = rows.iloc[at][["row", "category", "exhaust"]].assign(
+        level_from_dba=start, level_to_dba=end, low_dba=low, high_dba=high, count=0
+    )
+    intervals["exclusion_reason"] = rows["exclusion_reason"].iloc[at]
+
+    parts = [intervals]
+    for heading, counts in levels.counts.items():
+        part = intervals.assign(count=counts[at].astype(np.int64))
+        category, judgment = plan.counted.get(heading, (None, None))
+        if category:
+            part.loc[:, "category"] = category
+        if judgment:
+            part.loc[:, "exhaust"] = judgment.exhaust.value
+        parts.append(part)
+    tallies = pd.concat(parts)
+    return tallies[tallies["count"] > 0].sort_index(kind="stable").reset_index(drop=True)
+
+
+def _notes(header: Header, plan: Plan, table: Table) -> Column:
+    if "notes" not in plan.columns:
+        return blank_column(len(table))
+    heading = plan.columns["notes"]
+    # A last cell with bare separators in it has run on into columns of its own.
+    named = list(header.sample)[: len(header.written)]
+    overflow = [each for each in table.headings if each not in named]
+    if not (header.sheet.separator and overflow and [heading] == named[-1:]):
+        return table[heading]
+    pieces = zip(*(table[each].map(str, object) for each in (heading, *overflow)), strict=True)
+    return Column.of([header.sheet.separator.join(row).rstrip(header.sheet.separator) for row in pieces])
+
+
+def _exclusion_reasons(plan: Plan, table: Table) -> Column:
+    if "exclusion_reason" not in plan.columns:
+        return blank_column(len(table))
+    heading = plan.columns["exclusion_reason"]
+    if says(heading, "reason"):
+        return table[heading]
+    # Under "Excluded?", the cells are marks.
+    reasons = {"nothing": "", "no": ""} | dict.fromkeys(
+        ("yes", "tick", "cross"), "Marked as excluded in the file"
+    )
+    texts, codes = table[heading].distinct
+    return Column([reasons.get(mark(text) or "", text) for text in texts], codes)
+
+
+def _categorical(positions: Ints, codes: Sequence[str]) -> "pd.Categorical[str]":
+    return pd.Categorical.from_codes(positions, categories=pd.Index(codes), validate=False)
+
+
+def _strings(column: Column) -> ExtensionArray:
+    texts, codes = column.distinct
+    return pd.array([text if text.strip() else "" for text in texts], dtype="str").take(codes)

@@ -1,0 +1,203 @@
+"""Text files: CSV, TSV and the like, in any usual encoding."""
+
+import codecs
+import csv
+import io
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass
+from itertools import islice
+
+import numpy as np
+import pandas as pd
+
+from surveys.readers.cells import HEAD_ROWS, Column, PackedColumn, Sheet, as_matrix
+from surveys.readers.limits import MAX_CELLS, MAX_COLUMNS, UnreadableFile, too_large
+from surveys.readers.quantities import is_numeric
+
+_HEAD_BYTES = 128_000  # under the csv module's limit for one cell
+_WIDEST_PACKED = 40
+_NO_SEPARATOR = "\x1f"
+# Of two that fit equally, the earlier is taken: "67,4;CAR" is not split at its comma.
+_SEPARATORS = ("\t", ";", "|", ",", _NO_SEPARATOR, " ")
+_BYTE_ORDER_MARKS = {
+    codecs.BOM_UTF32_LE: "utf-32",
+    codecs.BOM_UTF32_BE: "utf-32",
+    codecs.BOM_UTF16_LE: "utf-16",
+    codecs.BOM_UTF16_BE: "utf-16",
+}
+_OTHER_FORMATS = {
+    "a PDF": rb"%PDF",
+    "a web page or XML": rb"\s*<(?i:\?xml|!doctype|html|table|meta)",
+    "JSON": rb'\s*(?:\[\s*)?\{\s*"',
+    "a word processor's document": rb"\{\\rtf",
+}
+_SAVE_AS = "Save the table as CSV or XLSX."
+# An export puts an apostrophe before text that a spreadsheet would run as a formula.
+_ESCAPED = tuple("'" + each for each in "=+-@\t\r'")
+
+
+def read_text(data: bytes, *, max_rows: int) -> Sheet:
+    data = _as_utf8(data)
+    for name, opening in _OTHER_FORMATS.items():
+        if re.match(opening, data[:1000]):
+            raise UnreadableFile(f"The file is {name}, not a table. {_SAVE_AS}")
+    if b"\n" not in data[:_HEAD_BYTES]:
+        data = data.replace(b"\r", b"\n")
+    top = data[:_HEAD_BYTES].decode(errors="ignore")
+    dialect = _sniff(top)
+    head = dialect.split(top)
+    if len(data) > _HEAD_BYTES and 1 < len(head) < HEAD_ROWS:
+        head.pop()  # cut short
+    if max(map(len, head), default=0) > MAX_COLUMNS:
+        raise too_large(f"{MAX_COLUMNS:,} columns")
+    return Sheet("", head, lambda: _columns(data, dialect, head, max_rows), dialect.separator)
+
+
+def _as_utf8(data: bytes) -> bytes:
+    start = data[:4096]
+    encoding = next((name for mark, name in _BYTE_ORDER_MARKS.items() if start.startswith(mark)), None)
+    for name, high_bytes, low_bytes in (
+        ("utf-16-le", start[1::2], start[::2]),
+        ("utf-16-be", start[::2], start[1::2]),
+    ):
+        if not encoding and high_bytes.count(0) > len(start) / 3 and not low_bytes.count(0):
+            encoding = name
+    if encoding:
+        data = data.decode(encoding, errors="replace").encode()
+    data = data.removeprefix(codecs.BOM_UTF8)
+    if not data.isascii():
+        try:
+            data.decode()
+        except UnicodeDecodeError:
+            data = data.decode("cp1252", errors="replace").encode()
+    start = data[:4096].rstrip(b"\0\x1a")
+    if len(re.findall(rb"[\x00-\x08\x0e-\x19]", start)) > max(4, len(start) / 50):
+        raise UnreadableFile(f"The file is neither text nor a spreadsheet. {_SAVE_AS}")
+    # Fixed-width exports pad with NUL, and DOS ended a file with Ctrl-Z.
+    return data.replace(b"\0", b"").removesuffix(b"\x1a")
+
+
+@dataclass(frozen=True)
+class _Dialect:
+    separator: str
+    padded: bool  # with spaces after each separator
+
+    def split(self, text: str) -> list[list[str]]:
+        lines = io.StringIO(text, newline="")
+        return list(
+            islice(csv.reader(lines, delimiter=self.separator, skipinitialspace=self.padded), HEAD_ROWS)
+        )
+
+
+def _sniff(top: str) -> _Dialect:
+    """The separator that sets a number apart in the most rows."""
+
+    def dialect_for(separator: str) -> _Dialect:
+        return _Dialect(separator, separator == " " or top.count(separator + " ") > top.count(separator) / 2)
+
+    def fit(dialect: _Dialect) -> tuple[int, bool]:
+        rows = dialect.split(top)
+        fewest = 1 if dialect.separator == _NO_SEPARATOR else 2
+        numbered = [len(cells) >= fewest and any(map(is_numeric, cells)) for cells in rows]
+        # Where no row has a number, a separator that splits something is better than none.
+        return sum(numbered), any(len(cells) > 1 for cells in rows) and dialect.separator != " "
+
+    if declared := re.match(r'"?sep=([\t;|, ])', top):
+        return dialect_for(declared[1])
+    if _is_one_column(top):
+        return dialect_for(_NO_SEPARATOR)
+    present = [dialect_for(each) for each in _SEPARATORS if each in top or each == _NO_SEPARATOR]
+    best = max(present, key=fit)
+    # A semicolon file splits at its decimal commas nearly as well, and a few odd rows must not tip it.
+    return next(
+        each
+        for each in present
+        if each is best or (each.separator in "\t;|" and fit(each)[0] > 0.8 * fit(best)[0])
+    )
+
+
+def _is_one_column(top: str) -> bool:
+    """Whether lone numbers, perhaps with decimal commas, stand beneath a lone heading."""
+    lines = [line.strip() for line in top.splitlines()[:HEAD_ROWS] if line.strip()]
+    numbers = [at for at, line in enumerate(lines) if is_numeric(line) and not line.endswith(",")]
+    if not numbers or (numbers[0] and re.search("[\t;|,]", lines[numbers[0] - 1])):
+        return False
+    return len(numbers) > 0.8 * sum(any(map(str.isdigit, line)) for line in lines[numbers[0] :])
+
+
+def _columns(data: bytes, dialect: _Dialect, head: Sequence[Sequence[str]], max_rows: int) -> list[Column]:
+    types = [_type_for([cells[at] for cells in head if at < len(cells)]) for at in range(max(map(len, head)))]
+    # pandas can drop a row's surplus cells unannounced. A spare column catches them.
+    types.append("S1")
+    quote_closed = False
+    while True:
+        try:
+            frame = _parse(data, dialect, types, max_rows)
+        except pd.errors.ParserError as error:
+            if wider := re.search(r"saw (\d+)", str(error)):
+                if int(wider[1]) > MAX_COLUMNS:
+                    raise too_large(f"{MAX_COLUMNS:,} columns") from error
+                types[-1:] = ["category"] * max(int(wider[1]), len(types)) + ["S1"]
+            elif "EOF inside string" in str(error) and not quote_closed:
+                # The row with the stray quotation mark is then reported like any other.
+                data, quote_closed = data + b'"', True
+            else:
+                raise UnreadableFile(
+                    f"The file is damaged: its rows cannot be told apart. {_SAVE_AS}"
+                ) from error
+            continue
+        misfits = [at for at in frame.columns if not _is_verbatim(frame[at])]
+        if not misfits:
+            return [_column(frame[at]) for at in frame.columns[: -1 if types[-1] == "S1" else None]]
+        types = ["object" if at in misfits else kind for at, kind in enumerate(types)]
+
+
+def _type_for(cells: Sequence[str]) -> str:
+    """The cheapest way to hold a column that begins with these cells."""
+    if len(set(cells)) < 0.9 * len(cells):
+        return "category"
+    longest = max(len(cell.encode()) for cell in cells[len(cells) // 2 :])
+    return f"S{longest + 5}" if longest <= _WIDEST_PACKED else "object"
+
+
+def _parse(data: bytes, dialect: _Dialect, types: Sequence[str], max_rows: int) -> pd.DataFrame:
+    most_rows = min(max_rows, MAX_CELLS // len(types))
+    frame = pd.read_csv(
+        io.BytesIO(data),
+        sep=dialect.separator,
+        skipinitialspace=dialect.padded,
+        header=None,
+        names=range(len(types)),
+        dtype=dict(enumerate(types)),
+        na_filter=False,
+        skip_blank_lines=False,
+        nrows=most_rows + 1,
+        engine="c",
+    )
+    if len(frame) > most_rows:
+        raise too_large(f"{max_rows:,} rows" if most_rows == max_rows else f"{MAX_CELLS:,} cells")
+    return frame
+
+
+def _is_verbatim(cells: "pd.Series[str]") -> bool:
+    """Whether the cheap type chosen for a column has kept its text."""
+    if isinstance(cells.array, pd.Categorical):
+        # pandas turns the categories into numbers if it can.
+        return cells.array.categories.inferred_type in ("string", "empty")
+    if cells.dtype.kind != "S":
+        return True
+    # A cell that fills the width may have been cut short, and packed cells cannot be unescaped.
+    matrix = as_matrix(np.asarray(cells))
+    return not (matrix[:, -1].any() or (matrix[:, 0] == ord("'")).any())
+
+
+def _column(cells: "pd.Series[str]") -> Column:
+    texts: Sequence[str]
+    if isinstance(cells.array, pd.Categorical):
+        texts, codes = cells.array.categories.tolist(), cells.array.codes
+    elif cells.dtype.kind == "S":
+        return PackedColumn(np.asarray(cells))
+    else:
+        texts, codes = Column.of(cells.to_numpy()).distinct
+    return Column([text[1:] if text.startswith(_ESCAPED) else text for text in texts], codes)

@@ -1,0 +1,334 @@
+"""Decide which column holds each field, from its heading and the first cells beneath it."""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field
+from itertools import pairwise
+
+from surveys.meters import Descriptor, MeterSettings, Response, Weighting
+from surveys.readers.cells import Column
+from surveys.readers.choices import Choices
+from surveys.readers.descriptors import describe_level
+from surveys.readers.findings import Question, quoted
+from surveys.readers.passbys.labels import Categories, Judgment, exhaust_word
+from surveys.readers.passbys.result import FIELDS
+from surveys.readers.quantities import is_numeric, parse_quantity, parse_range
+from surveys.readers.stamps import is_stamp, read_stamps
+from surveys.readers.vocabulary import VOCABULARY, key, mark, mentions, says, without
+
+Sample = Mapping[str, Sequence[str]]
+
+LEVEL_FIELDS = ("lmax_dba", "level_from_dba", "level_to_dba")
+_HEADINGS = VOCABULARY["headings"]
+_DOUBTFUL = 100
+
+
+@dataclass
+class Plan:
+    """How a table is to be read. Beside FIELDS, `columns` may name a "distance" and a "survey"."""
+
+    columns: dict[str, str] = field(default_factory=dict)
+    # A wide tally: each heading of a count -> the category and the exhaust that it names.
+    counted: dict[str, tuple[str | None, Judgment | None]] = field(default_factory=dict)
+    questions: list[Question] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)
+
+    def headings(self, *fields: str) -> list[str]:
+        return [self.columns[name] for name in fields if name in self.columns]
+
+    @property
+    def meter(self) -> MeterSettings:
+        levels = filter(None, map(describe_level, self.headings(*LEVEL_FIELDS)))
+        return next((level.meter for level in levels), MeterSettings())
+
+
+def column_question(name: str, text: str, headings: Sequence[str], *, required: bool = False) -> Question:
+    options = [(heading, heading) for heading in headings]
+    return Question(
+        f"column:{name}", text, tuple(options if required else [*options, ("", "No such column")])
+    )
+
+
+def judge_headings(sample: Sample) -> tuple[int, ...] | None:
+    """How like the headings of a table of passbys a row is."""
+    levels = [
+        heading
+        for heading in sample
+        if describe_level(heading) or _rank("level_from_dba", heading) is not None
+    ]
+    if not levels:
+        return None
+    return (
+        any(is_numeric(cell) for heading in levels for cell in sample[heading]),
+        # Beneath a title comes a heading; beneath a heading, a number.
+        any(any(map(str.isdigit, cell)) for heading in levels for cell in sample[heading][:1]),
+        sum(
+            any(_rank(name, each) is not None for each in sample)
+            for name in _HEADINGS
+            if name not in LEVEL_FIELDS
+        ),
+        any(_level_rank(heading) is not None for heading in levels),
+    )
+
+
+def _rank(name: str, heading: str) -> int | None:
+    """Lower is a better heading for the field; None is no match."""
+    words = _HEADINGS[name]
+    if mentions(heading, words.get("unless", ())):
+        return None
+    for rank, pattern in enumerate(words["patterns"]):
+        if mentions(heading, [pattern]):
+            return rank
+    return _DOUBTFUL if mentions(heading, words.get("doubtful", ())) else None
+
+
+def _level_rank(heading: str) -> int | None:
+    """As `_rank`, for the maximum level. Only the user can choose a level that is known to be unfit."""
+    level = describe_level(heading)
+    if level is None or level.of_something_else or _unfitness(level.meter):
+        return None
+    meter = level.meter
+    response = {Response.FAST: 0, None: 1}.get(meter.response, 2)
+    return 6 * (meter.descriptor is None) + 2 * response + (meter.weighting is None)
+
+
+def _unfitness(meter: MeterSettings) -> str:
+    if meter.descriptor in (Descriptor.PEAK, Descriptor.LEQ):
+        return "a peak level" if meter.descriptor == Descriptor.PEAK else "an average level (Leq)"
+    if meter.weighting in (Weighting.C, Weighting.Z):
+        return f"{meter.weighting}-weighted"
+    return "read with the impulse response" if meter.response == Response.IMPULSE else ""
+
+
+def _mostly(cells: Sequence[str], test: Callable[[str], object]) -> bool:
+    return 2 * sum(bool(test(cell)) for cell in cells) >= len(cells)
+
+
+def _numbers(cells: Sequence[str]) -> list[float]:
+    return [quantity[0] for quantity in map(parse_quantity, cells) if quantity]
+
+
+class Planner:
+    def __init__(self, sample: Sample, choices: Choices, categories: Categories) -> None:
+        self.sample = sample
+        self.categories = categories
+        self.choices = choices
+        self.plan = Plan()
+        self.settled: set[str] = set()
+
+    def make_plan(self) -> Plan:
+        self._take_choices()
+        self._find_times()
+        self._find_tally()
+        self._find_level()
+        self._take("visibly")
+        self._take(
+            "exhaust", lambda cells: _mostly(cells, lambda cell: exhaust_word(cell) or mark(cell)), ask=True
+        )
+        self._take("category", lambda cells: _mostly(cells, self.categories.find), ask=True)
+        self._take("speed_mph", ask=True)
+        for name in ("exclusion_reason", "notes", "distance", "survey"):
+            self._take(name)
+        return self.plan
+
+    @property
+    def _free(self) -> list[str]:
+        taken = {*self.plan.columns.values(), *self.plan.counted}
+        return [heading for heading in self.sample if heading not in taken]
+
+    def _ask(self, name: str, text: str, likely: Sequence[str] = (), *, required: bool = False) -> None:
+        headings = list(dict.fromkeys([*likely, *self._free])) or list(self.sample)
+        self.plan.questions.append(column_question(name, text, headings, required=required))
+        self.settled.add(name)
+
+    def _take_choices(self) -> None:
+        by_key = {key(heading): heading for heading in reversed(list(self.sample))}
+        for name, wanted in self.choices.columns.items():
+            if name not in FIELDS:
+                continue
+            self.settled.add(name)
+            heading = wanted if wanted in self.sample else by_key.get(key(wanted))
+            which = f"Which column holds the {FIELDS[name].lower()}?"
+            if not wanted:
+                continue
+            if heading is None:
+                self._ask(name, f"No column is headed {quoted(wanted)}. {which}", required=name == "lmax_dba")
+            elif heading in self._free or name in ("time", "date", "notes"):
+                self.plan.columns[name] = heading
+            else:
+                self._ask(name, f"{quoted(heading)} was chosen for two things. {which}")
+
+    def _best(self, rank: Callable[[str], int | None]) -> list[str]:
+        ranks = {heading: found for heading in self._free if (found := rank(heading)) is not None}
+        # An empty column gives way to one that holds something.
+        ranks = {heading: found for heading, found in ranks.items() if self.sample[heading]} or ranks
+        return [heading for heading, found in ranks.items() if found == min(ranks.values())]
+
+    def _candidates(self, name: str, agrees: Callable[[Sequence[str]], bool] = bool) -> list[str]:
+        def rank(heading: str) -> int | None:
+            found, cells = _rank(name, heading), self.sample[heading]
+            return None if found == _DOUBTFUL and not (cells and agrees(cells)) else found
+
+        return [] if name in self.settled else self._best(rank)
+
+    def _take(self, name: str, agrees: Callable[[Sequence[str]], bool] = bool, *, ask: bool = False) -> None:
+        candidates = self._candidates(name, agrees)
+        if ask and len(candidates) > 1:
+            self._ask(
+                name, f"More than one column could hold the {FIELDS[name].lower()}. Which is it?", candidates
+            )
+        elif candidates:
+            self.plan.columns[name] = candidates[0]
+
+    def _find_times(self) -> None:
+        for name in ("time", "date"):
+            for heading in self._candidates(name, lambda cells: _mostly(cells, is_stamp))[:1]:
+                cells = self.sample[heading]
+                unreadable = read_stamps(Column.of(cells)).unreadable
+                strays = [
+                    cell for cell, bad in zip(cells, unreadable, strict=True) if bad and is_numeric(cell)
+                ]
+                if strays and not any(map(is_stamp, cells)) and 10 * len(strays) > len(cells):
+                    self.plan.warnings.append(
+                        f"The column {quoted(heading)} holds numbers such as {quoted(strays[0])}, "
+                        "not dates or times of day, and was left out."
+                    )
+                elif len(cells) > 2 and unreadable.all() and not any(map(is_stamp, cells)):
+                    text = f"{quoted(cells[0])} under {quoted(heading)} is not a {name}."
+                    self._ask(name, f"{text} Which column holds the {name}?")
+                else:
+                    self.plan.columns[name] = heading
+
+    def _find_tally(self) -> None:
+        columns = self.plan.columns
+        ends = {
+            name: heading
+            for name in ("level_from_dba", "level_to_dba")
+            for heading in self._candidates(name)[:1]
+            if _mostly(self.sample[heading], is_numeric)
+        }
+        ranges = [heading for heading in self._free if any(map(parse_range, self.sample[heading][:5]))]
+        has_intervals = len({*ends, *columns} & {"level_from_dba", "level_to_dba"}) == 2 or any(
+            map(describe_level, ranges)
+        )
+        self._find_wide_counts(has_intervals)
+        if not self.plan.counted:
+            self._find_count(has_intervals)
+        if "count" not in columns and not self.plan.counted:
+            if len(ends) < 2 or not set(self._best(_level_rank)) <= set(ends.values()):
+                return
+            if "count" not in self.settled:
+                self._ask("count", "This seems to be a tally. Which column holds the count of vehicles?")
+        if len(set(ends.values())) == len(ends):
+            columns.update((name, heading) for name, heading in ends.items() if heading in self._free)
+        # "Min" beside "Max" in a tally are an interval's ends, not two readings.
+        lowest = [heading for heading in self._free if says(heading, "lowest")]
+        highest = self.plan.headings("level_to_dba") or self._best(_level_rank)
+        if lowest and highest and not {"level_from_dba", "lmax_dba"} & {*columns, *self.settled}:
+            columns.update(level_from_dba=lowest[0], level_to_dba=highest[0])
+
+    def _find_wide_counts(self, has_intervals: bool) -> None:
+        if self.plan.headings("count", "exhaust"):
+            return
+        kinds = {heading: kind for heading in self._free if (kind := self._kind_counted(heading))}
+        kinds = {
+            heading: kind for heading, kind in kinds.items() if _mostly(self.sample[heading], is_numeric)
+        }
+        counts = [count for heading in kinds for count in _numbers(self.sample[heading])]
+        # Columns of ones and zeros beside a list of vehicles are ticks.
+        if len(kinds) < 2 or not (has_intervals or max(counts, default=0) > 1):
+            return
+        self.plan.counted = kinds
+        for heading in self._free:
+            known = describe_level(heading) or any(_rank(name, heading) is not None for name in _HEADINGS)
+            if _numbers(self.sample[heading]) and not known and not says(heading, "total"):
+                self.plan.warnings.append(
+                    f"The column {quoted(heading)} names no known kind of vehicle, and was not counted."
+                )
+
+    def _kind_counted(self, heading: str) -> tuple[str | None, Judgment | None] | None:
+        """The category, the exhaust or both that a heading such as "Cars, defective" names."""
+        words = without(heading.replace("&", " and "), VOCABULARY["patterns"]["counted"]).split()
+        if not words or describe_level(heading):
+            return None
+        for at in range(len(words) + 1):
+            for kind, state in ((words[:at], words[at:]), (words[at:], words[:at])):
+                category, judgment = self.categories.find(" ".join(kind)), exhaust_word(" ".join(state))
+                if (category or not kind) and (judgment or not state):
+                    return category if kind else None, judgment
+        return None
+
+    def _find_count(self, has_intervals: bool) -> None:
+        def could_count(cells: Sequence[str]) -> bool:
+            return _mostly(cells, is_numeric) and not _numbers_the_rows(cells)
+
+        for heading in self._candidates("count", could_count)[:1]:
+            cells, timed = self.sample[heading], "time" in self.plan.columns
+            doubtful = _rank("count", heading) == _DOUBTFUL
+            if has_intervals or not cells:
+                self.plan.columns["count"] = heading
+            elif timed and doubtful:
+                return
+            elif doubtful or _numbers_the_rows(cells):
+                self._ask(
+                    "count",
+                    f"Is {quoted(heading)} the number of vehicles at each level? "
+                    "If each row is one vehicle, there is no such column.",
+                    [heading],
+                )
+            else:
+                self.plan.columns["count"] = heading
+
+    def _find_level(self) -> None:
+        columns = self.plan.columns
+        asked = {question.key for question in self.plan.questions}
+        if "lmax_dba" not in self.settled:
+            candidates = self._best(
+                lambda heading: _level_rank(heading) if _could_be_levels(self.sample[heading]) else None
+            )
+            if len(candidates) > 1:
+                text = "More than one column could hold each vehicle's maximum level. Which should be read?"
+                self._ask("lmax_dba", text, candidates, required=True)
+                return
+            if candidates:
+                columns["lmax_dba"] = candidates[0]
+        ends = self.plan.headings("level_from_dba", "level_to_dba")
+        if "lmax_dba" not in columns and "column:lmax_dba" not in asked and not ends:
+            self._ask_for_level()
+        for name in LEVEL_FIELDS[1:]:
+            level = describe_level(columns.get(name, ""))
+            if level and _unfitness(level.meter) and name not in self.choices.columns:
+                text = (
+                    f"{quoted(columns[name])} is {_unfitness(level.meter)}. Should it be read all the same?"
+                )
+                self._ask(name, text, [columns[name]])
+        level = describe_level(columns.get("lmax_dba", ""))
+        if level and level.of_something_else:
+            self.plan.warnings.append(
+                f"{quoted(columns['lmax_dba'])} is read as each vehicle's maximum level, "
+                "which it does not seem to be."
+            )
+
+    def _ask_for_level(self) -> None:
+        levels = {heading: level for heading in self._free if (level := describe_level(heading))}
+        reasons = [
+            f"{quoted(heading)} is {why}."
+            for heading, level in levels.items()
+            if (why := _unfitness(level.meter))
+        ]
+        text = [
+            "No column is headed as a maximum A-weighted level, such as Lmax or dB(A).",
+            *reasons[:2],
+            "Which column holds each vehicle's level?",
+        ]
+        numeric = [heading for heading in self._free if _numbers(self.sample[heading][:5])]
+        self._ask("lmax_dba", " ".join(text), [*levels, *numeric], required=True)
+
+
+def _could_be_levels(cells: Sequence[str]) -> bool:
+    """Not so a column such as "Noise heard", which holds words."""
+    return not cells or any(character.isdigit() for cell in cells for character in cell)
+
+
+def _numbers_the_rows(cells: Sequence[str]) -> bool:
+    numbers = _numbers(cells)
+    return len(numbers) > 2 and sum(b - a == 1 for a, b in pairwise(numbers)) >= 0.8 * (len(numbers) - 1)

@@ -1,0 +1,128 @@
+"""Signs that a table whose cells all read well is not what it seems."""
+
+import re
+
+import numpy as np
+
+from surveys.meters import HIGHEST_DBA, LOWEST_DBA, Descriptor
+from surveys.readers.cells import Floats, Ints
+from surveys.readers.descriptors import describe_level
+from surveys.readers.findings import Findings, quoted
+from surveys.readers.passbys.columns import Plan
+from surveys.readers.passbys.rows import starts_other_table
+from surveys.readers.quantities import is_numeric, parse_quantity
+from surveys.readers.stamps import is_stamp
+from surveys.readers.tables import Header, column_name
+from surveys.readers.times import NOT_A_TIME
+from surveys.readers.vocabulary import says_nothing
+
+# Fewer rows than this fall into a pattern by chance.
+_ENOUGH_ROWS = 10
+
+
+def check_text_rows(header: Header, plan: Plan, findings: Findings) -> None:
+    """A stray separator or quotation mark in a text file moves cells without making them unreadable."""
+    table, separator = findings.table, header.sheet.separator
+    if not separator or not header.row:
+        return
+    names, width = list(header.sample), len(header.written)
+
+    def holds_rows(text: str) -> bool:
+        lines = (line.split(separator) for line in text.splitlines()[1:])
+        return any(len(cells) >= width and any(map(is_numeric, cells)) for cells in lines)
+
+    for heading, column in table.columns.items():
+        findings.reject(
+            column.where_multiline(holds_rows),
+            heading,
+            "A quotation mark opens here and takes in the rows beneath. Remove it, or close it.",
+        )
+        # Only a note can hold a bare separator and leave the cells before it in their places.
+        if heading not in names[:width] and names[width - 1] != plan.columns.get("notes"):
+            findings.reject(
+                column.filled(),
+                "",
+                "The row has more cells than there are headings. Put quotation marks round any cell "
+                "that holds the separator, such as a number with a decimal comma.",
+            )
+    level = plan.columns.get("lmax_dba")
+    if separator == "," and level in names[:-1]:
+        following = names[names.index(level) + 1]
+        if following in table.columns and following in (
+            plan.columns.get("notes"),
+            column_name(names.index(following)),
+        ):
+            tenths = table[following].where(lambda text: re.fullmatch(r"\d", text))
+            if tenths.any():
+                findings.reject(
+                    tenths & table[level].where(str.isdigit),
+                    level,
+                    "A decimal comma seems to have split this level in two. Write it with a point.",
+                )
+
+
+def check_other_tables(header: Header, plan: Plan, findings: Findings) -> None:
+    table = findings.table
+    if (starts := starts_other_table(table)).any():
+        rows = np.arange(len(table))
+        latest_start = np.maximum.accumulate(np.where(starts, rows, -1))
+        findings.reject(
+            latest_start >= np.maximum.accumulate(np.where(table.starts_of_sheets(), rows, 0)),
+            "",
+            "Another table, with its columns in other places, begins at "
+            f"{table.name_rows(np.flatnonzero(starts)[:1])}. Move it to a file of its own.",
+        )
+
+    def is_level(text: str) -> bool:
+        quantity = parse_quantity(text)
+        return quantity is not None and LOWEST_DBA <= quantity[0] <= HIGHEST_DBA
+
+    above = [cells for cells in header.sheet.head[: max(header.row - 1, 0)] if any(map(is_level, cells))]
+    forms = [tuple((is_numeric(cell), is_stamp(cell)) for cell in cells) for cells in above]
+    if any(forms.count(form) >= _ENOUGH_ROWS // 2 for form in forms):
+        findings.warn(f"The table is read from row {header.row}. The numbers above that were left out.")
+
+
+def check_unlabelled_average(levels: Floats, plan: Plan, findings: Findings) -> None:
+    """A formula beneath the levels, with no word to say what it is."""
+    table, described_by = findings.table, plan.headings("time", "category")
+    if len(table) < _ENOUGH_ROWS or not described_by or "lmax_dba" not in plan.columns:
+        return
+    if any(table[heading][len(table) - 1].strip() for heading in described_by):
+        return
+    others = levels[:-1][np.isfinite(levels[:-1])]
+    always_described = any(table[heading].filled()[:-1].all() for heading in described_by)
+    if always_described and len(others) and abs(others.mean() - levels[-1]) <= 0.05:
+        findings.reject(
+            np.arange(len(table)) == len(table) - 1,
+            plan.columns["lmax_dba"],
+            "This seems to be the average of the levels above. Delete the row, or fill in the rest of it.",
+        )
+
+
+def check_meter_log(times: Ints, plan: Plan, findings: Findings) -> None:
+    if plan.counted or plan.headings("category", "exhaust", "count"):
+        return
+    levels = filter(None, map(describe_level, findings.table.headings))
+    has_leq = any(level.meter.descriptor == Descriptor.LEQ for level in levels)
+    first = times[:1000]
+    steps = np.diff(first[first != NOT_A_TIME])
+    steady = len(steps) >= _ENOUGH_ROWS and np.median(steps) > 0 and np.mean(steps == np.median(steps)) > 0.8
+    # A fast logger stamps several rows with the same second.
+    steady = steady or (len(steps) >= _ENOUGH_ROWS and 0 < steps.max() <= 1_000_000 and steps.min() >= 0)
+    if steady or has_leq:
+        sign = "its rows come at even steps of time" if steady else "it has an Leq column and no categories"
+        findings.warn(
+            f"This looks like a meter's log, not a list of vehicles: {sign}. "
+            "Each row is counted as one vehicle, so the results mean nothing unless it is."
+        )
+
+
+def check_distances(plan: Plan, findings: Findings) -> None:
+    for heading in plan.headings("distance"):
+        texts = [text for text in findings.table[heading].texts if not says_nothing(text)]
+        if len({(parse_quantity(text) or (text,))[0] for text in texts}) > 1:
+            findings.warn(
+                f"The column {quoted(heading)} holds several distances, but the levels are all taken as "
+                "measured at one. Split the file by distance."
+            )

@@ -1,0 +1,147 @@
+"""Tell the rows that record vehicles from the totals, footnotes and repeated headings among them."""
+
+import re
+from collections.abc import Iterable
+
+import numpy as np
+
+from surveys.readers.cells import Bools, Column
+from surveys.readers.passbys.columns import LEVEL_FIELDS, Plan
+from surveys.readers.passbys.labels import Categories, exhaust_word
+from surveys.readers.quantities import is_numeric
+from surveys.readers.stamps import NONE, read_stamps
+from surveys.readers.tables import Table, is_unit
+from surveys.readers.vocabulary import key, mark, plain, says, says_nothing
+
+_PROSE = re.compile(r"^\s*(?:[#*`]\W*(?:\s|$)|```)|[^\W\d]:(?:\s|$)|(?:\b[^\W\d]{2,}\W+){2}[^\W\d]{2}")
+
+
+def vehicle_rows(table: Table, plan: Plan, categories: Categories) -> tuple[Table, str]:
+    """The rows that record vehicles, well or badly, and a warning if any others held something."""
+    levels = plan.headings(*LEVEL_FIELDS)
+    has_number = _any(len(table), (_holds_number(table[heading]) for heading in levels))
+    labelled = _any(len(table), (column.where_label(_is_summary_label) for column in table.columns.values()))
+    # Most rows are plainly vehicles, and only the others are looked at closely.
+    doubtful = np.flatnonzero(~has_number | labelled)
+    if not len(doubtful):
+        return table, ""
+    rows = table.take(doubtful)
+    filled = sum(
+        (column.filled().astype(int) for column in rows.columns.values()), np.zeros(len(rows), dtype=int)
+    )
+    described = _describes_a_vehicle(rows, plan, categories)
+    summary = _is_summary(rows, plan, described, len(table))
+
+    written = _any(len(rows), (rows[heading].where(_could_be_a_level) for heading in levels))
+    if "category" in plan.columns:
+        # An unknown word amid the vehicles is asked about. Beneath them, it is a footnote.
+        amid = doubtful < np.flatnonzero(has_number & ~labelled).max(initial=0)
+        written |= amid & rows[plan.columns["category"]].where(
+            lambda text: plain(text) and not _is_prose(text)
+        )
+    silent = (filled == 0) | _repeats_headings(rows, levels)
+    is_vehicle = (described | written | has_number[doubtful]) & ~summary & ~silent
+
+    keep = np.ones(len(table), dtype=bool)
+    keep[doubtful] = is_vehicle
+    dropped = ~is_vehicle & ~silent
+    warning = (
+        f"Left out as totals or notes, not vehicles: {rows.name_rows(dropped)}." if dropped.any() else ""
+    )
+    return table if keep.all() else table.take(keep), warning
+
+
+def _any(length: int, tests: Iterable[Bools]) -> Bools:
+    found = np.zeros(length, dtype=bool)
+    for test in tests:
+        found |= test
+    return found
+
+
+def _holds_number(column: Column) -> Bools:
+    bare, rest = column.split_numbers()
+    found = rest.where(is_numeric)
+    return found if bare is None else found | ~np.isnan(bare)
+
+
+def _is_prose(text: str) -> bool:
+    return _PROSE.search(text[:200]) is not None
+
+
+def _could_be_a_level(text: str) -> bool:
+    return bool(plain(text)) and not _is_prose(text)
+
+
+def _is_summary_label(text: str) -> bool:
+    return len(text) < 60 and (says(text, "total") or says(text, "statistic") or text.rstrip().endswith(":"))
+
+
+def _describes_a_vehicle(rows: Table, plan: Plan, categories: Categories) -> Bools:
+    """Whether anything beside the level shows that a vehicle passed."""
+    tests = {
+        "category": lambda text: not says_nothing(text) and categories.find(text),
+        "exhaust": lambda text: not says_nothing(text) and (exhaust_word(text) or mark(text)),
+    }
+    found = _any(
+        len(rows), (rows[heading].where(tests[name]) for name in tests for heading in plan.headings(name))
+    )
+    for heading in plan.headings("time", "date"):
+        stamps = read_stamps(rows[heading])
+        found |= (stamps.clock != NONE) & ~stamps.unreadable
+    for heading in plan.headings("speed_mph"):
+        # A summary has a speed too, but it also has a label.
+        labelled = _any(
+            len(rows), (column.where_label(_is_summary_label) for column in rows.columns.values())
+        )
+        found |= _holds_number(rows[heading]) & ~labelled
+    return found
+
+
+def _is_summary(rows: Table, plan: Plan, described: Bools, table_length: int) -> Bools:
+    """A total says so in any column but the notes. "Average" or "Max" might be a remark or a name."""
+    free_text = plan.headings("notes", "exclusion_reason", "survey")
+    first_level = min(map(rows.headings.index, plan.headings(*LEVEL_FIELDS)))
+    can_tell = bool(plan.headings("time", "category"))
+    found = np.zeros(len(rows), dtype=bool)
+    for position, (heading, column) in enumerate(rows.columns.items()):
+        labels = column.where_label(_is_summary_label)
+        if not labels.any():
+            continue
+        codes = column.distinct[1]
+        # What stands in row after row is data.
+        labels &= np.bincount(codes)[codes] <= max(3, table_length / 3)
+        if heading not in free_text:
+            is_known_kind = described & (heading == plan.columns.get("category"))
+            found |= labels & column.where(lambda text: says(text, "total")) & ~is_known_kind
+        if can_tell or position <= first_level:
+            found |= labels & ~described
+    return found
+
+
+def _repeats_headings(rows: Table, levels: list[str]) -> Bools:
+    def repeats(heading: str) -> Bools:
+        return rows[heading].where_label(lambda text: _is_heading(text, heading) or is_unit(text))
+
+    return _any(len(rows), map(repeats, levels)) & ~starts_other_table(rows)
+
+
+def _is_heading(text: str, heading: str) -> bool:
+    """A heading may have gained its unit from the row beneath."""
+    return (
+        bool(key(text))
+        and key(heading).startswith(key(text))
+        and is_unit(heading[len(text.strip()) :] or "dB")
+    )
+
+
+def starts_other_table(table: Table) -> Bools:
+    """Rows that repeat the headings in other columns, so that the cells beneath them would be misread."""
+    headings = {key(heading) for heading in table.headings}
+    repeated = np.zeros(len(table), dtype=np.int16)
+    moved = np.zeros(len(table), dtype=bool)
+    for heading, column in table.columns.items():
+        found = column.where_label(lambda text: key(text) in headings)
+        if found.any():
+            repeated += found
+            moved |= found & ~column.where_label(lambda text: key(text) == key(heading))  # noqa: B023
+    return moved & (repeated > 1)

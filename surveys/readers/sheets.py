@@ -1,0 +1,64 @@
+"""Open a file as sheets of cells, whatever its format, and choose the ones that hold the table."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from surveys.readers.cells import Sheet
+from surveys.readers.choices import ALL_SHEETS
+from surveys.readers.delimited import read_text
+from surveys.readers.findings import Question, quoted
+from surveys.readers.limits import MAX_BYTES, MEGABYTE, UnreadableFile, too_large
+from surveys.readers.tables import Header
+from surveys.readers.vocabulary import says
+from surveys.readers.workbooks import is_workbook, read_workbook
+
+
+def open_sheets(data: bytes, *, max_rows: int) -> list[Sheet]:
+    """The sheets that hold something. A text file is one sheet with no name."""
+    if len(data) > MAX_BYTES:
+        raise too_large(f"{MAX_BYTES // MEGABYTE} MB")
+    sheets = (
+        read_workbook(data, max_rows=max_rows) if is_workbook(data) else [read_text(data, max_rows=max_rows)]
+    )
+    sheets = [sheet for sheet in sheets if any(cell.strip() for cells in sheet.head for cell in cells)]
+    if not sheets:
+        raise UnreadableFile(
+            "The file is empty, or has nothing in its first rows. Check that it is the right one."
+        )
+    return sheets
+
+
+@dataclass(frozen=True)
+class Selection:
+    """The sheets to read. While there is a question, they are the likeliest answer."""
+
+    headers: Sequence[Header]
+    question: Question | None = None
+    warning: str = ""
+
+
+def choose_sheets(headers: Sequence[Header], choice: str | None) -> Selection:
+    if not headers[0].sheet.name:
+        return Selection(headers)
+    for same in (str, str.casefold):
+        if named := [header for header in headers if choice and same(header.sheet.name) == same(choice)]:
+            return Selection(named[:1])
+
+    likely = [header for header in headers if header.score] or list(headers)
+    likely = [header for header in likely if not says(header.sheet.name, "results_sheet")] or likely
+    likely = [header for header in likely if any(header.sample.values())] or likely
+    first = max(likely, key=lambda header: header.score or ())
+    alike = [header for header in likely if header.signature == first.signature]
+    if choice == ALL_SHEETS:
+        others = ", ".join(quoted(header.sheet.name) for header in likely if header not in alike)
+        return Selection(alike, warning=others and f"Sheets with other headings were left out: {others}.")
+    if len(likely) == 1 and not choice:
+        return Selection(likely)
+
+    options = [(header.sheet.name, header.sheet.name) for header in (headers if choice else likely)]
+    if len(alike) > 1:
+        options.append((ALL_SHEETS, f"All {len(alike)} sheets that have the same headings"))
+    reason = (
+        f"No sheet with data is called {quoted(choice)}." if choice else "The workbook has several sheets."
+    )
+    return Selection([first], Question("sheet", f"{reason} Which holds the measurements?", tuple(options)))

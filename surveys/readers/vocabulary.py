@@ -1,0 +1,77 @@
+"""Look words up in `vocabulary.toml`, however they are spaced, capitalised or punctuated."""
+
+import re
+import tomllib
+import unicodedata
+from collections.abc import Iterable, Mapping
+from functools import cache, lru_cache
+from pathlib import Path
+from typing import Any
+
+VOCABULARY: Mapping[str, Any] = tomllib.loads(Path(__file__).with_suffix(".toml").read_text("utf-8"))
+
+# No heading or label is longer, and a long note is then no slower to search than a short one.
+LONGEST_LABEL = 200
+_CAMEL_HUMP = re.compile(r"(?<=[a-z]{2})(?=[A-Z][a-z]|[A-Z]{3}|dB)")
+
+
+def _folded(text: str) -> str:
+    if text.isascii():
+        return text.lower()
+    # Accents, variation selectors and zero-width characters.
+    parts = unicodedata.normalize("NFKD", text).casefold()
+    return "".join(part for part in parts if unicodedata.category(part) not in ("Mn", "Cf"))
+
+
+@lru_cache(maxsize=4096)
+def _plain(label: str) -> str:
+    return re.sub(r"[\W_]+", " ", _folded(_CAMEL_HUMP.sub(" ", label))).strip()
+
+
+def plain(text: str) -> str:
+    """The form that patterns are searched in: "Max. dB(A)" is "max db a"."""
+    return _plain(text[:LONGEST_LABEL])
+
+
+def key(text: str) -> str:
+    """The form that whole cells are compared in. A question mark stays, as "loud?" is not "loud"."""
+    return re.sub(r"""[\s\-‐-―_./,;:'"()]+""", "", _folded(text))
+
+
+@cache
+def _compiled(patterns: tuple[str, ...]) -> re.Pattern[str]:
+    return re.compile(rf"\b(?:{'|'.join(patterns) or '(?!)'})\b")
+
+
+def mentions(text: str, patterns: Iterable[str]) -> bool:
+    return _compiled(tuple(patterns)).search(plain(text)) is not None
+
+
+def without(text: str, patterns: Iterable[str]) -> str:
+    return _compiled(tuple(patterns)).sub("", plain(text))
+
+
+def says(text: str, pattern: str) -> bool:
+    """Whether the text matches this entry of [patterns]."""
+    return mentions(text, VOCABULARY["patterns"][pattern])
+
+
+def first_mentioned(text: str, table: Mapping[str, Iterable[str]]) -> str | None:
+    return next((name for name, patterns in table.items() if mentions(text, patterns)), None)
+
+
+@cache
+def meanings(table: str) -> Mapping[str, str]:
+    """The key of each word in a table -> the entry that lists it."""
+    return {key(word): meaning for meaning, words in VOCABULARY[table].items() for word in words}
+
+
+def mark(text: str) -> str | None:
+    """One of "nothing", "yes", "no", "tick" and "cross", or None for any other text."""
+    cell = key(text)
+    return meanings("marks").get(cell) if cell else "nothing"
+
+
+def says_nothing(text: str) -> bool:
+    """Whether a cell is empty, or stands for an empty one, as "-" and "n/a" do."""
+    return mark(text) == "nothing"

@@ -1,0 +1,117 @@
+"""XLSX, XLS and ODS workbooks.
+
+calamine lays a sheet out as a full grid, and aborts the process when it cannot have the memory.
+A stray cell far from the table, or a damaged file, is enough. So it runs in a process of its own.
+"""
+
+import io
+import marshal
+import re
+import subprocess
+import sys
+import zipfile
+import zlib
+from collections.abc import Sequence
+from pathlib import Path
+
+import numpy as np
+
+from surveys.readers.cells import HEAD_ROWS, Column, Sheet
+from surveys.readers.limits import (
+    MAX_CELLS,
+    MAX_COLUMNS,
+    MAX_UNPACKED_BYTES,
+    MEGABYTE,
+    UnreadableFile,
+    too_large,
+)
+
+_ZIP = b"PK\x03\x04"
+_COMPOUND_FILE = b"\xd0\xcf\x11\xe0"
+_WORKER = Path(__file__).with_name("workbook_worker.py")
+# A sheet smaller than this that spans more cells than that is nearly all gaps.
+_SMALL_SHEET_BYTES = 2 * MEGABYTE
+_SPARSE_CELLS = 5_000_000
+_FILLED_CELL = re.compile(rb'<c r="([A-Z]{1,3})(\d{1,10})"[^<>/]*>')
+
+_DAMAGED = "The workbook is damaged, or is not a spreadsheet. Open it and save it again as XLSX or CSV."
+_TOO_LARGE = (
+    "The workbook is damaged, or too large to open. Delete any cells far from the table, or save it as CSV."
+)
+_PROTECTED = "The workbook is protected by a password. Save a copy without one."
+# calamine does not say which failures are a password's. Protected XLSX has a stream of this name,
+# and protected XLS has a FILEPASS record after its first.
+_ENCRYPTED = re.compile(
+    re.escape("EncryptedPackage".encode("utf-16-le")) + rb"|\x09\x08\x10\0.{16}(?:\x86\0\0\0)?\x2f\0",
+    re.DOTALL,
+)
+
+
+def is_workbook(data: bytes) -> bool:
+    return data.startswith((_ZIP, _COMPOUND_FILE))
+
+
+def read_workbook(data: bytes, *, max_rows: int) -> list[Sheet]:
+    unpacked = _check_archive(data) if data.startswith(_ZIP) else len(data)
+    memory = 500 * MEGABYTE + 8 * unpacked
+    try:
+        worker = subprocess.run(
+            # -P keeps this folder's modules from shadowing the standard library's.
+            [sys.executable, "-P", _WORKER, *map(str, (memory, max_rows, MAX_COLUMNS, MAX_CELLS))],
+            input=data,
+            capture_output=True,
+            timeout=20 + unpacked / MEGABYTE,
+            check=True,
+        )
+    except (subprocess.CalledProcessError, subprocess.TimeoutExpired) as error:
+        raise UnreadableFile(_TOO_LARGE) from error
+    outcome = marshal.loads(worker.stdout)
+    if outcome is None:
+        raise UnreadableFile(_PROTECTED if _ENCRYPTED.search(data) else _DAMAGED)
+    return [
+        _sheet(name, [Column(texts, np.frombuffer(codes, dtype=np.intc)) for texts, codes in columns])
+        for name, columns in outcome
+    ]
+
+
+def _sheet(name: str, columns: Sequence[Column]) -> Sheet:
+    height = min(len(columns[0]), HEAD_ROWS) if columns else 0
+    return Sheet(
+        name or "Sheet", [[column[row] for column in columns] for row in range(height)], lambda: columns
+    )
+
+
+def _check_archive(data: bytes) -> int:
+    """Refuse what can be seen to be too large without opening it. Gives the unpacked size."""
+    try:
+        with zipfile.ZipFile(io.BytesIO(data)) as archive:
+            parts = archive.infolist()
+            unpacked = sum(part.file_size for part in parts)
+            if unpacked > MAX_UNPACKED_BYTES:
+                raise too_large(f"{MAX_UNPACKED_BYTES // MEGABYTE:,} MB once unpacked")
+            for part in parts:
+                is_sheet = part.filename.startswith("xl/worksheets/") and part.file_size < _SMALL_SHEET_BYTES
+                if is_sheet or part.filename == "META-INF/manifest.xml":
+                    with archive.open(part) as opened:
+                        (_check_extent if is_sheet else _check_manifest)(opened.read(_SMALL_SHEET_BYTES))
+    # zipfile has no one exception for a bad archive.
+    except (zipfile.BadZipFile, zlib.error, EOFError, OSError, RuntimeError, ValueError) as error:
+        raise UnreadableFile(_DAMAGED) from error
+    return unpacked
+
+
+def _check_manifest(manifest: bytes) -> None:
+    if b":encryption-data" in manifest:
+        raise UnreadableFile(_PROTECTED)
+
+
+def _check_extent(sheet: bytes) -> None:
+    if cells := _FILLED_CELL.findall(sheet):
+        letters = max((letters for letters, _ in cells), key=lambda each: (len(each), each)).decode()
+        width = sum(26**at * (ord(letter) - ord("A") + 1) for at, letter in enumerate(reversed(letters)))
+        height = max(int(row) for _, row in cells)
+        if width * height > _SPARSE_CELLS or width > MAX_COLUMNS:
+            raise UnreadableFile(
+                f"A sheet has cells as far out as column {letters} and row {height:,}, with little between. "
+                "Delete the stray cells, or copy the table to a new workbook."
+            )

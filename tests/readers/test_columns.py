@@ -1,0 +1,132 @@
+"""Which column is taken as each field, and when the user is asked."""
+
+import pytest
+
+from surveys.meters import Descriptor, MeterSettings, Response, Weighting
+from tests.readers.sheets import asked, assert_clean, column, levels, problems, read
+
+
+@pytest.mark.parametrize(
+    "heading",
+    [
+        "LAFmax",
+        "Lmax",
+        "L max",
+        "LAmax",
+        "Max dB(A)",
+        "Level",
+        "dBA",
+        "Noise (dB)",
+        "MaxLevel",
+        "LmaxdBA",
+        "Max",
+        "SPL",
+    ],
+)
+def test_headings_of_the_maximum_level(heading):
+    file = read(f"Vehicle Type,{heading}", "car,67.4")
+    assert_clean(file)
+    assert file.layout.columns == {"category": "Vehicle Type", "lmax_dba": heading}
+
+
+@pytest.mark.parametrize(
+    ("heading", "meter"),
+    [
+        ("LAeq", MeterSettings(Weighting.A, None, Descriptor.LEQ)),
+        ("LCpeak", MeterSettings(Weighting.C, None, Descriptor.PEAK)),
+        ("Peak dB", MeterSettings(None, None, Descriptor.PEAK)),
+        ("Lmax dB(C)", MeterSettings(Weighting.C, None, Descriptor.MAXIMUM)),
+        ("LZFmax", MeterSettings(Weighting.Z, Response.FAST, Descriptor.MAXIMUM)),
+        ("LAImax", MeterSettings(Weighting.A, Response.IMPULSE, Descriptor.MAXIMUM)),
+        ("LA90", MeterSettings(Weighting.A)),
+        ("Background dB", MeterSettings()),
+    ],
+)
+def test_an_unfit_level_is_read_only_when_chosen(heading, meter):
+    lines = (f"Type,{heading}", "car,67.4")
+    assert (asked(read(*lines)), levels(read(*lines))) == (["column:lmax_dba"], [])
+    chosen = read(*lines, columns={"lmax_dba": heading})
+    assert (asked(chosen), levels(chosen), chosen.meter) == ([], [67.4], meter)
+
+
+def test_the_fittest_level_is_taken():
+    assert levels(read("Type,LApk,LASmax,LAFmax,LAeq,Max speed mph", "car,90,66,67.4,60,31")) == [67.4]
+
+
+def test_a_slow_maximum_is_taken_and_reported():
+    assert read("LASmax", "66").meter == MeterSettings(Weighting.A, Response.SLOW, Descriptor.MAXIMUM)
+
+
+def test_a_row_of_units_belongs_to_the_headings():
+    file = read("Level,Level,Speed", "dB(C),dB(A),km/h", "80,67.4,80.4672")
+    assert_clean(file)
+    assert (levels(file), column(file, "speed_mph")) == ([67.4], [pytest.approx(50)])  # 80.4672 / 1.609344
+
+
+def test_two_equally_likely_levels_are_asked_about():
+    [question] = read("Lmax,Lmax", "70,64").questions
+    assert [value for value, _ in question.options] == ["Lmax", "Lmax (2)"]
+
+
+def test_a_file_without_headings_loses_no_row():
+    assert asked(read("car,70", "bus,80")) == ["column:lmax_dba"]
+    file = read("car,70", "bus,80", columns={"lmax_dba": "Column B", "category": "Column A"})
+    assert (levels(file), file.layout.heading_row) == ([70, 80], 0)
+
+
+def test_unknown_headings_are_offered_as_they_stand():
+    file = read("Zählung Hauptstraße", "Art;Wert", "car;70")
+    assert (file.layout.headings, file.questions[0].options[0]) == (("Art", "Wert"), ("Wert", "Wert"))
+
+
+def test_a_chosen_column_that_is_missing_is_asked_about():
+    assert asked(read("Lmax", "70", columns={"lmax_dba": "Pegel"})) == ["column:lmax_dba"]
+
+
+def test_the_signature_depends_on_the_headings_alone():
+    first, second, other = (
+        read("Type,Lmax", "car,70"),
+        read("Title", "TYPE;lmax", "bus;80"),
+        read("Lmax", "70"),
+    )
+    assert first.layout.signature == second.layout.signature != other.layout.signature
+
+
+@pytest.mark.parametrize(
+    ("heading", "cell"),
+    [("Speed (mph)", "50"), ("Speed km/h", "80.4672"), ("kph", "80.4672"), ("Speed", "80.4672 km/h")],
+)
+def test_speeds_become_mph(heading, cell):
+    file = read(f"Lmax,{heading},Speed limit", f"70,{cell},25")
+    assert_clean(file)
+    assert column(file, "speed_mph") == [pytest.approx(50)]
+
+
+def test_a_speed_with_no_unit_anywhere_is_asked_about():
+    lines = ("Lmax,Speed", "70,80.4672")
+    assert asked(read(*lines)) == ["speed_unit"]
+    assert column(read(*lines, speed_unit="km/h"), "speed_mph") == [pytest.approx(50)]
+    assert_clean(read(*lines, columns={"speed_mph": ""}))
+    assert_clean(read("Lmax,Speed", "70,"))
+
+
+def test_a_title_may_give_the_unit_of_speed():
+    file = read("Main Street (50 km/h)", "Lmax,Speed", "70,80.4672")
+    assert (asked(file), column(file, "speed_mph")) == ([], [pytest.approx(50)])
+    assert "km/h" in file.warnings[0]
+
+
+def test_a_speed_that_cannot_be_read_makes_a_bad_row():
+    assert problems(read("Lmax,mph", "70,fast", "71,30"))[0].startswith("Row 2, mph: “fast” is not the speed")
+
+
+@pytest.mark.parametrize(
+    "lines",
+    [
+        ["Time,dB(A)", *(f"2026-10-14 07:00:{second:02},70" for second in range(20))],
+        ["Time,dB(A)", *(f"2026-10-14 07:00:{tick // 4:02},70" for tick in range(20))],
+        ["LAeq,LAFmax", "60,70"],
+    ],
+)
+def test_a_meter_log_is_not_taken_for_vehicles_in_silence(lines):
+    assert "meter's log" in read(*lines).warnings[0]

@@ -1,0 +1,118 @@
+"""Categories and exhaust judgments as people write them."""
+
+import pytest
+
+from surveys.categories import BUILT_IN, Category, CountsAs
+from surveys.readers import LEAVE_OUT, read_passbys
+from surveys.readers.vocabulary import VOCABULARY, key
+from tests.readers.sheets import asked, assert_clean, column, levels, read
+
+NORMAL, DEFECTIVE, UNJUDGED = "normal", "defective", "not judged"
+
+
+def exhausts(heading, *cells, **choices):
+    return read(f"Lmax,{heading}", *(f"70,{cell}" for cell in cells), **choices)
+
+
+def test_categories_by_code_name_plural_and_common_word():
+    cells = ["v8", "Heavy truck", "BUSES", " Pick-up ", "motorbike", "4-cyl", "Ｃａｒ", "mc", ""]
+    file = read("Lmax,Class", *(f"70,{cell}" for cell in cells))
+    assert_clean(file)
+    assert column(file, "category") == ["V-8", "HT", "BUS", "LT", "M/C", "IMP", "CAR", "M/C", "unclassified"]
+
+
+def test_a_jurisdictions_own_category_comes_before_the_vocabulary():
+    catalogue = BUILT_IN.including([Category("SC", "Scooter", "Scooters", CountsAs.APART)])
+    assert column(read_passbys(b"Type,Lmax\nscooter,70\n", catalogue=catalogue), "category") == ["SC"]
+
+
+def test_an_unknown_category_is_asked_about_once_and_its_rows_are_bad():
+    file = read("Type,Lmax", "car,70", "Tuk-tuk,71", "tuk tuk,72")
+    [question] = file.questions
+    assert (question.key, file.bad_rows) == ("category:Tuk-tuk", 2)
+    assert question.text.startswith("Row 3, Type: “Tuk-tuk”")
+    assert question.options[-1][0] == LEAVE_OUT
+
+
+@pytest.mark.parametrize(
+    ("choices", "questions", "good"),
+    [
+        ({"values": {"category": {"Tuk-tuk": "M/C"}}}, 0, [70, 71]),
+        ({"values": {"category": {"Tuk-tuk": LEAVE_OUT}}}, 0, [70]),
+        ({"values": {"category": {"Tuk-tuk": "no such code"}}}, 1, [70]),
+        ({"skip_unknown": True}, 0, [70]),
+    ],
+)
+def test_answers_about_an_unknown_category(choices, questions, good):
+    file = read("Type,Lmax", "car,70", "Tuk-tuk,71", **choices)
+    assert (len(file.questions), levels(file)) == (questions, good)
+
+
+def test_many_unknown_categories_put_the_column_in_doubt():
+    assert asked(read("Type,Lmax", *(f"Model {at},70" for at in range(20)))) == ["column:category"]
+
+
+def test_the_epas_letters():
+    file = exhausts("Exhaust", "N", "V", "A", "B")
+    assert_clean(file)
+    assert column(file, "exhaust") == [NORMAL, NORMAL, DEFECTIVE, DEFECTIVE]
+    assert column(file, "visibly") == [False, True, False, True]
+
+
+@pytest.mark.parametrize(
+    ("heading", "defective", "normal"),
+    [
+        ("Exhaust", "Modified", "OK"),
+        ("Defective?", "yes", "no"),
+        ("Defective?", "Y", "N"),
+        ("Modified exhaust", "1", "0"),
+        ("D/M", "✓", "✗"),
+        ("Exhaust OK?", "N", "Y"),
+        ("Muffler good", "x", "✔️"),
+        ("Not defective", "FALSE", "TRUE"),
+    ],
+)
+def test_marks_mean_what_the_heading_makes_them_mean(heading, defective, normal):
+    file = exhausts(heading, defective, normal, "", "?")
+    assert_clean(file)
+    assert column(file, "exhaust") == [DEFECTIVE, NORMAL, UNJUDGED, UNJUDGED]
+
+
+@pytest.mark.parametrize(
+    ("heading", "cells"),
+    [("Exhaust", ["Y", "N"]), ("Exhaust", ["1", "0"]), ("Exhaust OK?", ["x"]), ("Exhaust", ["loud?"])],
+)
+def test_marks_that_could_mean_either_are_asked_about(heading, cells):
+    assert asked(exhausts(heading, *cells)) == [f"exhaust:{cell}" for cell in cells]
+
+
+@pytest.mark.parametrize(
+    "file",
+    [
+        lambda: exhausts("Defective?", "x", ""),
+        lambda: exhausts("Exhaust", "modified", ""),
+        lambda: exhausts("Exhaust", "loud?", "", values={"exhaust": {"loud?": DEFECTIVE}}),
+    ],
+)
+def test_where_only_defects_are_marked_an_empty_cell_is_normal(file):
+    assert column(file(), "exhaust") == [DEFECTIVE, NORMAL]
+    assert "empty cell is taken as normal" in file().warnings[0]
+
+
+def test_an_empty_exhaust_column_judges_nothing():
+    assert column(exhausts("Defective?", "", ""), "exhaust") == [UNJUDGED, UNJUDGED]
+
+
+def test_no_under_excluded_does_not_exclude():
+    file = read("Lmax,Excluded?", "70,no", "71,yes", "72,siren")
+    assert column(file, "exclusion_reason") == ["", "Marked as excluded in the file", "siren"]
+
+
+@pytest.mark.parametrize("table", ["marks", "category", "exhaust"])
+def test_no_word_in_the_vocabulary_has_two_meanings(table):
+    words = [word for listed in VOCABULARY[table].values() for word in set(map(key, listed))]
+    assert len(words) == len(set(words))
+
+
+def test_the_vocabulary_names_only_real_categories():
+    assert all(code in BUILT_IN for code in VOCABULARY["category"])

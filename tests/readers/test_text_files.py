@@ -1,0 +1,105 @@
+"""Encodings, separators, quotation marks and limits."""
+
+import pytest
+
+from surveys.readers import UnreadableFile, read_passbys, sheets
+from surveys.readers.passbys import reader
+from tests.readers.sheets import assert_clean, column, levels, problems, read
+
+
+@pytest.mark.parametrize(
+    "encoding", ["utf-8", "utf-8-sig", "cp1252", "utf-16", "utf-16-le", "utf-16-be", "utf-32"]
+)
+@pytest.mark.parametrize("line_end", ["\n", "\r\n", "\r"])
+def test_encodings_and_line_ends(encoding, line_end):
+    file = read_passbys(line_end.join(["Lmax,Notes", "67.4,café – été", "70,"]).encode(encoding))
+    assert_clean(file)
+    assert (levels(file), column(file, "notes")) == ([67.4, 70], ["café – été", ""])
+
+
+@pytest.mark.parametrize(
+    "lines",
+    [
+        ["Type;Lmax", "car;67,4", "bus;70"],
+        ["Main St, north", "Dry, calm", "Type;Lmax", "car;67,4", "bus;70,0"],
+        ["Type\tLmax", "car\t67,4", "bus\t70"],
+        ["Type,Lmax", 'car,"67,4"', "bus,70"],
+        ["Type, Lmax, Notes", 'car, 67.4, "a, b"', "bus, 70, c"],
+        ["Lmax,Notes", "67.4,dry; calm", "70,dry; calm"],
+        ["Type|Lmax", "car|67.4", "bus|70"],
+        ["Type   Lmax", "car    67.4", "bus    70"],
+        ["sep=;", "Type;Lmax", "car;67.4", "bus;70"],
+        ["Max level", "67,4", "70"],
+        ["Main St, north", "Lmax", "67.4 dB", "70 dB(A)"],
+        ["Lmax,", "67.4,", "70,"],
+    ],
+)
+def test_separators_and_decimal_commas(lines):
+    file = read(*lines)
+    assert_clean(file)
+    assert levels(file) == [67.4, 70]
+
+
+@pytest.mark.parametrize("heading", ["Type,Lmax", "Type,Lmax,Notes", "Type,Lmax,"])
+def test_a_bare_decimal_comma_in_a_comma_file_is_not_read_as_a_whole_number(heading):
+    file = read(heading, "car,67,4", "bus,70.1")
+    assert levels(file) == [70.1]
+    assert "decimal comma" in problems(file)[0]
+
+
+def test_a_last_note_may_hold_bare_commas_anywhere_in_the_file():
+    file = read("Lmax,Notes", *["70.0,"] * 300, "71.0,dog, wind, rain, hail")
+    assert_clean(file)
+    assert column(file, "notes")[-2:] == ["", "dog, wind, rain, hail"]
+
+
+def test_an_unclosed_quotation_mark_does_not_swallow_vehicles_unseen():
+    file = read("Lmax,Notes", "70.0,", '71.0,"loud', "72.0,", "73.0,")
+    assert problems(file)[0].startswith("Row 3, Notes: A quotation mark opens here")
+
+
+def test_rows_are_numbered_as_a_spreadsheet_shows_them():
+    file = read("Title", "", "Lmax,Notes", '70,"two', 'lines"', "", "712,")
+    assert problems(file) == ["Row 6, Lmax: 712 dB is too high. Check the decimal point."]
+
+
+def test_a_long_cell_far_down_is_not_cut_short():
+    file = read("Lmax,Notes", *(f"70.0,n{at}" for at in range(300)), "70.0," + "é" * 100)
+    assert column(file, "notes")[-1] == "é" * 100
+
+
+def test_levels_that_never_repeat_are_read_like_any_others():
+    file = read("Lmax", *(f"60.{at:04}" for at in range(300)), "61 dB", "missed", "1.2.3")
+    assert levels(file)[-3:] == [60.0299, 61, None]
+    assert [problem.row for problem in file.problems] == [304]
+
+
+@pytest.mark.parametrize(
+    ("data", "cause"),
+    [
+        (b"", "empty"),
+        (b"\xef\xbb\xbf \r\n,,\r\n", "empty"),
+        (b"%PDF-1.7\n", "a PDF"),
+        (b"<html><table>", "a web page"),
+        (b'[{"lmax": 70}]', "JSON"),
+        (b"\x89PNG\r\n\x1a\n" + bytes(range(256)), "neither text nor a spreadsheet"),
+        (b"a," * 3000, "2,000 columns"),
+        (b"lmax,count\n70,1500000\n71,1500000\n", "2,000,000 vehicles"),
+    ],
+    ids=lambda value: value if isinstance(value, str) else "",
+)
+def test_what_is_no_table_is_refused_with_its_cause(data, cause):
+    with pytest.raises(UnreadableFile, match=cause):
+        read_passbys(data)
+
+
+def test_too_many_rows_are_refused(monkeypatch):
+    monkeypatch.setattr(reader, "MAX_ROWS", 10)
+    with pytest.raises(UnreadableFile, match="10 rows"):
+        read("Lmax", *["70"] * 10)
+
+
+def test_too_many_bytes_are_refused(monkeypatch):
+    monkeypatch.setattr(sheets, "MAX_BYTES", 1024 * 1024)
+    with pytest.raises(UnreadableFile, match="1 MB"):
+        read_passbys(b"70\n" * 400_000)
