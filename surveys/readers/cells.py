@@ -75,8 +75,8 @@ class Column:
         return self.where(str.strip)
 
     def where_label(self, test: Callable[[str], object]) -> Bools:
-        """As `where`, among the cells that hold something and do not begin with a digit."""
-        return self.where(lambda text: text and not text[0].isdigit() and test(text))
+        """As `where`, sparing the numbers, times and serial numbers ("V0123") that can fill a column."""
+        return self.where(lambda text: text and not (text[0].isdigit() or text[-3:].isdigit()) and test(text))
 
     def where_multiline(self, test: Callable[[str], object]) -> Bools:
         """As `where`, among the cells that hold a line break."""
@@ -112,7 +112,12 @@ class PackedColumn(Column):
 
     def where_label(self, test: Callable[[str], object]) -> Bools:
         first = as_matrix(self.cells)[:, 0].copy()
-        return self._where_among((first != 0) & ((first < ord("0")) | (first > ord("9"))), test)
+        labels = (first != 0) & ((first < ord("0")) | (first > ord("9")))
+        cells = self.cells[labels]
+        labels[labels] = (
+            np.strings.str_len(cells) - np.strings.str_len(np.strings.rstrip(cells, b"0123456789")) < 3
+        )
+        return self._where_among(labels, test)
 
     def where_multiline(self, test: Callable[[str], object]) -> Bools:
         breaks = as_matrix(self.cells) == ord("\n")

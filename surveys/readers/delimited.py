@@ -147,7 +147,7 @@ def _columns(data: bytes, dialect: _Dialect, head: Sequence[Sequence[str]], max_
                     f"The file is damaged: its rows cannot be told apart. {_SAVE_AS}"
                 ) from error
             continue
-        misfits = [at for at in frame.columns if not _is_verbatim(frame[at])]
+        misfits = [at for at in range(len(types)) if not _is_verbatim(frame[at])]
         if not misfits:
             return [_column(frame[at]) for at in frame.columns[: -1 if types[-1] == "S1" else None]]
         types = ["object" if at in misfits else kind for at, kind in enumerate(types)]

@@ -191,7 +191,7 @@ def _could_be_headings(cells: Sequence[str]) -> bool:
     return not numbers or (len(numbers) >= _FEWEST_BANDS and any(says(cell, "unit") for cell in filled))
 
 
-def is_unit(text: str) -> bool:
+def _is_unit(text: str) -> bool:
     text = text.strip()
     return says(text, "unit") or (text[:1] + text[-1:] in ("()", "[]") and not _is_value(text[1:-1]))
 
@@ -199,14 +199,14 @@ def is_unit(text: str) -> bool:
 def _is_units_row(head: Sequence[Sequence[str]], position: int) -> bool:
     if not 0 < position < len(head):
         return False
-    pairs = [(above, cell) for above, cell in zip_longest(*head[position - 1 : position + 1], fillvalue="")]
+    pairs = list(zip_longest(head[position - 1], head[position], fillvalue=""))
     filled = [(above, cell) for above, cell in pairs if cell.strip()]
     if not filled or not _could_be_headings(head[position - 1]):
         return False
     # A lone "dB(A)" beneath a title is a heading in its own right.
     is_title = sum(bool(above.strip()) for above, _ in pairs) == 1 and len(pairs[0][0].split()) > 2
     return not is_title and all(
-        above.strip() and (is_unit(cell) or not plain(cell)) for above, cell in filled
+        above.strip() and (_is_unit(cell) or not plain(cell)) for above, cell in filled
     )
 
 

@@ -130,3 +130,11 @@ def test_a_speed_that_cannot_be_read_makes_a_bad_row():
 )
 def test_a_meter_log_is_not_taken_for_vehicles_in_silence(lines):
     assert "meter's log" in read(*lines).warnings[0]
+
+
+def test_a_title_about_noise_is_not_taken_for_the_headings():
+    assert levels(read("Noise survey", "Art;Wert", "car;70", columns={"lmax_dba": "Wert"})) == [70]
+
+
+def test_another_weighting_named_in_the_title_is_pointed_out():
+    assert "other than A" in read("Weighting:,C", "Type,Level", "car,70").warnings[0]

@@ -41,8 +41,17 @@ def test_blank_rows_and_repeated_headings_pass_without_remark():
 
 @pytest.mark.parametrize(
     "row",
-    ["Total,,,141,", ",Average,,70.5,", ",,Max,71,", ",,,70.5,average", "Subtotal,,car,70.5,", "Temperature:,,,45,", "Rain stopped play,,,,", ",,* Judged by ear,,"],
-)  # fmt: skip
+    [
+        "Total,,,141,",
+        ",Average,,70.5,",
+        ",,Max,71,",
+        ",,,70.5,average",
+        "Subtotal,,car,70.5,",
+        "Temperature:,,,45,",
+        "Rain stopped play,,,,",
+        ",,* Judged by ear,,",
+    ],
+)
 def test_totals_and_footnotes_are_left_out_and_named(row):
     file = read("No.,Time,Type,Level,Notes", "1,,car,70,", "2,,car,71,", row)
     assert (levels(file), problems(file), file.questions) == ([70, 71], [], ())

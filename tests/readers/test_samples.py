@@ -11,14 +11,25 @@ from surveys.meters import Descriptor, MeterSettings, Weighting
 from surveys.readers import Choices, read_passbys
 from tests.readers.sheets import SAMPLES, as_csv, as_xlsx, assert_clean, column, levels, read, times
 
+HEADINGS = (
+    "time,category,exhaust,visibly,lmax_dba,level_from_dba,level_to_dba,count,"
+    "speed_mph,notes,exclusion_reason,survey,distance_ft"
+)
+RECORDS = [
+    {"time": "2026-11-01 01:30:00-04:00", "category": "CAR", "exhaust": "defective", "visibly": "yes"}
+    | {"lmax_dba": 81.2, "speed_mph": 31.5, "notes": "=1+1"},
+    {"time": "2026-11-01 01:30:00.250000-05:00", "category": "M/C", "notes": "'tis"},
+    {"category": "unclassified", "lmax_dba": 67.0, "notes": "Total", "exclusion_reason": "no"},
+    {"category": "LT", "exhaust": "defective", "lmax_dba": 70.0, "speed_mph": 0.0}
+    | {"notes": 'a, "b"\nc', "exclusion_reason": "-siren"},
+    {"category": "8&6", "exhaust": "defective", "exclusion_reason": "@rain"}
+    | {"level_from_dba": 64.0, "level_to_dba": 64.4, "count": 3},
+]
+USUAL = {"exhaust": "not judged", "survey": 1, "distance_ft": 25.0}
 EXPORT = [
-    "time,category,exhaust,visibly,lmax_dba,level_from_dba,level_to_dba,count,speed_mph,notes,exclusion_reason,survey,distance_ft".split(","),  # noqa: E501, SIM905
-    ["2026-11-01 01:30:00-04:00", "CAR", "defective", "yes", 81.2, None, None, None, 31.5, "=1+1", None, 1, 25.0],
-    ["2026-11-01 01:30:00.250000-05:00", "M/C", "not judged", None, None, None, None, None, None, "'tis", None, 1, 25.0],
-    [None, "unclassified", "not judged", None, 67.0, None, None, None, None, "Total", "no", 1, 25.0],
-    [None, "LT", "defective", None, 70.0, None, None, None, 0.0, 'a, "b"\nc', "-siren", 1, 25.0],
-    [None, "8&6", "defective", None, None, 64.0, 64.4, 3, None, None, "@rain", 1, 25.0],
-]  # fmt: skip
+    HEADINGS.split(","),
+    *([(USUAL | each).get(name) for name in HEADINGS.split(",")] for each in RECORDS),
+]
 
 
 def export_as_csv():
@@ -83,8 +94,8 @@ def test_a_hand_kept_sheet_needs_no_choices():
         ",,,Low Noise (dBA),,,",
         ",Average Noise In dBC,Average Noise dBA,29,Distance (Yds),25,",
         ",83.5,80.25,,Time : Date,17:40:00,2016-03-07",
-        "Time (Minutes),Noise  (dBC),Noise  (dBA),Left to Right – 0,Err – 1 Frame,Vehicle Speed MPH over 25yds,"
-        "Average Speed of All – (MPH)",
+        "Time (Minutes),Noise  (dBC),Noise  (dBA),Left to Right – 0,Err – 1 Frame,"
+        "Vehicle Speed MPH over 25yds,Average Speed of All – (MPH)",
         "0,,,,,,33.2",
         "0.34,82.6,81,1,36.5,31.9,33.2",
         "0.72,86.4,84,0,63.9,51.1,33.2",

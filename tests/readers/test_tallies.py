@@ -119,3 +119,7 @@ def test_intervals_with_no_known_count_column_are_asked_about():
 
 def test_a_timed_vehicle_counted_as_one_keeps_its_time():
     assert levels(read("Time,Lmax,Count", "2026-10-14 07:00,70,1")) == [70]
+
+
+def test_a_tally_whose_counts_went_unrecognised_is_pointed_out():
+    assert "as in a tally" in read("Level,Anz.", *(f"{level},4" for level in range(60, 75))).warnings[0]

@@ -1,6 +1,7 @@
 """Cell types, several sheets, and workbooks that are damaged or would fill memory."""
 
 import io
+import sys
 import zipfile
 from datetime import date, datetime, time
 
@@ -88,6 +89,7 @@ def test_a_stray_cell_far_from_the_table_is_named():
         read_passbys(data)
 
 
+@pytest.mark.skipif(sys.platform != "linux", reason="only Linux enforces the limit on memory")
 def test_a_grid_too_large_for_memory_ends_only_the_worker():
     ods = (FIXTURES / "survey.ods").read_bytes()
     vast = (

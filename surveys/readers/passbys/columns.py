@@ -41,7 +41,7 @@ class Plan:
         return next((level.meter for level in levels), MeterSettings())
 
 
-def column_question(name: str, text: str, headings: Sequence[str], *, required: bool = False) -> Question:
+def _column_question(name: str, text: str, headings: Sequence[str], *, required: bool = False) -> Question:
     options = [(heading, heading) for heading in headings]
     return Question(
         f"column:{name}", text, tuple(options if required else [*options, ("", "No such column")])
@@ -50,24 +50,16 @@ def column_question(name: str, text: str, headings: Sequence[str], *, required: 
 
 def judge_headings(sample: Sample) -> tuple[int, ...] | None:
     """How like the headings of a table of passbys a row is."""
-    levels = [
-        heading
-        for heading in sample
-        if describe_level(heading) or _rank("level_from_dba", heading) is not None
-    ]
-    if not levels:
-        return None
-    return (
-        any(is_numeric(cell) for heading in levels for cell in sample[heading]),
-        # Beneath a title comes a heading; beneath a heading, a number.
-        any(any(map(str.isdigit, cell)) for heading in levels for cell in sample[heading][:1]),
-        sum(
-            any(_rank(name, each) is not None for each in sample)
-            for name in _HEADINGS
-            if name not in LEVEL_FIELDS
-        ),
-        any(_level_rank(heading) is not None for heading in levels),
+    levels = [each for each in sample if describe_level(each) or _rank("level_from_dba", each) is not None]
+    others = [name for name in _HEADINGS if name not in LEVEL_FIELDS]
+    fields = sum(any(_rank(name, heading) is not None for heading in sample) for name in others)
+    # Beneath a title such as "Noise survey" comes a heading; beneath a heading, numbers.
+    has_numbers = any(
+        _could_be_levels(sample[heading][:1]) and any(map(is_numeric, sample[heading])) for heading in levels
     )
+    if not (has_numbers or (levels and fields > 1)):
+        return None
+    return has_numbers, fields, any(_level_rank(heading) is not None for heading in levels)
 
 
 def _rank(name: str, heading: str) -> int | None:
@@ -137,7 +129,7 @@ class Planner:
 
     def _ask(self, name: str, text: str, likely: Sequence[str] = (), *, required: bool = False) -> None:
         headings = list(dict.fromkeys([*likely, *self._free])) or list(self.sample)
-        self.plan.questions.append(column_question(name, text, headings, required=required))
+        self.plan.questions.append(_column_question(name, text, headings, required=required))
         self.settled.add(name)
 
     def _take_choices(self) -> None:
@@ -227,7 +219,8 @@ class Planner:
             columns.update(level_from_dba=lowest[0], level_to_dba=highest[0])
 
     def _find_wide_counts(self, has_intervals: bool) -> None:
-        if self.plan.headings("count", "exhaust"):
+        # Counts of cars and trucks beside a time are a traffic count, not a tally by level.
+        if self.plan.headings("count", "exhaust") or ("time" in self.plan.columns and not has_intervals):
             return
         kinds = {heading: kind for heading in self._free if (kind := self._kind_counted(heading))}
         kinds = {

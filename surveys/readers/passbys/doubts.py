@@ -4,17 +4,17 @@ import re
 
 import numpy as np
 
-from surveys.meters import HIGHEST_DBA, LOWEST_DBA, Descriptor
+from surveys.meters import HIGHEST_DBA, LOWEST_DBA, Descriptor, Weighting
 from surveys.readers.cells import Floats, Ints
 from surveys.readers.descriptors import describe_level
 from surveys.readers.findings import Findings, quoted
 from surveys.readers.passbys.columns import Plan
 from surveys.readers.passbys.rows import starts_other_table
 from surveys.readers.quantities import is_numeric, parse_quantity
-from surveys.readers.stamps import is_stamp
+from surveys.readers.stamps import SECOND, is_stamp
 from surveys.readers.tables import Header, column_name
 from surveys.readers.times import NOT_A_TIME
-from surveys.readers.vocabulary import says_nothing
+from surveys.readers.vocabulary import VOCABULARY, first_mentioned, says_nothing
 
 # Fewer rows than this fall into a pattern by chance.
 _ENOUGH_ROWS = 10
@@ -109,12 +109,35 @@ def check_meter_log(times: Ints, plan: Plan, findings: Findings) -> None:
     steps = np.diff(first[first != NOT_A_TIME])
     steady = len(steps) >= _ENOUGH_ROWS and np.median(steps) > 0 and np.mean(steps == np.median(steps)) > 0.8
     # A fast logger stamps several rows with the same second.
-    steady = steady or (len(steps) >= _ENOUGH_ROWS and 0 < steps.max() <= 1_000_000 and steps.min() >= 0)
+    steady = steady or (len(steps) >= _ENOUGH_ROWS and 0 < steps.max() <= SECOND and steps.min() >= 0)
     if steady or has_leq:
         sign = "its rows come at even steps of time" if steady else "it has an Leq column and no categories"
         findings.warn(
             f"This looks like a meter's log, not a list of vehicles: {sign}. "
             "Each row is counted as one vehicle, so the results mean nothing unless it is."
+        )
+
+
+def check_uncounted_tally(levels: Floats, plan: Plan, findings: Findings) -> None:
+    if plan.counted or plan.headings("count", "time") or len(levels) < _ENOUGH_ROWS:
+        return
+    steps = np.diff(np.nan_to_num(levels[:1000], posinf=0)).round(3)
+    has_spare_column = len(findings.table.headings) > len(plan.columns)
+    if has_spare_column and np.median(steps) != 0 and np.mean(steps == np.median(steps)) > 0.8:
+        findings.warn(
+            "The levels go in even steps, as in a tally, but each row is counted as one vehicle. "
+            "If a column holds counts, choose it."
+        )
+
+
+def check_weighting(plan: Plan, findings: Findings) -> None:
+    named = {first_mentioned(title, VOCABULARY["level"]["weighting"]) for title in findings.table.titles} - {
+        None
+    }
+    if plan.meter.weighting is None and named and Weighting.A not in named:
+        findings.warn(
+            "The lines above the headings name a weighting other than A, "
+            "but the levels are taken as A-weighted. Check the meter's settings."
         )
 
 

@@ -7,6 +7,7 @@ import pandas as pd
 from pandas.api.extensions import ExtensionArray
 
 from surveys.categories import BUILT_IN, Catalogue
+from surveys.meters import HIGHEST_DBA, LOWEST_DBA
 from surveys.readers.cells import Column, Ints, blank_column
 from surveys.readers.choices import ALL_SHEETS, Choices
 from surveys.readers.findings import Findings
@@ -90,6 +91,8 @@ def _read_rows(
     speeds = read_speeds(heading_of("speed_mph"), choices, findings)
     doubts.check_unlabelled_average(levels.start, plan, findings)
     doubts.check_meter_log(times, plan, findings)
+    doubts.check_uncounted_tally(levels.start, plan, findings)
+    doubts.check_weighting(plan, findings)
     doubts.check_distances(plan, findings)
 
     rows = pd.DataFrame(
@@ -114,7 +117,8 @@ def _read_rows(
 def _tallies(rows: pd.DataFrame, levels: Levels, plan: Plan, findings: Findings) -> pd.DataFrame:
     """One row for each count above zero. The empty intervals still show how the tally was laid out."""
     at = np.flatnonzero(levels.in_tally & ~findings.bad)
-    at = at[(np.abs(levels.start[at]) < 1000) & (np.abs(levels.end[at]) < 1000)]
+    start, end = levels.start[at], levels.end[at]
+    at = at[(start >= LOWEST_DBA) & (start <= end) & (end <= HIGHEST_DBA)]
     start, end = levels.start[at], levels.end[at]
     surveys = (
         findings.table[plan.columns["survey"]].take(at) if "survey" in plan.columns else blank_column(len(at))

@@ -10,7 +10,7 @@ from surveys.readers.passbys.columns import LEVEL_FIELDS, Plan
 from surveys.readers.passbys.labels import Categories, exhaust_word
 from surveys.readers.quantities import is_numeric
 from surveys.readers.stamps import NONE, read_stamps
-from surveys.readers.tables import Table, is_unit
+from surveys.readers.tables import Table
 from surveys.readers.vocabulary import key, mark, plain, says, says_nothing
 
 _PROSE = re.compile(r"^\s*(?:[#*`]\W*(?:\s|$)|```)|[^\W\d]:(?:\s|$)|(?:\b[^\W\d]{2,}\W+){2}[^\W\d]{2}")
@@ -26,10 +26,8 @@ def vehicle_rows(table: Table, plan: Plan, categories: Categories) -> tuple[Tabl
     if not len(doubtful):
         return table, ""
     rows = table.take(doubtful)
-    filled = sum(
-        (column.filled().astype(int) for column in rows.columns.values()), np.zeros(len(rows), dtype=int)
-    )
-    described = _describes_a_vehicle(rows, plan, categories)
+    blank = ~_any(len(rows), (column.filled() for column in rows.columns.values()))
+    described = _describes_a_vehicle(rows, plan, categories, labelled[doubtful])
     summary = _is_summary(rows, plan, described, len(table))
 
     written = _any(len(rows), (rows[heading].where(_could_be_a_level) for heading in levels))
@@ -39,8 +37,11 @@ def vehicle_rows(table: Table, plan: Plan, categories: Categories) -> tuple[Tabl
         written |= amid & rows[plan.columns["category"]].where(
             lambda text: plain(text) and not _is_prose(text)
         )
-    silent = (filled == 0) | _repeats_headings(rows, levels)
-    is_vehicle = (described | written | has_number[doubtful]) & ~summary & ~silent
+    repeated = _any(len(rows), (_repeats_heading(rows[heading], heading, described) for heading in levels))
+    # Headings that have moved stay, to be reported as a problem.
+    moved = starts_other_table(rows)
+    silent = blank | (repeated & ~moved)
+    is_vehicle = moved | ((described | written | has_number[doubtful]) & ~summary & ~silent)
 
     keep = np.ones(len(table), dtype=bool)
     keep[doubtful] = is_vehicle
@@ -65,7 +66,7 @@ def _holds_number(column: Column) -> Bools:
 
 
 def _is_prose(text: str) -> bool:
-    return _PROSE.search(text[:200]) is not None
+    return not text.lstrip()[:1].isdigit() and _PROSE.search(text[:200]) is not None
 
 
 def _could_be_a_level(text: str) -> bool:
@@ -76,7 +77,7 @@ def _is_summary_label(text: str) -> bool:
     return len(text) < 60 and (says(text, "total") or says(text, "statistic") or text.rstrip().endswith(":"))
 
 
-def _describes_a_vehicle(rows: Table, plan: Plan, categories: Categories) -> Bools:
+def _describes_a_vehicle(rows: Table, plan: Plan, categories: Categories, labelled: Bools) -> Bools:
     """Whether anything beside the level shows that a vehicle passed."""
     tests = {
         "category": lambda text: not says_nothing(text) and categories.find(text),
@@ -90,9 +91,6 @@ def _describes_a_vehicle(rows: Table, plan: Plan, categories: Categories) -> Boo
         found |= (stamps.clock != NONE) & ~stamps.unreadable
     for heading in plan.headings("speed_mph"):
         # A summary has a speed too, but it also has a label.
-        labelled = _any(
-            len(rows), (column.where_label(_is_summary_label) for column in rows.columns.values())
-        )
         found |= _holds_number(rows[heading]) & ~labelled
     return found
 
@@ -118,30 +116,24 @@ def _is_summary(rows: Table, plan: Plan, described: Bools, table_length: int) ->
     return found
 
 
-def _repeats_headings(rows: Table, levels: list[str]) -> Bools:
-    def repeats(heading: str) -> Bools:
-        return rows[heading].where_label(lambda text: _is_heading(text, heading) or is_unit(text))
+def _repeats_heading(column: Column, heading: str, described: Bools) -> Bools:
+    """A heading may be joined from two rows, so a row with no vehicle may hold either end of it."""
+    whole = key(heading)
 
-    return _any(len(rows), map(repeats, levels)) & ~starts_other_table(rows)
+    def is_part(text: str) -> bool:
+        return len(key(text)) > 1 and (whole.startswith(key(text)) or whole.endswith(key(text)))
 
-
-def _is_heading(text: str, heading: str) -> bool:
-    """A heading may have gained its unit from the row beneath."""
-    return (
-        bool(key(text))
-        and key(heading).startswith(key(text))
-        and is_unit(heading[len(text.strip()) :] or "dB")
-    )
+    return column.where_label(lambda text: key(text) == whole) | (column.where_label(is_part) & ~described)
 
 
 def starts_other_table(table: Table) -> Bools:
     """Rows that repeat the headings in other columns, so that the cells beneath them would be misread."""
-    headings = {key(heading) for heading in table.headings}
-    repeated = np.zeros(len(table), dtype=np.int16)
+    repeats = np.zeros(len(table), dtype=np.int16)
     moved = np.zeros(len(table), dtype=bool)
-    for heading, column in table.columns.items():
-        found = column.where_label(lambda text: key(text) in headings)
+    places = {key(heading): at for at, heading in enumerate(table.headings) if key(heading)}
+    for at, column in enumerate(table.columns.values()):
+        found = column.where_label(lambda text: key(text) in places)
         if found.any():
-            repeated += found
-            moved |= found & ~column.where_label(lambda text: key(text) == key(heading))  # noqa: B023
-    return moved & (repeated > 1)
+            repeats += found
+            moved[found] |= column.take(found).map(lambda text: places[key(text)], int) != at
+    return moved & (repeats > 1)
