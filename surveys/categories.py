@@ -19,9 +19,6 @@ class Exhaust(Choice):
     NOT_JUDGED = "not judged", "Not judged"
 
 
-EXHAUST_NAMES = {exhaust: exhaust.label for exhaust in Exhaust}
-
-
 class CountsAs(Choice):
     """Which groups of the assessment a category's vehicles enter.
 

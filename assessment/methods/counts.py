@@ -67,7 +67,7 @@ def group_of(category: str, catalogue: Catalogue) -> str:
 
 
 def sort_into_groups(counts: Iterable[LevelCount], catalogue: Catalogue) -> dict[str, GroupLevels]:
-    """Each group that has vehicles, in the catalogue's order. Only `light`, which leads, overlaps others."""
+    """Each group that has vehicles, the largest first. Only `light` overlaps others."""
     by_category: dict[str, list[LevelCount]] = defaultdict(list)
     for count in counts:
         if count.n:
@@ -82,5 +82,5 @@ def sort_into_groups(counts: Iterable[LevelCount], catalogue: Catalogue) -> dict
         if has_light and category.counts_as in CARS:
             members[LIGHT] += by_category[category.code]
         members[group_of(category.code, catalogue)] += by_category[category.code]
-    order = [LIGHT, *(category.code for category in catalogue)]
-    return {code: GroupLevels.of(members[code]) for code in order if code in members}
+    groups = {code: GroupLevels.of(group) for code, group in members.items()}
+    return dict(sorted(groups.items(), key=lambda item: -item[1].every.n))

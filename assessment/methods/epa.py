@@ -102,9 +102,9 @@ def assess(
     baselines: Mapping[str, Baseline],
     catalogue: Catalogue = BUILT_IN,
 ) -> Assessment:
-    """Assess one campaign's surveys of a site. Each must have at least one vehicle."""
-    if not samples or not all(sample.n for sample in samples):
-        raise ValueError("An assessment needs surveys that each have a vehicle with a level.")
+    """Assess one campaign's surveys of a site. Between them they must have a vehicle with a level."""
+    if not any(sample.n for sample in samples):
+        raise ValueError("An assessment needs at least one vehicle with a level.")
     pooled = pool(samples)
     counts = [count.raised(s.record.correction_db) for s in pooled.samples for count in s.counts]
     first = pooled.samples[0]  # pooled surveys agree on these

@@ -6,7 +6,13 @@ from dataclasses import dataclass
 from assessment.methods.bands import Band, Placement, Position
 from assessment.methods.baseline import Baseline, Zone
 from assessment.methods.counts import GroupLevels
-from assessment.methods.obstacles import FEWEST_VEHICLES, MOST_UNJUDGED, Conclusion, Obstacle
+from assessment.methods.obstacles import (
+    DEFECTIVE_WANTED,
+    FEWEST_VEHICLES,
+    MOST_UNJUDGED,
+    Conclusion,
+    Obstacle,
+)
 from assessment.methods.worksheet import Worksheet, fill_worksheet
 
 # The project's own threshold. Among the 8&6 sites it selects just the four that the EPA calls fast or slow.
@@ -76,6 +82,10 @@ class Group:
     def borrows_baseline(self) -> bool:
         """Whether it is compared with another kind of vehicle, as `light` is with 8&6."""
         return self.baseline is not None and self.baseline.group != self.code
+
+    @property
+    def few_defective(self) -> bool:
+        return 0 < self.worksheet.n_dm < DEFECTIVE_WANTED
 
     @property
     def extrapolated(self) -> bool | None:

@@ -42,7 +42,7 @@ class Pool:
 
 
 def pool(samples: Sequence[Sample]) -> Pool:
-    """Choose among surveys that have vehicles: fit readings first, then a fair sample, then the most vehicles.
+    """Choose among the surveys: fit readings first, then a fair sample, then the most vehicles.
 
     Distance is no bar, since each survey is moved to 25 ft. A survey that does not say which kinds of
     vehicle it counted is pooled with those that do.
@@ -52,7 +52,7 @@ def pool(samples: Sequence[Sample]) -> Pool:
         vehicles = sum(sample.n for sample in samples if not _mismatch(sample, model))
         return not unfit_items(model.record), not model.loud_only, vehicles
 
-    model = max(samples, key=merit)
+    model = max((sample for sample in samples if sample.n), key=merit)
     verdicts = [(sample, _mismatch(sample, model)) for sample in samples]
     return Pool(
         samples=tuple(sample for sample, mismatch in verdicts if not mismatch),

@@ -42,7 +42,15 @@ def _rows(name: str) -> list[dict[str, str]]:
 
 def _tally(row: dict[str, str]) -> tuple[str, str, float, float, float, float, int]:
     low = float(row["bin_low_dba"])
-    return row["category"], EXHAUSTS[row["condition"]], low, round(low + 0.4, 1), low, low + 0.5, int(row["count"])
+    return (
+        row["category"],
+        EXHAUSTS[row["condition"]],
+        low,
+        round(low + 0.4, 1),
+        low,
+        low + 0.5,
+        int(row["count"]),
+    )
 
 
 @cache

@@ -1,0 +1,41 @@
+"""This site's absolute levels, each on a strip with the baseline's."""
+
+from collections.abc import Sequence
+from typing import TYPE_CHECKING
+
+from assessment.charts import style
+from assessment.methods.groups import Rank
+from assessment.wording.phrases import MEASURES, decimal
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+
+def draw(figure: "Figure", *, ranks: Sequence[Rank], level_label: str) -> None:
+    axes = figure.subplots()
+    for row, rank in enumerate(ranks):
+        (theirs,) = axes.plot(
+            rank.baseline_dba, [row] * len(rank.baseline_dba), marker="o", alpha=0.7, **style.EPA_SITE
+        )
+        (ours,) = axes.plot(rank.level_dba, row, **style.HERE)
+        axes.annotate(
+            decimal(rank.level_dba),
+            (rank.level_dba, row),
+            (0, 7),
+            textcoords="offset points",
+            ha="center",
+            color=style.ACCENT,
+            fontweight="semibold",
+        )
+    wide = figure.get_figwidth() > style.SIZE_IN[0]
+    names = [MEASURES[rank.measure] for rank in ranks]
+    axes.set_yticks(range(len(ranks)), names if wide else [name.replace(" ", "\n") for name in names])
+    axes.set(ylim=(len(ranks) - 0.5, -0.8), xlabel=level_label)
+    axes.margins(x=0.08)
+    axes.locator_params(axis="x", steps=[1, 2, 5, 10])
+    axes.tick_params(axis="y", length=0, labelcolor=style.INK)
+    axes.spines["left"].set_visible(False)
+    place = "outside right center" if wide else "outside lower center"
+    figure.legend(
+        [ours, theirs], ["This site", "EPA sites"], loc=place, ncols=1 if wide else 2, handlelength=1.2
+    )

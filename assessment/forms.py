@@ -1,0 +1,61 @@
+from django import forms
+from django.db.models import F, Q
+from django.db.models.functions import Lower
+
+from assessment.wording.findings import Finding
+from surveys.accounts.forms import PageForm
+from surveys.models.sites import SiteQuerySet
+
+ORDERS = {
+    "name": Lower("name"),
+    "surveyed": F("summary__surveyed_on"),
+    "vehicles": F("summary__vehicles"),
+    "l50": F("summary__l50_dba"),
+    "gain": F("summary__gain_db"),
+}
+DEFAULT_ORDER = "-gain"
+
+
+class SiteFilter(forms.Form):
+    """The dashboard's query string. A value that makes no sense is ignored."""
+
+    q = forms.CharField(required=False)
+    show = forms.ChoiceField(
+        required=False,
+        choices=[
+            ("", "All findings"),
+            *Finding.choices(),
+            ("empty", "No data yet"),
+            ("archived", "Archived sites"),
+        ],
+    )
+    sort = forms.ChoiceField(
+        required=False, choices=[(sign + key, key) for key in ORDERS for sign in ("", "-")]
+    )
+
+    @property
+    def order(self) -> str:
+        return self._value("sort") or DEFAULT_ORDER
+
+    def apply(self, sites: SiteQuerySet) -> SiteQuerySet:
+        show = self._value("show")
+        sites = sites.filter(archived=show == "archived")
+        if show not in ("", "archived"):
+            sites = sites.filter(summary__finding="" if show == "empty" else show)
+        for word in self._value("q").split()[:10]:
+            sites = sites.filter(Q(name__icontains=word[:120]) | Q(code__iexact=word[:120]))
+        column = ORDERS[self.order.removeprefix("-")]
+        direction = column.desc if self.order.startswith("-") else column.asc
+        return sites.order_by(direction(nulls_last=True), Lower("name"), "code")
+
+    def _value(self, name: str) -> str:
+        self.is_valid()
+        return str(self.cleaned_data.get(name, ""))
+
+
+class IssueForm(PageForm, forms.Form):
+    """What the user was looking at when they chose to issue."""
+
+    campaign = forms.CharField(widget=forms.HiddenInput)
+    digest = forms.CharField(widget=forms.HiddenInput)
+    supersedes = forms.CharField(widget=forms.HiddenInput, required=False)

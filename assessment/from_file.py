@@ -1,0 +1,50 @@
+"""A result straight from a file, with no database."""
+
+from collections.abc import Sequence
+from dataclasses import asdict
+
+from assessment.methods.counts import LevelCount
+from assessment.methods.epa import assess
+from assessment.methods.pooling import Sample
+from assessment.methods.protocol import SurveyRecord
+from assessment.published import epa
+from assessment.result import Result
+from surveys.conditions import Flow
+from surveys.readers import PassbyFile
+
+
+def file_sample(file: PassbyFile, *, distance_ft: float) -> Sample:
+    passbys, tallies = file.passbys, file.tallies
+    kept, kept_tallies = passbys["exclusion_reason"] == "", tallies["exclusion_reason"] == ""
+    readings = passbys.loc[kept, ["category", "exhaust", "lmax_dba"]]
+    by_level = readings.groupby(list(readings.columns), observed=True).size().reset_index()
+    intervals = tallies.loc[
+        kept_tallies,
+        ["category", "exhaust", "level_from_dba", "level_to_dba", "low_dba", "high_dba", "count"],
+    ]
+    exclusions = passbys.loc[~kept, "exclusion_reason"].astype(str).value_counts().to_dict()
+    for reason, count in tallies.loc[~kept_tallies, ["exclusion_reason", "count"]].itertuples(index=False):
+        exclusions[reason] = exclusions.get(reason, 0) + count
+    times = passbys["time"].dropna()
+    return Sample(
+        name="The file",
+        record=SurveyRecord(
+            distance_ft=distance_ft,
+            started_on=times.min().date() if len(times) else None,
+            ended_on=times.max().date() if len(times) else None,
+            **{name: value or "" for name, value in asdict(file.meter).items()},
+        ),
+        counts=(
+            *(LevelCount.of_readings(*row) for row in by_level.itertuples(index=False)),
+            *(LevelCount.of_tally(*row) for row in intervals.itertuples(index=False)),
+        ),
+        missed=int(readings["lmax_dba"].isna().sum()),
+        exclusions=tuple(sorted((str(reason), int(count)) for reason, count in exclusions.items())),
+    )
+
+
+def file_result(
+    sample: Sample, *, name: str, speed_limit_mph: float, flow: Flow, remarks: Sequence[str] = ()
+) -> Result:
+    assessment = assess([sample], speed_limit_mph=speed_limit_mph, flow=flow, baselines=epa.baselines())
+    return Result(assessment=assessment, site=name, remarks=tuple(remarks))

@@ -1,0 +1,79 @@
+from pathlib import Path
+from typing import Any
+
+from django.core.management.base import CommandError, CommandParser
+
+from assessment.as_json import result_json
+from assessment.as_text import result_text
+from assessment.from_file import file_result, file_sample
+from assessment.result import Result
+from assessment.stored import site_results
+from assessment.wording.caveats import caveats
+from surveys.commands import PassbyCommand, Reply, find_site, number_between, write_file
+from surveys.conditions import DISTANCE_RANGE_FT, EPA_DISTANCE_FT, SPEED_LIMIT_RANGE_MPH, Flow
+from surveys.file_options import add_file_options, choices_from, read_bytes, read_or_refuse
+
+FOR_A_FILE = ("speed_limit", "distance_ft", "flow")
+FOR_STORED_DATA = ("jurisdiction", "site", "campaign")
+
+
+class Command(PassbyCommand):
+    help = "The EPA assessment of a file of passbys, or of a stored site."
+
+    def add_arguments(self, parser: CommandParser) -> None:
+        parser.add_argument(
+            "file", metavar="FILE", nargs="?", type=Path, help="one row per vehicle, or a tally"
+        )
+        parser.add_argument("--speed-limit", metavar="MPH", type=number_between(*SPEED_LIMIT_RANGE_MPH))
+        parser.add_argument(
+            "--distance-ft",
+            type=number_between(*DISTANCE_RANGE_FT),
+            help="the microphone's distance from the lane centre (default 25)",
+        )
+        parser.add_argument("--flow", choices=[flow.value for flow in Flow], help="default: stop")
+        parser.add_argument("--pdf", metavar="OUT", type=Path, help="also write the report, as a draft")
+        stored = parser.add_argument_group("stored data, in place of FILE")
+        stored.add_argument("--jurisdiction", metavar="SLUG")
+        stored.add_argument("--site", metavar="CODE")
+        stored.add_argument("--campaign", metavar="NAME", help="default: the site's latest")
+        add_file_options(parser)
+
+    def run(self, **options: Any) -> Reply:
+        source, unused = ("a FILE", FOR_STORED_DATA) if options["file"] else ("stored data", FOR_A_FILE)
+        if not options["file"] and not (options["jurisdiction"] and options["site"]):
+            raise CommandError("Give a FILE and --speed-limit, or --jurisdiction and --site.")
+        if extra := [f"--{name.replace('_', '-')}" for name in unused if options[name] is not None]:
+            raise CommandError(f"{', '.join(extra)} cannot be used with {source}.")
+        result = _of_file(options) if options["file"] else _of_site(options)
+        if options["pdf"]:
+            from assessment.rendering import report_pdf  # loads matplotlib and Typst
+
+            if options["file"] and Path(options["pdf"]).resolve() == Path(options["file"]).resolve():
+                raise CommandError("--pdf would overwrite FILE. Give it another name.")
+            write_file(Path(options["pdf"]), report_pdf(result))
+        return Reply(text=result_text(result), json=result_json(result), warnings=caveats(result))
+
+
+def _of_file(options: dict[str, Any]) -> Result:
+    path = Path(options["file"])
+    if options["speed_limit"] is None:
+        raise CommandError("Add --speed-limit, in mph. It decides which of the EPA's sites to compare with.")
+    file, warnings = read_or_refuse(path, read_bytes(path), choices_from(options))
+    sample = file_sample(file, distance_ft=options["distance_ft"] or EPA_DISTANCE_FT)
+    if not sample.n:
+        raise CommandError(f"{path} has no vehicle to count: each is excluded or has no level.")
+    flow = Flow(options["flow"] or Flow.STOP)
+    return file_result(
+        sample, name=path.name, speed_limit_mph=options["speed_limit"], flow=flow, remarks=warnings
+    )
+
+
+def _of_site(options: dict[str, Any]) -> Result:
+    site = find_site(options["jurisdiction"], options["site"])
+    results = {result.campaign: result for result in site_results(site)}
+    if not results:
+        raise CommandError(f"{site} has no vehicles to count yet. Add some with import_passbys.")
+    campaign = options["campaign"] or next(iter(results))
+    if campaign not in results:
+        raise CommandError(f"{site} has no campaign “{campaign}”. Known: {', '.join(results)}.")
+    return results[campaign]

@@ -1,0 +1,19 @@
+from typing import Any
+
+from assessment.example import load_example
+from surveys.commands import PassbyCommand, Reply, prepare_database
+
+
+class Command(PassbyCommand):
+    help = (
+        "Add the jurisdiction `example`, with the EPA's 11 sites. Sites that it already has are left alone."
+    )
+
+    def run(self, **options: Any) -> Reply:
+        prepare_database()
+        jurisdiction, added = load_example()
+        codes = list(jurisdiction.sites.order_by("code").values_list("code", flat=True))
+        return Reply(
+            text=f"Added {added} sites. The jurisdiction “{jurisdiction.slug}” has {', '.join(codes)}.",
+            json={"jurisdiction": jurisdiction.slug, "added": added, "sites": codes},
+        )

@@ -1,0 +1,1 @@
+"""Results as PDFs and workbooks."""

@@ -1,0 +1,128 @@
+"""The report of an EPA assessment: a page for a councillor, then the evidence."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import asdict, dataclass
+from datetime import date
+
+from assessment.charts.listing import Chart, group_charts, ranks_chart
+from assessment.methods import METHOD_VERSION
+from assessment.reports.blocks import Document
+from assessment.result import Result
+from assessment.wording import explanations, tables
+from assessment.wording.answers import answers
+from assessment.wording.caveats import STANDING, caveats, missing_details
+from assessment.wording.findings import finding_of, headline, key_figures, standfirst
+from assessment.wording.phrases import counted, group_name, setting
+from surveys.details import written_date
+
+# The summary must stay on one page, so it takes the gravest caveats up to this many characters.
+SUMMARY_CAVEAT_CHARACTERS = 480
+SUMMARY_CHART_IN = (8.6, 1.9)
+
+
+@dataclass(frozen=True)
+class Issue:
+    number: str
+    author: str
+    day: date
+    supersedes: str = ""
+
+
+def summary_page(result: Result, issue: Issue | None = None) -> Document:
+    """With no `issue`, it is a draft."""
+    assessment = result.assessment
+    status = f"Report {issue.number}" if issue else "Draft, not issued"
+    document = Document(
+        title=f"Vehicle noise assessment: {result.site}",
+        units=result.units,
+        footer=" · ".join(filter(None, [result.jurisdiction, status])),
+        author=issue.author if issue else "",
+        draft=issue is None,
+    )
+    stamp = [status]
+    if issue:
+        stamp += [f"Issued {written_date(issue.day)} by {issue.author}"]
+        stamp += [f"Supersedes {issue.supersedes}"] if issue.supersedes else []
+    chart = ranks_chart(assessment.lead, result.units, SUMMARY_CHART_IN) if assessment.lead.ranks else None
+    document.add(
+        "summary",
+        kicker=" · ".join(filter(None, [result.jurisdiction, "Vehicle noise assessment"])),
+        title=result.site,
+        subtitle=" · ".join(setting(result)),
+        stamp=stamp,
+        headline=headline(assessment),
+        standfirst=standfirst(assessment),
+        tone=finding_of(assessment).tone,
+        figures=[asdict(figure) for figure in key_figures(result)],
+        answers=[asdict(answer) for answer in answers(assessment)],
+        picture=chart and document.chart(chart, chart.svg()),
+        caveats=_first_caveats(result),
+        standing=STANDING,
+    )
+    return document
+
+
+def full_report(
+    result: Result,
+    issue: Issue | None = None,
+    *,
+    photos: Mapping[str, bytes] | None = None,
+    svg_of: Callable[[str, Chart], str] = lambda group, chart: chart.svg(),
+) -> Document:
+    document = summary_page(result, issue)
+    _add_charts(document, result, svg_of)
+    document.heading("The numbers")
+    for table in tables.number_tables(result):
+        document.table(table)
+    _add_details(document, result, photos or {})
+    document.heading("Exclusions and caveats")
+    if exclusions := tables.exclusions_table(result):
+        document.table(exclusions)
+    else:
+        document.paragraphs("No vehicle was excluded, and no survey was left out.")
+    if notes := caveats(result):
+        document.add("list", items=notes)
+    document.heading("Method")
+    document.paragraphs(*explanations.method(result.units))
+    document.add("terms", items=list(explanations.TERMS.items()))
+    document.add(
+        "small",
+        text=f"Computed by Passby, method version {METHOD_VERSION}. Data digest {result.digest[:16]}.",
+    )
+    return document
+
+
+def _first_caveats(result: Result) -> list[str]:
+    notes, shown = caveats(result), []
+    while notes and len("".join([*shown, notes[0]])) <= SUMMARY_CAVEAT_CHARACTERS:
+        shown.append(notes.pop(0))
+    if notes:
+        shown.append(f"See “Exclusions and caveats” for {counted(len(notes), 'further caveat')}.")
+    if missing_details(result):
+        shown.append("Some details of the survey were not recorded; “Site and meter” lists them.")
+    return shown
+
+
+def _add_charts(document: Document, result: Result, svg_of: Callable[[str, Chart], str]) -> None:
+    """The lead group, and each other group that has a point on the bands."""
+    assessment = result.assessment
+    others = [g for g in assessment.groups.values() if g.dm_placement and g.code != assessment.lead.code]
+    for group in [assessment.lead, *others]:
+        charts = [chart for chart in group_charts(group, result.units) if chart.key != "ranks"]
+        document.heading(f"Charts: {group_name(group.code, assessment.catalogue)}")
+        document.paragraphs(tables.group_size(group), keep_with_next=True)
+        document.add("pictures", items=[document.chart(chart, svg_of(group.code, chart)) for chart in charts])
+
+
+def _add_details(document: Document, result: Result, photos: Mapping[str, bytes]) -> None:
+    document.heading("Site and meter")
+    document.paragraphs(missing_details(result), keep_with_next=True)
+    document.table(tables.site_table(result), widths=[3, 7])
+    for sample in result.samples:
+        document.table(tables.survey_table(result, sample), widths=[3, 3.6, 2.4, 1])
+    if pictures := [
+        document.picture(photos[key], "jpg", title=caption, alt=f"Photo: {caption}")
+        for caption, key in result.photos
+        if key in photos
+    ]:
+        document.add("pictures", items=pictures)

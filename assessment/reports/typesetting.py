@@ -1,0 +1,77 @@
+"""A document as a tagged PDF (PDF/UA-1), through Typst. Text travels as JSON, so it is never markup."""
+
+import json
+import re
+from collections.abc import Callable
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+import matplotlib
+import typst
+from django.conf import settings
+
+from assessment import fonts
+from assessment.reports.blocks import Document
+from surveys.units import Units
+
+TEMPLATE = settings.BASE_DIR / "templates" / "print" / "document.typ"
+PAPER = {Units.US: "us-letter", Units.METRIC: "a4"}
+# Beyond Latin-1 and the punctuation that Passby itself writes.
+UNUSUAL = re.compile(r"[^\n -~\xa0-\xac\xae-\xff–—‘’“”−…]")
+
+
+def to_pdf(document: Document) -> bytes:
+    try:
+        return _compile(document, _can_show, pdf_standards="ua-1")
+    except typst.TypstError as error:
+        # Characters that each have a glyph can still fail together, as a letter with a foreign accent does.
+        if "PDF/UA" not in error.message:
+            raise
+        return _compile(document, lambda character: False, pdf_standards="ua-1")
+
+
+def first_page_png(document: Document) -> bytes:
+    return _compile(document, _can_show, format="png", ppi=130)
+
+
+def _compile(document: Document, can_show: Callable[[str], bool], **options: Any) -> bytes:
+    def showable(match: re.Match[str]) -> str:
+        character = match[0]
+        if character.isspace() or character < " ":
+            return "" if character == "\r" else " "
+        # PDF/UA forbids a missing glyph. The code point keeps the name recoverable.
+        return character if can_show(character) else f"[U+{ord(character):04X}]"
+
+    def plain(value: Any) -> Any:
+        if isinstance(value, dict):
+            return {key: plain(each) for key, each in value.items()}
+        if isinstance(value, list | tuple):
+            return [plain(each) for each in value]
+        return UNUSUAL.sub(showable, value) if isinstance(value, str) else value
+
+    content = {name: getattr(document, name) for name in ("title", "footer", "author", "draft", "blocks")}
+    content |= {"paper": PAPER[document.units], "font": fonts.FAMILY}
+    sources: Any = {"main.typ": TEMPLATE.read_bytes(), **document.files}
+    output: bytes | list[bytes] = typst.compile(
+        sources, font_paths=_fonts(), sys_inputs={"document": json.dumps(plain(content))}, **options
+    )
+    return output[0] if isinstance(output, list) else output
+
+
+@cache
+def _fonts() -> typst.Fonts:
+    folders = [fonts.FOLDER, Path(matplotlib.get_data_path()) / "fonts" / "ttf", settings.EXTRA_FONT_DIR]
+    return typst.Fonts(include_system_fonts=True, font_paths=[str(folder) for folder in folders if folder])
+
+
+@cache
+def _can_show(character: str) -> bool:
+    source = b'#set document(title: "probe")\n#json(bytes(sys.inputs.text))'
+    try:
+        typst.compile(
+            source, font_paths=_fonts(), sys_inputs={"text": json.dumps(character)}, pdf_standards="ua-1"
+        )
+    except typst.TypstError:
+        return False
+    return True

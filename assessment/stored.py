@@ -1,0 +1,146 @@
+"""Results from stored measurements. The database counts vehicles by level; the methods do the rest."""
+
+from collections import Counter, defaultdict
+from collections.abc import Sequence
+from dataclasses import fields
+from uuid import UUID
+
+from django.core.cache import cache
+from django.db.models import Count, Sum
+
+from assessment.methods import METHOD_VERSION
+from assessment.methods.counts import LevelCount
+from assessment.methods.epa import assess
+from assessment.methods.pooling import Sample
+from assessment.methods.protocol import SurveyRecord
+from assessment.published import epa
+from assessment.result import Result
+from surveys.accounts.models import Jurisdiction
+from surveys.categories import Catalogue
+from surveys.conditions import Flow
+from surveys.models import Microphone, Passby, Site, Survey, Tally, Upload, catalogue_of
+
+SURVEY = "microphone__survey"
+
+
+def site_results(site: Site) -> list[Result]:
+    """A result for each campaign that has a vehicle to count, the latest first."""
+    key = f"results:{METHOD_VERSION}:{site.jurisdiction.version}:{site.data_version}"
+    results: list[Result] | None = cache.get(key)
+    if results is None:
+        results = compute_results(site.jurisdiction, [site])[site.pk]
+        cache.set(key, results)
+    return results
+
+
+def site_result(site: Site, campaign: str | None = None) -> Result | None:
+    return next((result for result in site_results(site) if campaign in (None, result.campaign)), None)
+
+
+def compute_results(jurisdiction: Jurisdiction, sites: Sequence[Site]) -> dict[UUID, list[Result]]:
+    """As `site_results`, uncached, in the same few queries however many sites there are."""
+    campaigns: dict[UUID, dict[str, list[Survey]]] = {site.pk: defaultdict(list) for site in sites}
+    microphones = Microphone.objects.filter(survey__site__in=sites, is_reference=True).select_related(
+        "survey"
+    )
+    surveys = []
+    for microphone in microphones.order_by("survey__number"):
+        survey = microphone.survey
+        survey.microphone = microphone
+        surveys.append(survey)
+        campaigns[survey.site_id][survey.campaign_name].append(survey)
+    samples, remarks, catalogue = _samples(surveys), _remarks(surveys), catalogue_of(jurisdiction)
+
+    def latest_first(by_name: dict[str, list[Survey]]) -> list[list[Survey]]:
+        with_vehicles = [
+            (max((s.day, s.number) for s in counted), members)
+            for members in by_name.values()
+            if (counted := [s for s in members if samples[s.pk].n])
+        ]
+        return [members for _, members in sorted(with_vehicles, key=lambda pair: pair[0], reverse=True)]
+
+    return {
+        site.pk: [
+            _result(jurisdiction, site, members, samples, remarks, catalogue)
+            for members in latest_first(campaigns[site.pk])
+        ]
+        for site in sites
+    }
+
+
+def _result(
+    jurisdiction: Jurisdiction,
+    site: Site,
+    surveys: list[Survey],
+    samples: dict[UUID, Sample],
+    remarks: dict[UUID, list[str]],
+    catalogue: Catalogue,
+) -> Result:
+    assessment = assess(
+        [sample for s in surveys if (sample := samples[s.pk]).n or sample.missed or sample.exclusions],
+        speed_limit_mph=float(site.speed_limit_mph),
+        flow=Flow(site.flow),
+        baselines=epa.baselines(),
+        catalogue=catalogue,
+    )
+    pooled = [survey for survey in surveys if samples[survey.pk] in assessment.pool.samples]
+    photos = [("The site", site.photo_id), *((str(survey), survey.photo_id) for survey in pooled)]
+    return Result(
+        assessment=assessment,
+        site=site.name,
+        code=site.code,
+        position=None if site.latitude is None or site.longitude is None else (site.latitude, site.longitude),
+        site_notes=site.notes,
+        jurisdiction=jurisdiction.name,
+        campaign=surveys[0].campaign_name,
+        units=jurisdiction.units,
+        remarks=tuple(remark for survey in pooled for remark in remarks[survey.pk]),
+        archived_surveys=tuple(str(survey) for survey in surveys if survey.archived),
+        photos=tuple((caption, str(key)) for caption, key in photos if key),
+    )
+
+
+def _samples(surveys: Sequence[Survey]) -> dict[UUID, Sample]:
+    passbys, tallies = Passby.objects.of(*surveys), Tally.objects.of(*surveys)
+    counts = defaultdict(list)
+    for survey, *row in (
+        passbys.counted().values_list(SURVEY, "category", "exhaust", "lmax_dba").annotate(Count("pk"))
+    ):
+        counts[survey].append(LevelCount.of_readings(*row))
+    interval = ("level_from_dba", "level_to_dba", "low_dba", "high_dba")
+    for survey, *row in (
+        tallies.counted().values_list(SURVEY, "category", "exhaust", *interval).annotate(Sum("count"))
+    ):
+        counts[survey].append(LevelCount.of_tally(*row))
+    missed = passbys.missed().vehicles_by_survey()
+    exclusions: dict[UUID, Counter[str]] = defaultdict(Counter)
+    for rows in (passbys, tallies):
+        for survey, reason, n in (
+            rows.excluded().values_list(SURVEY, "exclusion_reason").annotate(n=rows.vehicles)
+        ):
+            exclusions[survey][reason] += n
+    return {
+        survey.pk: Sample(
+            name=str(survey),
+            key=str(survey.pk),
+            record=SurveyRecord(
+                **{field.name: survey.recorded(field.name) for field in fields(SurveyRecord)}
+            ),
+            counts=tuple(counts[survey.pk]),
+            missed=missed.get(survey.pk, 0),
+            exclusions=tuple(sorted(exclusions[survey.pk].items())),
+        )
+        for survey in surveys
+    }
+
+
+def _remarks(surveys: Sequence[Survey]) -> dict[UUID, list[str]]:
+    remarks = defaultdict(list)
+    uploads = Upload.objects.published().filter(survey__in=surveys).order_by("pk")
+    for survey, filename, warnings, skipped in uploads.values_list(
+        "survey", "filename", "warnings", "skipped_rows"
+    ):
+        if skipped:
+            warnings = [*warnings, f"{skipped:,} bad {'row was' if skipped == 1 else 'rows were'} left out."]
+        remarks[survey] += [f"{filename}: {warning}" for warning in warnings]
+    return remarks

@@ -1,0 +1,40 @@
+from django.contrib.auth.decorators import login_not_required
+from django.db import transaction
+from django.http import Http404, HttpRequest, HttpResponse
+from django.shortcuts import redirect
+from django.utils.crypto import constant_time_compare
+from django.views.decorators.http import require_POST
+
+from assessment.example import load_example
+from surveys.accounts import actions
+from surveys.accounts.access import SignedInRequest, first_run_token
+from surveys.accounts.forms import FirstRunForm
+from surveys.accounts.models import User
+from surveys.accounts.pages import form_page, submitted
+from surveys.accounts.views.signing_in import start_session
+
+
+@login_not_required
+def first_run(request: HttpRequest, token: str) -> HttpResponse:
+    if User.objects.exists() or not constant_time_compare(token, first_run_token()):
+        raise Http404
+
+    @transaction.atomic
+    def set_up(
+        *, name: str, email: str, password: str, jurisdiction: str, example: bool, **settings: str
+    ) -> HttpResponse:
+        user = actions.create_first_account(name=name, email=email, password=password)
+        own = actions.create_jurisdiction(name=jurisdiction, admin=user, **settings)
+        if example:
+            load_example()
+        start_session(request, user)
+        return redirect(own)
+
+    return form_page(request, FirstRunForm(**submitted(request)), set_up, template="accounts/first_run.html")
+
+
+@require_POST
+def open_example(request: SignedInRequest) -> HttpResponse:
+    if not request.user.is_superuser:
+        raise Http404
+    return redirect(load_example()[0])

@@ -1,0 +1,102 @@
+"""A site's result, with its charts and downloads."""
+
+from uuid import UUID
+
+from django.http import Http404, HttpResponse, HttpResponseBase
+from django.shortcuts import get_object_or_404
+
+from assessment.charts.listing import group_charts
+from assessment.rendering import chart_svg
+from assessment.reports.sheets import groups_sheet, result_sheets
+from assessment.result import Result
+from assessment.stored import site_result, site_results
+from assessment.wording import explanations, tables
+from assessment.wording.answers import answers
+from assessment.wording.caveats import STANDING, caveats, missing_details
+from assessment.wording.findings import finding_of, headline, key_figures, standfirst
+from assessment.wording.phrases import group_name, setting
+from surveys import exports
+from surveys.accounts.access import SignedInRequest
+from surveys.accounts.pages import page
+from surveys.downloads import spreadsheet
+from surveys.models import Site
+from surveys.spreadsheets import Sheet
+
+
+def find_result(request: SignedInRequest, pk: UUID) -> tuple[Site, Result]:
+    """The site, and its result for the campaign in the query string or else its latest."""
+    site = get_object_or_404(Site.objects.visible_to(request.user), pk=pk)
+    result = site_result(site, request.GET.get("campaign"))
+    if result is None:
+        raise Http404
+    return site, result
+
+
+def site(request: SignedInRequest, pk: UUID) -> HttpResponse:
+    site = get_object_or_404(Site.objects.visible_to(request.user), pk=pk)
+    results = site_results(site)
+    if not results:
+        return page(request, "assessment/site_without_data.html", site, site=site)
+    result = next((each for each in results if each.campaign == request.GET.get("campaign")), results[0])
+    assessment = result.assessment
+    group = assessment.groups.get(request.GET.get("group", ""), assessment.lead)
+    return page(
+        request,
+        "assessment/site.html",
+        site,
+        site=site,
+        result=result,
+        campaigns=[each.campaign for each in results],
+        report=site.reports.standing().listed().filter(campaign=result.campaign).first(),
+        groups={code: group_name(code, assessment.catalogue) for code in assessment.groups},
+        group=group,
+        group_size=tables.group_size(group),
+        charts=group_charts(group, result.units),
+        **_in_words(result),
+    )
+
+
+def _in_words(result: Result) -> dict[str, object]:
+    assessment = result.assessment
+    return {
+        "setting": setting(result),
+        "finding": finding_of(assessment),
+        "headline": headline(assessment),
+        "standfirst": standfirst(assessment),
+        "figures": key_figures(result),
+        "answers": answers(assessment),
+        "caveats": caveats(result),
+        "missing": missing_details(result),
+        "standing": STANDING,
+        "tables": [*tables.number_tables(result), *filter(None, [tables.exclusions_table(result)])],
+        "protocol": [tables.survey_table(result, sample) for sample in result.samples],
+        "terms": explanations.TERMS,
+        "method": explanations.method(result.units),
+    }
+
+
+def chart(request: SignedInRequest, pk: UUID, key: str) -> HttpResponse:
+    _, result = find_result(request, pk)
+    group = result.assessment.groups.get(request.GET.get("group", ""), result.assessment.lead)
+    for each in group_charts(group, result.units):
+        if each.key == key:
+            return HttpResponse(chart_svg(result, group.code, each), content_type="image/svg+xml")
+    raise Http404
+
+
+def export_results(request: SignedInRequest, pk: UUID, ending: str) -> HttpResponseBase:
+    site, result = find_result(request, pk)
+    sheets = (
+        [groups_sheet(result)] if ending == "csv" else [*result_sheets(result), _measurements(site, result)]
+    )
+    return spreadsheet(sheets, site, result.campaign, "results", ending=ending)
+
+
+def export_data(request: SignedInRequest, pk: UUID, ending: str) -> HttpResponseBase:
+    site, result = find_result(request, pk)
+    return spreadsheet([_measurements(site, result)], site, result.campaign, "data", ending=ending)
+
+
+def _measurements(site: Site, result: Result) -> Sheet:
+    pooled = site.surveys.filter(pk__in=[sample.key for sample in result.samples])
+    return exports.measurements(list(pooled.order_by("number")))

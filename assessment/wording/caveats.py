@@ -1,0 +1,137 @@
+"""What a reader must know before relying on a result, the gravest first."""
+
+from collections import defaultdict
+
+from assessment.methods.obstacles import DEFECTIVE_WANTED, Conclusion, Obstacle
+from assessment.methods.pooling import Mismatch
+from assessment.methods.protocol import Item, Outcome, SurveyRecord, check_protocol
+from assessment.result import Result
+from assessment.wording.phrases import counted, db, decimal, group_noun, listed, lowered
+from assessment.wording.protocol import departure
+
+# On the first page of every report.
+STANDING = (
+    "Exhausts are judged by ear.",
+    "The share of vehicles that are defective is no measure of the need for control; the noise that they make is.",
+    "The baseline is 11 sites measured in 1978–80. It is not a legal limit.",
+    "A point outside the band is not thereby statistically significant: a third of the EPA’s own points lie outside it.",
+)
+MISMATCHES = {
+    Mismatch.METER: "its meter or meter settings differ",
+    Mismatch.SELECTION: "its vehicles were chosen in another way",
+    Mismatch.KINDS: "it counted other kinds of vehicle",
+}
+# What a report names as missing, and the fields that each needs.
+DETAILS = {
+    "dates": ["started_on"],
+    "observer": ["observer"],
+    "how vehicles were chosen": ["selection"],
+    "kinds counted": ["kinds"],
+    "microphone position": ["height_ft"],
+    "nearby reflectors": ["reflectors"],
+    "meter": ["meter_model", "meter_class"],
+    "meter settings": ["weighting", "response", "descriptor"],
+    "calibration": ["calibration_before_db", "calibration_after_db"],
+    "weather": ["wind_mph", "road"],
+}
+
+
+def caveats(result: Result) -> list[str]:
+    return [
+        *_departures(result, Outcome.UNFIT),
+        *_about_the_sample(result),
+        *_departures(result, Outcome.DEPARTURE),
+        *_left_out(result),
+        *_local_categories(result),
+        *result.remarks,
+    ]
+
+
+def missing_details(result: Result) -> str:
+    """One sentence on what was not written down, or "" if nothing is missing."""
+
+    def lacks(record: SurveyRecord, fields: list[str]) -> bool:
+        return any(getattr(record, field) in (None, "") for field in fields)
+
+    missing = [
+        name for name, fields in DETAILS.items() if any(lacks(s.record, fields) for s in result.samples)
+    ]
+    if not missing:
+        return ""
+    where = " for every survey" if len(result.samples) > 1 else ""
+    return (
+        f"Not recorded{where}: {listed(missing)}. Where nothing is recorded, the EPA’s protocol is assumed."
+    )
+
+
+def _departures(result: Result, severity: Outcome) -> list[str]:
+    flow = result.assessment.flow
+    surveys = defaultdict(list)
+    for sample in result.samples:
+        for item, outcome in check_protocol(sample.record, flow).items():
+            # A distance within the tolerance is no departure, but a correction that shows is always stated.
+            moved = item == Item.DISTANCE and abs(sample.record.correction_db) >= 0.05
+            if (Outcome.DEPARTURE if moved else outcome) == severity:
+                surveys[departure(item, sample.record, flow, result.units)].append(sample.name)
+    return [
+        text if len(names) == len(result.samples) else f"{listed(names)}: {lowered(text)}"
+        for text, names in surveys.items()
+    ]
+
+
+def _about_the_sample(result: Result) -> list[str]:
+    assessment = result.assessment
+    lead, sheet = assessment.lead, assessment.lead.worksheet
+    compared = bool(lead.dm_placement or lead.ranks)
+    notes = []
+    if Obstacle.LOUD_ONLY in lead.obstacles:
+        notes.append(
+            "Only loud vehicles were recorded. The levels describe those alone; shares and gains are withheld."
+        )
+    if lead.few_defective and not lead.withheld(Conclusion.SHARE):
+        notes.append(
+            f"Only {counted(sheet.n_dm, 'defective exhaust was', 'defective exhausts were')} heard among the "
+            f"{group_noun(lead.code, assessment.catalogue)}: fewer than the 30 to 50 that the EPA asks for. "
+            "One loud vehicle can move the result."
+        )
+    if lead.extrapolated and lead.dm_placement and lead.baseline and sheet.l50_non is not None:
+        lowest, highest = lead.baseline.l50_range
+        notes.append(
+            f"The normal cars’ L50 of {db(sheet.l50_non)} lies outside the EPA’s {decimal(lowest)} to {db(highest)}, "
+            "so its bands are extrapolated and give no verdict."
+            + (" Quieter normal cars enlarge both differences." if sheet.l50_non < lowest else "")
+        )
+    if lead.borrows_baseline and compared:
+        notes.append(
+            "Cars and light trucks are compared with the EPA’s 6- and 8-cylinder cars, so the comparison is indicative."
+        )
+    if Obstacle.UNJUDGED in lead.obstacles and lead.ranks:
+        notes.append(
+            "L50 barely depends on the judgment of exhausts, so it alone is compared. That is indicative."
+        )
+    if any(code in assessment.groups and assessment.groups[code].worksheet.n_dm for code in ("PNT", "BUG")):
+        notes.append(
+            "The EPA found judgments of Pintos, Vegas and Beetles unreliable: nearly all sound defective."
+        )
+    return notes
+
+
+def _left_out(result: Result) -> list[str]:
+    notes = [
+        f"{sample.name} ({counted(sample.n, 'vehicle')}) is left out, because {MISMATCHES[why]}."
+        for sample, why in result.assessment.pool.left_out
+    ]
+    if excluded := sum(n for sample in result.samples for _, n in sample.exclusions):
+        notes.append(f"{counted(excluded, 'vehicle was', 'vehicles were')} excluded, with a reason given.")
+    if missed := sum(sample.missed for sample in result.samples):
+        notes.append(f"{counted(missed, 'vehicle')} passed without being measured.")
+    return notes
+
+
+def _local_categories(result: Result) -> list[str]:
+    assessment = result.assessment
+    return [
+        f"By the jurisdiction’s own choice, “{category.name}” is assessed {lowered(category.counts_as.label)}."
+        for category in assessment.categories
+        if assessment.catalogue.is_local(category.code)
+    ]

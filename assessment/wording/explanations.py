@@ -1,0 +1,66 @@
+"""The terms, the method and how to measure: the same words on the site and in print."""
+
+from assessment.methods import protocol
+from assessment.published.epa import CITATION
+from surveys import conditions
+from surveys.units import Units
+
+TERMS = {
+    "dB": "Decibels, A-weighted to follow the ear. Each vehicle’s level is the highest that it reached as it passed. "
+    "3 dB less is half the sound energy.",
+    "L50": "The typical level: half of the vehicles were louder. A few very loud ones barely move it.",
+    "Lave": "The average level, by sound energy. One vehicle 10 dB louder counts as much as ten others.",
+    "D/M, NON, ALL": "Vehicles whose exhaust sounded defective or modified; those that sounded normal; and both together.",
+    "D/M − NON": "How much louder the defective vehicles are than the normal ones.",
+    "ALL − NON": "How much the defective vehicles raise the average level of their group.",
+    "The band": "Where the average of the EPA’s sites lies, with 95% confidence, for a given L50 (NON).",
+}
+
+
+def method(units: Units) -> list[str]:
+    at = units.length(conditions.EPA_DISTANCE_FT)
+    return [
+        f"The assessment follows {CITATION}. Each vehicle’s maximum level is read as it accelerates from a stop, {at} "
+        "from the centre of its lane, and its exhaust is judged by ear. Levels from another distance d gain "
+        f"20 lg(d / {at}).",
+        "For each group of vehicles, the worksheet gives L50 of the normal ones and two differences in Lave. These are "
+        "set against the EPA’s 11 sites. The bands and the line between low-speed and high-speed streets are a "
+        "reconstruction: they are refitted from the EPA’s site data, which was model-recovered from a scan’s text. "
+        "They have not been compared with its printed figures.",
+        "The gain from repairs is the drop in Lave of all vehicles if each defective one became a normal one of its "
+        "kind. It can be well under the worksheet’s ALL − NON, which covers one group. The gain from gentler driving "
+        "is L50 (NON) less the EPA’s mean for the speed zone, and never below zero. Over 0.75 dB, it is consistent "
+        "with hard acceleration.",
+    ]
+
+
+def measuring_guide(units: Units) -> dict[str, list[str]]:
+    length = units.length
+    return {
+        "Choose the spot": [
+            "Find a stop sign or signal from which vehicles pull away freely, on a level road.",
+            f"Keep walls, fences, large signs and parked cars {length(protocol.REFLECTOR_CLEARANCE_FT, 0)} or more from "
+            "the microphone and from the lane beside it.",
+            f"Go on a day with a dry road and wind of {units.speed(protocol.MOST_WIND_MPH, 0)} or less. Stay well "
+            "clear of the traffic.",
+        ],
+        "Set up the meter": [
+            f"Put the microphone on a tripod {length(conditions.EPA_PAST_STOP_FT, 0)} past the stop line, "
+            f"{length(conditions.EPA_DISTANCE_FT)} from the centre of the lane and {length(conditions.EPA_HEIGHT_FT)} "
+            "above the road. Fit its windscreen.",
+            "Choose A-weighting, fast response and maximum hold (LAFmax). Slow, Leq, peak and phone apps will not do.",
+            "Check it with the calibrator, and write down the reading. Take a photo of the set-up.",
+        ],
+        "For each vehicle": [
+            "Reset the maximum as it pulls away, and read it to a tenth of a decibel once it has passed.",
+            "Note its kind: car; pickup, van or SUV; electric; motorcycle; bus; medium or heavy truck.",
+            "Judge the exhaust by ear, not by the meter. A defective or modified one pops, rasps or rumbles with the "
+            "engine’s firing.",
+            "Measure quiet vehicles as faithfully as loud ones. If other noise covers one, mark it as missed.",
+        ],
+        "Finish": [
+            "Go on until you have 30 to 50 defective vehicles. That took the EPA 400 to 700 vehicles, and may take "
+            "more today. Several visits can be pooled.",
+            f"Check with the calibrator again. It should read within {protocol.MOST_DRIFT_DB} dB of the first time.",
+        ],
+    }

@@ -1,0 +1,204 @@
+"""A result's numbers as tables. A page, a PDF and a workbook each render these same objects."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from assessment.methods.groups import Group
+from assessment.methods.obstacles import Conclusion, Obstacle
+from assessment.methods.pooling import Sample
+from assessment.methods.protocol import Item, Outcome, check_protocol
+from assessment.result import Result
+from assessment.wording import protocol
+from assessment.wording.answers import placed
+from assessment.wording.caveats import MISMATCHES
+from assessment.wording.phrases import ZONES, counted, decimal, group_name, listed
+from surveys import details
+from surveys.categories import LIGHT
+from surveys.conditions import EPA_DISTANCE_FT
+
+OUTCOMES = {
+    Outcome.MET: "Met",
+    Outcome.DEPARTURE: "Departs",
+    Outcome.UNFIT: "Unfit",
+    Outcome.NOT_RECORDED: "Assumed",
+}
+
+
+@dataclass(frozen=True)
+class Number:
+    """Rounded only when it is written. None shows as a dash."""
+
+    value: float | None
+    places: int = 1
+
+    def __str__(self) -> str:
+        return "–" if self.value is None else decimal(self.value, self.places)
+
+
+Row = Sequence[str | Number]
+
+
+@dataclass(frozen=True)
+class Table:
+    """The first cell of each row is its heading."""
+
+    title: str
+    headings: Sequence[str]
+    rows: Sequence[Row]
+    note: str = ""
+
+    @property
+    def numeric(self) -> list[bool]:
+        return [
+            any(isinstance(row[column], Number) for row in self.rows) for column in range(len(self.headings))
+        ]
+
+    @property
+    def columns(self) -> list[tuple[str, bool]]:
+        return list(zip(self.headings, self.numeric, strict=True))
+
+
+def worksheet_table(result: Result) -> Table:
+    lines = {
+        "l50_non": "L50 (NON)",
+        "lave_dm": "Lave (D/M)",
+        "lave_non": "Lave (NON)",
+        "dm_minus_non": "D/M − NON",
+        "lave_all": "Lave (ALL)",
+        "all_minus_non": "ALL − NON",
+    }
+    return Table(
+        "Worksheet",
+        ["Group", *lines.values()],
+        [
+            [name, *(Number(getattr(group.worksheet, line)) for line in lines)]
+            for name, group in _groups(result)
+        ],
+        f"The EPA’s Appendix D, lines 1 to 3.3, in dB at {result.units.length(EPA_DISTANCE_FT)}, for vehicles whose "
+        "exhaust was judged. NON is normal, D/M is defective or modified, and ALL is both. A dash means that there "
+        "were no vehicles to compute it from.",
+    )
+
+
+def counts_table(result: Result) -> Table:
+    overall = result.assessment.overall
+    rows = [(name, group.levels, group.share_dm) for name, group in _groups(result)]
+    return Table(
+        "Vehicles",
+        ["Group", "Vehicles", "Normal", "Defective", "Not judged", "Defective, %", "L50, dB", "Lave, dB"],
+        [
+            [
+                name,
+                *(Number(part.n, 0) for part in (levels.every, levels.non, levels.dm, levels.unjudged)),
+                Number(None if share is None else 100 * share),
+                Number(levels.every.l50),
+                Number(levels.every.lave),
+            ]
+            for name, levels, share in [*rows, ("All vehicles", overall, None)]
+        ],
+        "L50 and Lave are of every vehicle, judged or not. The percentage is given for a fair sample of 30 or more "
+        "with at most a fifth unjudged."
+        + (
+            " Cars and light trucks is the sum of the kinds of car."
+            if LIGHT in result.assessment.groups
+            else ""
+        ),
+    )
+
+
+def bands_table(result: Result) -> Table | None:
+    rows: list[list[str | Number]] = []
+    for name, group in _groups(result):
+        obstacle = group.withheld(Conclusion.VERDICT)
+        for measure, placement in (("D/M − NON", group.dm_placement), ("ALL − NON", group.all_placement)):
+            if placement:
+                band = (placement.difference_db, placement.band_low_db, placement.band_high_db)
+                outcome = _no_verdict(obstacle) if obstacle else _verdict(placed(placement), group)
+                rows.append([name, measure, *map(Number, band), outcome])
+    headings = ["Group", "Difference", "Here, dB", "Band from", "Band to", "Position"]
+    return Table("Against the EPA’s bands", headings, rows) if rows else None
+
+
+def site_table(result: Result) -> Table:
+    assessment = result.assessment
+    facts = {
+        "Name": result.site,
+        "Code": result.code,
+        "Position": ", ".join(decimal(degrees, 5) for degrees in result.position or ()),
+        "Speed limit": f"{result.units.speed(assessment.speed_limit_mph, 0)}, a {ZONES[assessment.zone]} zone",
+        "Traffic flow": assessment.flow.label,
+        "Campaign": result.campaign,
+        "Notes": result.site_notes,
+    }
+    return Table("The site", ["Item", "Detail"], [[name, value] for name, value in facts.items() if value])
+
+
+def survey_table(result: Result, sample: Sample) -> Table:
+    """Everything recorded about one survey, beside what the protocol asks."""
+    record, units, flow = sample.record, result.units, result.assessment.flow
+    outcomes = check_protocol(record, flow)
+    items = {field: item for item, field in protocol.FIELDS.items() if item in outcomes}
+
+    def row(name: str, value: str, item: Item | None) -> list[str]:
+        return (
+            [name, value, protocol.requirement(item, units), OUTCOMES[outcomes[item]]]
+            if item
+            else [name, value, "", ""]
+        )
+
+    rows = [row("Vehicles counted", f"{sample.n:,}", None), row(details.label("flow"), flow.label, Item.FLOW)]
+    for section, fields in details.SURVEY_SECTIONS.items():
+        for field in [*fields, "drift_db"] if section == "Calibration" else fields:
+            rows.append(
+                row(
+                    details.label(field),
+                    details.written(field, getattr(record, field), units),
+                    items.get(field),
+                )
+            )
+    note = f"Notes: {record.notes}" if record.notes else ""
+    return Table(sample.name, ["Item", "Recorded", "Protocol", "Check"], rows, note)
+
+
+def exclusions_table(result: Result) -> Table | None:
+    rows: list[list[str | Number]] = []
+    for sample in result.samples:
+        rows += [[sample.name, f"Excluded: {reason}", Number(n, 0)] for reason, n in sample.exclusions]
+        if sample.missed:
+            rows.append([sample.name, "Passed without being measured", Number(sample.missed, 0)])
+    for sample, why in result.assessment.pool.left_out:
+        rows.append([sample.name, f"Left out, because {MISMATCHES[why]}", Number(sample.n, 0)])
+    rows += [[name, "Archived", Number(None)] for name in result.archived_surveys]
+    return Table("Vehicles not counted", ["Survey", "Reason", "Vehicles"], rows) if rows else None
+
+
+def number_tables(result: Result) -> list[Table]:
+    return [table for table in (worksheet_table(result), bands_table(result), counts_table(result)) if table]
+
+
+def group_size(group: Group) -> str:
+    """What a group's charts rest on."""
+    sheet = group.worksheet
+    parts = {"normal": sheet.n_non, "defective or modified": sheet.n_dm, "not judged": sheet.n_unjudged}
+    few = (
+        " With fewer than 30 defective, its points are uncertain."
+        if group.few_defective and group.dm_placement
+        else ""
+    )
+    return (
+        f"{counted(group.n, 'vehicle')}: {listed([f'{n:,} {name}' for name, n in parts.items() if n])}.{few}"
+    )
+
+
+def _groups(result: Result) -> list[tuple[str, Group]]:
+    assessment = result.assessment
+    return [(group_name(code, assessment.catalogue), group) for code, group in assessment.groups.items()]
+
+
+def _no_verdict(obstacle: Obstacle) -> str:
+    return f"No verdict: {obstacle}"
+
+
+def _verdict(position: str, group: Group) -> str:
+    doubt = " (indicative)" if group.indicative else " (few defective)" if group.few_defective else ""
+    return position.capitalize() + doubt

@@ -1,0 +1,73 @@
+import errno
+import os
+import signal
+import socket
+import sys
+import threading
+import webbrowser
+from typing import Any
+
+from django.conf import settings
+from django.core.management.base import BaseCommand, CommandError, CommandParser
+from waitress import create_server
+
+from surveys.accounts.access import first_run_path
+from surveys.accounts.models import User
+from surveys.actions.uploads import sweep_uploads
+from surveys.commands import prepare_database
+from surveys.readers import MAX_BYTES
+
+LOOPBACK = "127.0.0.1"
+
+
+class Command(BaseCommand):
+    help = "Bring the database up to date, serve Passby on this computer and open it in the browser."
+    requires_system_checks = []
+
+    def add_arguments(self, parser: CommandParser) -> None:
+        parser.add_argument("--port", type=int, default=8000, help="the port to serve on (default 8000)")
+        parser.add_argument("--no-browser", action="store_true", help="do not open the browser")
+
+    def handle(self, *, port: int, no_browser: bool, **options: Any) -> None:
+        # The port comes first: if Passby is already running, its database must not be migrated under it.
+        listener = claim_port(LOOPBACK, port)
+        prepare_database()
+        sweep_uploads()
+
+        from config.wsgi import application
+
+        # A little over the readers' limit, so that a file just too large gets their message.
+        server = create_server(
+            application, sockets=[listener], threads=8, max_request_body_size=2 * MAX_BYTES
+        )
+        address = f"http://{LOOPBACK}:{listener.getsockname()[1]}"
+        self.stdout.write(f"Passby is running at {address}/ and keeps its data in {settings.DATA_DIR}")
+        if not User.objects.exists():
+            address += first_run_path()
+            self.stdout.write(f"To create the first account, open this private link:\n\n    {address}\n")
+        self.stdout.write("Press Ctrl+C to stop.")
+        self.stdout.flush()
+        if not no_browser:
+            threading.Thread(target=webbrowser.open, args=[address], daemon=True).start()
+        signal.signal(signal.SIGTERM, lambda *_: sys.exit(0))  # waitress then lets requests finish
+        server.run()
+
+
+def claim_port(host: str, port: int) -> socket.socket:
+    if not 0 <= port <= 65535:
+        raise CommandError(f"There is no port {port}. Choose one from 1024 to 65535.")
+    listener = socket.socket()
+    # On Windows, SO_REUSEADDR would let a second server share a busy port.
+    reuse = getattr(socket, "SO_EXCLUSIVEADDRUSE") if os.name == "nt" else socket.SO_REUSEADDR  # noqa: B009
+    listener.setsockopt(socket.SOL_SOCKET, reuse, 1)
+    try:
+        listener.bind((host, port))
+    except OSError as error:
+        listener.close()
+        if error.errno == errno.EADDRINUSE:
+            raise CommandError(
+                f"Port {port} is in use. If Passby is already running, open http://{LOOPBACK}:{port}/. "
+                f"Otherwise choose another port: python3 run.py --port {port + 1}"
+            ) from None
+        raise CommandError(f"Cannot serve on port {port}: {error.strerror}. Try --port 8080.") from None
+    return listener

@@ -1,0 +1,1 @@
+"""Users, jurisdictions, roles and invitations."""

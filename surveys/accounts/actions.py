@@ -1,0 +1,104 @@
+"""Changes to people and jurisdictions."""
+
+import secrets
+from datetime import timedelta
+from itertools import count
+from typing import Any
+
+from django.db import transaction
+from django.urls import reverse
+from django.utils import timezone
+from django.utils.text import slugify
+
+from surveys.accounts.access import digest, reset_path
+from surveys.accounts.changes import Refused, apply_edit
+from surveys.accounts.models import Invitation, Jurisdiction, Membership, Role, User
+
+INVITATION_LIFE = timedelta(days=7)
+
+
+@transaction.atomic
+def create_first_account(*, name: str, email: str, password: str) -> User:
+    if User.objects.exists():
+        raise Refused("Passby has already been set up. Sign in instead.")
+    return User.objects.create_superuser(email, password, name=name)
+
+
+@transaction.atomic
+def create_jurisdiction(*, name: str, admin: User, **settings: Any) -> Jurisdiction:
+    stem = slugify(name)[:40].strip("-") or "town"
+    taken = {Jurisdiction.EXAMPLE_SLUG, *Jurisdiction.objects.values_list("slug", flat=True)}
+    slug = next(slug for n in count(1) if (slug := stem if n == 1 else f"{stem}-{n}") not in taken)
+    jurisdiction = Jurisdiction.objects.create(name=name, slug=slug, **settings)
+    add_member(jurisdiction=jurisdiction, user=admin, role=Role.ADMIN)
+    return jurisdiction
+
+
+def edit_jurisdiction(*, jurisdiction: Jurisdiction, version: int, **values: Any) -> None:
+    apply_edit(jurisdiction, values, version=version)
+
+
+def add_member(*, jurisdiction: Jurisdiction, user: User, role: str) -> None:
+    """Someone who is already a member keeps their role."""
+    Membership.objects.get_or_create(jurisdiction=jurisdiction, user=user, defaults={"role": role})
+
+
+def invite(*, jurisdiction: Jurisdiction, invitee: str, role: str, by: User) -> str:
+    """Return the invitation's path. Only its digest is kept, so it cannot be shown again."""
+    token = secrets.token_urlsafe(24)
+    jurisdiction.invitations.create(
+        invitee=invitee,
+        role=role,
+        token_digest=digest(token),
+        invited_by=by,
+        expires_at=timezone.now() + INVITATION_LIFE,
+    )
+    return reverse("accept_invitation", args=[token])
+
+
+@transaction.atomic
+def accept_invitation(*, invitation: Invitation, user: User) -> None:
+    used, _ = Invitation.objects.open().filter(pk=invitation.pk).delete()
+    if not used:
+        raise Refused("This invitation has just been used or withdrawn. Ask for a new one.")
+    add_member(jurisdiction=invitation.jurisdiction, user=user, role=invitation.role)
+
+
+@transaction.atomic
+def join_as_new_user(*, invitation: Invitation, name: str, email: str, password: str) -> User:
+    user = User.objects.create_user(email, password, name=name)
+    accept_invitation(invitation=invitation, user=user)
+    return user
+
+
+@transaction.atomic
+def change_role(*, membership: Membership, role: str) -> None:
+    if role != Role.ADMIN:
+        _step_down(membership)
+    Membership.objects.filter(pk=membership.pk).update(role=role)
+
+
+@transaction.atomic
+def remove_member(*, membership: Membership) -> None:
+    _step_down(membership)
+    membership.delete()
+
+
+def _step_down(membership: Membership) -> None:
+    jurisdiction = membership.jurisdiction
+    admins = jurisdiction.memberships.select_for_update().filter(role=Role.ADMIN)
+    if list(admins) == [membership]:
+        raise Refused(f"{jurisdiction} needs an admin. Make someone else one first.")
+    # Otherwise a departing admin could let themselves back in.
+    jurisdiction.invitations.filter(invited_by=membership.user).delete()
+
+
+def make_reset_link(*, user: User, by: User) -> str:
+    """Return a path at which `user` can choose a password. It must give `by` no access that they lack."""
+    elsewhere = Jurisdiction.objects.visible_to(user).exclude(pk__in=Jurisdiction.objects.administered_by(by))
+    if elsewhere.exists() or (user.is_superuser and not by.is_superuser):
+        raise Refused(
+            f"{user}’s account reaches beyond the jurisdictions that you administer. "
+            "Whoever runs the server can make the link, with the reset_link command."
+        )
+    return reset_path(user)

@@ -1,0 +1,170 @@
+from functools import cache
+from typing import Any, ClassVar
+from zoneinfo import available_timezones
+
+from crispy_forms.helper import FormHelper
+from crispy_forms.layout import Div, Fieldset, Layout
+from django import forms
+from django.contrib.auth import password_validation
+
+from surveys.accounts.changes import EditConflict, Refused, Versioned
+from surveys.accounts.models import Invitation, Jurisdiction, Membership, User
+from surveys.units import Units
+
+PASSWORD_HELP = "At least 10 characters. A few unrelated words work well."
+
+
+class PageForm(forms.BaseForm):
+    """A crispy form. `sections` maps each legend to its rows, and a row names its fields side by side."""
+
+    sections: ClassVar[dict[str, list[str]]] = {}
+
+    @property
+    def helper(self) -> FormHelper:
+        helper = FormHelper()
+        helper.form_tag = False
+        helper.disable_csrf = True
+        if self.sections:
+            helper.render_hidden_fields = True
+            helper.layout = Layout(*(self._section(*section) for section in self.sections.items()))
+        return helper
+
+    def _section(self, legend: str, rows: list[str]) -> Div | Fieldset:
+        shown = [[name for name in row.split() if name in self.fields] for row in rows]
+        cells = [Div(*names, css_class="form-row") for names in shown if names]
+        return Fieldset(legend, *cells) if legend and cells else Div(*cells)
+
+    def refuse(self, refusal: Refused) -> None:
+        self.add_error(None, str(refusal))
+
+    def values(self) -> dict[str, Any]:
+        """The keyword arguments for the form's action."""
+        return dict(self.cleaned_data)
+
+
+class EditForm(PageForm):
+    """A model form that, for an existing row, carries the version that its user saw."""
+
+    instance: Versioned
+
+    def __init__(self, *args: Any, **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        if not self.instance._state.adding:
+            self.fields["version"] = forms.IntegerField(
+                widget=forms.HiddenInput, initial=self.instance.version
+            )
+
+    def refuse(self, refusal: Refused) -> None:
+        """After a conflict, keep what was typed and point out where the stored row differs from it."""
+        if not isinstance(refusal, EditConflict):
+            return super().refuse(refusal)
+        self.add_error(None, f"{refusal} Check the marked fields; saving again replaces their values.")
+        for name in self.changed_data:
+            if name != "version" and name in self.initial:
+                self.add_error(name, f"The stored value is now: {self.stored_value(name) or '(empty)'}")
+        self.data = {**dict(self.data.items()), "version": refusal.current.version}
+        return None
+
+    def stored_value(self, name: str) -> str:
+        return str(self.initial[name])
+
+
+@cache
+def time_zones() -> list[tuple[str, str]]:
+    names = sorted(name for name in available_timezones() if "/" in name and not name.startswith("Etc/"))
+    return [(name, name.replace("_", " ")) for name in ["UTC", *names]]
+
+
+def time_zone_field() -> forms.ChoiceField:
+    return forms.ChoiceField(
+        choices=time_zones, initial="UTC", help_text="Times in files are read in this zone."
+    )
+
+
+class NewAccountForm(PageForm, forms.Form):
+    name = forms.CharField(
+        label="Your name", max_length=100, help_text="It appears on the reports you issue."
+    )
+    email = forms.EmailField(
+        max_length=254,
+        help_text="You sign in with it. Passby sends no mail.",
+        widget=forms.EmailInput({"autocomplete": "username"}),
+    )
+    password = forms.CharField(
+        strip=False, help_text=PASSWORD_HELP, widget=forms.PasswordInput({"autocomplete": "new-password"})
+    )
+    again = forms.CharField(
+        label="Password again", strip=False, widget=forms.PasswordInput({"autocomplete": "new-password"})
+    )
+
+    sections = {"": ["name", "email", "password again"]}
+
+    def clean_email(self) -> str:
+        email: str = self.cleaned_data["email"].lower()
+        if User.objects.filter(email=email).exists():
+            raise forms.ValidationError("This email already has an account. Sign in with it instead.")
+        return email
+
+    def clean_password(self) -> str:
+        password: str = self.cleaned_data["password"]
+        user = User(name=self.cleaned_data.get("name", ""), email=self.cleaned_data.get("email", ""))
+        password_validation.validate_password(password, user)
+        return password
+
+    def clean(self) -> None:
+        again = self.cleaned_data.pop("again", None)
+        if again and self.cleaned_data.get("password", again) != again:
+            self.add_error("again", "The two passwords differ.")
+
+
+class FirstRunForm(NewAccountForm):
+    jurisdiction = forms.CharField(label="Town or agency", max_length=100)
+    unit_system = forms.ChoiceField(label="Units", choices=Units.choices())
+    time_zone = time_zone_field()
+    example = forms.BooleanField(
+        label="Add the example: the EPA’s 11 sites",
+        help_text="Real measurements to explore, kept apart from your own.",
+        required=False,
+        initial=True,
+    )
+
+    sections = {
+        "Your account": NewAccountForm.sections[""],
+        "Your jurisdiction": ["jurisdiction", "unit_system time_zone", "example"],
+    }
+
+
+class JurisdictionForm(EditForm, forms.ModelForm):
+    time_zone = time_zone_field()
+
+    sections = {"": ["name", "unit_system time_zone"]}
+
+    class Meta:
+        model = Jurisdiction
+        fields = ["name", "unit_system", "time_zone"]
+        help_texts = {"unit_system": "Metric reports are on A4 paper, US ones on Letter."}
+
+
+class ProfileForm(PageForm, forms.ModelForm):
+    class Meta:
+        model = User
+        fields = ["name", "email"]
+
+
+class InvitationForm(PageForm, forms.ModelForm):
+    sections = {"": ["invitee role"]}
+
+    class Meta:
+        model = Invitation
+        fields = ["invitee", "role"]
+
+
+class RoleForm(PageForm, forms.ModelForm):
+    class Meta:
+        model = Membership
+        fields = ["role"]
+        widgets = {"role": forms.RadioSelect}
+
+
+class ConfirmForm(PageForm, forms.Form):
+    """No fields: only a button."""

@@ -1,0 +1,113 @@
+"""A jurisdiction's members and invitations."""
+
+from typing import Any
+
+from django.contrib import messages
+from django.contrib.auth.decorators import login_not_required
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import get_object_or_404, redirect
+from django.views.decorators.http import require_POST
+
+from surveys.accounts import actions
+from surveys.accounts.access import SignedInRequest, digest
+from surveys.accounts.changes import Refused
+from surveys.accounts.forms import ConfirmForm, InvitationForm, NewAccountForm, RoleForm
+from surveys.accounts.models import Invitation, Jurisdiction, Membership
+from surveys.accounts.pages import form_page, page, submitted
+from surveys.accounts.views.signing_in import start_session
+
+
+def people(request: SignedInRequest, slug: str) -> HttpResponse:
+    jurisdiction = get_object_or_404(Jurisdiction.objects.administered_by(request.user), slug=slug)
+
+    def invite(invitee: str, role: str) -> HttpResponse:
+        path = actions.invite(jurisdiction=jurisdiction, invitee=invitee, role=role, by=request.user)
+        return _show_link(request, jurisdiction, path, f"Invitation for {invitee}", "7 days")
+
+    return form_page(
+        request,
+        InvitationForm(**submitted(request)),
+        invite,
+        jurisdiction,
+        template="accounts/people.html",
+        members=jurisdiction.memberships.select_related("user").order_by("user__name"),
+        invitations=jurisdiction.invitations.open().order_by("expires_at"),
+    )
+
+
+def edit_member(request: SignedInRequest, pk: int) -> HttpResponse:
+    membership = get_object_or_404(Membership.objects.administered_by(request.user), pk=pk)
+
+    def save(role: str) -> HttpResponse:
+        actions.change_role(membership=membership, role=role)
+        messages.success(request, f"{membership.user}’s role is now {role}.")
+        return _back_to_people(request, membership)
+
+    form = RoleForm(**submitted(request), initial={"role": membership.role})
+    return form_page(
+        request, form, save, membership.jurisdiction, template="accounts/member.html", membership=membership
+    )
+
+
+@require_POST
+def remove_member(request: SignedInRequest, pk: int) -> HttpResponse:
+    membership = get_object_or_404(Membership.objects.administered_by(request.user), pk=pk)
+    try:
+        actions.remove_member(membership=membership)
+    except Refused as refusal:
+        messages.error(request, str(refusal))
+        return redirect("edit_member", pk)
+    messages.success(request, f"{membership.user} no longer has access. Their work stays.")
+    return _back_to_people(request, membership)
+
+
+@require_POST
+def make_reset_link(request: SignedInRequest, pk: int) -> HttpResponse:
+    membership = get_object_or_404(Membership.objects.administered_by(request.user), pk=pk)
+    try:
+        path = actions.make_reset_link(user=membership.user, by=request.user)
+    except Refused as refusal:
+        messages.error(request, str(refusal))
+        return redirect("edit_member", pk)
+    return _show_link(
+        request, membership.jurisdiction, path, f"Password reset for {membership.user}", "24 hours"
+    )
+
+
+@require_POST
+def withdraw_invitation(request: SignedInRequest, pk: int) -> HttpResponse:
+    invitation = get_object_or_404(Invitation.objects.administered_by(request.user), pk=pk)
+    invitation.delete()
+    messages.success(request, f"The link for {invitation.invitee} no longer works.")
+    return redirect("people", invitation.jurisdiction.slug)
+
+
+@login_not_required
+def accept_invitation(request: HttpRequest, token: str) -> HttpResponse:
+    invitation = Invitation.objects.open().filter(token_digest=digest(token)).first()
+    if invitation is None:
+        return page(request, "accounts/invitation_ended.html", status=404)
+    user = request.user
+    if user.is_authenticated and user.memberships.filter(jurisdiction=invitation.jurisdiction).exists():
+        messages.info(request, f"You are already a member. The link still works for {invitation.invitee}.")
+        return redirect(invitation.jurisdiction)
+
+    def join(**account: Any) -> HttpResponse:
+        if user.is_authenticated:
+            actions.accept_invitation(invitation=invitation, user=user)
+        else:
+            start_session(request, actions.join_as_new_user(invitation=invitation, **account))
+        return redirect(invitation.jurisdiction)
+
+    form = (ConfirmForm if user.is_authenticated else NewAccountForm)(**submitted(request))
+    return form_page(request, form, join, template="accounts/invitation.html", invitation=invitation)
+
+
+def _back_to_people(request: SignedInRequest, changed: Membership) -> HttpResponse:
+    return redirect("home") if changed.user == request.user else redirect("people", changed.jurisdiction.slug)
+
+
+def _show_link(request: HttpRequest, within: Jurisdiction, path: str, title: str, life: str) -> HttpResponse:
+    local = request.get_host().startswith(("127.0.0.1", "localhost", "[::1]"))
+    link = request.build_absolute_uri(path)
+    return page(request, "accounts/link.html", within, link=link, title=title, life=life, local=local)

@@ -1,0 +1,41 @@
+"""Passbys and tallies."""
+
+from collections.abc import Iterable
+from typing import Any
+
+from django.db import transaction
+
+from surveys.accounts.changes import apply_edit
+from surveys.accounts.models import User
+from surveys.actions.history import record_change
+from surveys.models import Passby, Survey, Tally
+
+TALLY_FIELDS = ("category", "exhaust", "level_from_dba", "level_to_dba", "low_dba", "high_dba", "count")
+
+
+@transaction.atomic
+def add_passby(*, survey: Survey, by: User | None, **values: Any) -> Passby:
+    passby = Passby.objects.create(microphone=survey.microphone, **values)
+    record_change(survey, f"Added passby {passby.pk}", by=by)
+    return passby
+
+
+@transaction.atomic
+def edit_passby(*, passby: Passby, version: int, by: User | None, **values: Any) -> None:
+    if changes := apply_edit(passby, values, version=version):
+        record_change(passby.survey, f"Corrected passby {passby.pk}", by=by, values=changes)
+
+
+@transaction.atomic
+def set_deleted(*, passby: Passby, deleted: bool, by: User | None) -> None:
+    if apply_edit(passby, {"deleted": deleted}, version=None):
+        record_change(passby.survey, f"{'Deleted' if deleted else 'Restored'} passby {passby.pk}", by=by)
+
+
+@transaction.atomic
+def add_tallies(*, survey: Survey, rows: Iterable[tuple[Any, ...]], by: User | None) -> None:
+    """Each row gives TALLY_FIELDS, in that order."""
+    tallies = Tally.objects.bulk_create(
+        Tally(microphone=survey.microphone, **dict(zip(TALLY_FIELDS, row, strict=True))) for row in rows
+    )
+    record_change(survey, f"Added a tally of {sum(tally.count for tally in tallies):,} vehicles", by=by)

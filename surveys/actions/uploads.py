@@ -1,0 +1,236 @@
+"""A file's life: kept as a draft, read, imported all or nothing, and perhaps undone."""
+
+import hashlib
+import zlib
+from dataclasses import asdict, replace
+from datetime import timedelta
+from typing import Any
+
+from django.db import transaction
+from django.utils import timezone
+
+from surveys.accounts.changes import Refused
+from surveys.accounts.models import Jurisdiction, User
+from surveys.actions.bulk import delete_rows, insert_rows
+from surveys.actions.history import record_change
+from surveys.actions.sites import create_site, create_survey, edit_survey
+from surveys.details import label, written, written_date
+from surveys.meters import Descriptor, Response, Weighting
+from surveys.models import Passby, Site, Survey, Tally, Upload, catalogue_of
+from surveys.readers import Choices, PassbyFile, read_passbys
+
+PART_BYTES = 4_000_000
+DRAFT_LIFE = timedelta(days=1)
+# A live import touches its upload every few seconds.
+SILENCE_OF_A_DEAD_IMPORT = timedelta(minutes=2)
+ASSUMED_SETTINGS = {"weighting": Weighting.A, "response": Response.FAST, "descriptor": Descriptor.MAXIMUM}
+
+
+def read_file(data: bytes, *, jurisdiction: Jurisdiction, choices: Choices) -> PassbyFile:
+    catalogue = catalogue_of(jurisdiction)
+    return read_passbys(data, choices=choices, catalogue=catalogue, time_zone=jurisdiction.time_zone)
+
+
+def remembered_choices(data: bytes, *, jurisdiction: Jurisdiction) -> Choices:
+    """The answers given for the last imported file that had the same headings."""
+    signature = read_file(data, jurisdiction=jurisdiction, choices=Choices()).layout.signature
+    alike = jurisdiction.uploads.published().filter(signature=signature).order_by("pk").last()
+    # The sheet and the day belong to one file, and leaving rows out is for the user to choose each time.
+    return (
+        replace(Choices.from_json(alike.choices), sheet=None, day=None, skip_unknown=False)
+        if alike
+        else Choices()
+    )
+
+
+def vehicles_in(file: PassbyFile) -> int:
+    return len(file.passbys) + int(file.tallies["count"].sum())
+
+
+def keep_draft(
+    *,
+    data: bytes,
+    filename: str,
+    into: Jurisdiction | Site | Survey,
+    by: User | None,
+    choices: Choices,
+    new_site: dict[str, Any] | None = None,
+    new_survey: dict[str, Any] | None = None,
+) -> Upload:
+    """Keep a file until it is imported. No site, survey or measurement exists before then."""
+    sweep_uploads()
+    survey = into if isinstance(into, Survey) else None
+    site = into if isinstance(into, Site) else survey and survey.site
+    upload = Upload(
+        jurisdiction=into.jurisdiction,
+        site=site,
+        survey=survey,
+        new_site=new_site,
+        new_survey=None if survey else new_survey or {},
+        filename=filename[-255:],
+        size=len(data),
+        digest=hashlib.sha256(data).hexdigest(),
+        choices=choices.to_json(),
+        by=by,
+    )
+    _refuse_repeat(upload)
+    upload.save()
+    for start in range(0, len(data), PART_BYTES):
+        upload.parts.create(compressed=zlib.compress(data[start : start + PART_BYTES], 1))
+    return upload
+
+
+def set_choices(*, upload: Upload, choices: Choices) -> None:
+    upload.choices = choices.to_json()
+    Upload.objects.filter(pk=upload.pk, status=Upload.Status.DRAFT).update(
+        choices=upload.choices, active_at=timezone.now()
+    )
+
+
+def discard_draft(*, upload: Upload) -> None:
+    Upload.objects.filter(pk=upload.pk, status=Upload.Status.DRAFT).delete()
+
+
+def import_upload(
+    *, upload: Upload, file: PassbyFile, by: User | None, skip_bad_rows: bool = False
+) -> Survey:
+    """Store the file's vehicles, or nothing.
+
+    The rows go in short transactions while the upload is pending, and one flag then makes them all count.
+    """
+    if file.questions:
+        raise Refused("Answer the questions about this file first.")
+    if file.problems and not skip_bad_rows:
+        raise Refused("This file has problems, so nothing was stored.")
+    if not vehicles_in(file):
+        raise Refused("This file has no vehicle that can be imported.")
+    survey = _begin(upload, file, by)
+    try:
+        constants = {"microphone_id": survey.microphone.pk, "upload_id": upload.pk}
+        for model, frame in ((Tally, file.tallies), (Passby, file.passbys)):
+            insert_rows(model, frame, constants, lambda share: _touch(upload, percent_written=100 * share))
+        _publish(upload, survey, file, by)
+    except BaseException:
+        _roll_back(upload)
+        raise
+    return survey
+
+
+@transaction.atomic
+def set_withdrawn(*, upload: Upload, withdrawn: bool, by: User | None) -> None:
+    """Undo a whole import, or put it back."""
+    assert upload.survey is not None
+    if not withdrawn:
+        _refuse_repeat(upload)
+    status = Upload.Status.WITHDRAWN if withdrawn else Upload.Status.PUBLISHED
+    if Upload.objects.finished().filter(pk=upload.pk).exclude(status=status).update(status=status):
+        verb = "Undid" if withdrawn else "Restored"
+        record_change(upload.survey, f"{verb} the import of {upload.filename}", by=by)
+
+
+def sweep_uploads() -> None:
+    """Roll back imports whose process died, and delete drafts that nobody came back to."""
+    now = timezone.now()
+    for upload in Upload.objects.filter(
+        status=Upload.Status.PENDING, active_at__lt=now - SILENCE_OF_A_DEAD_IMPORT
+    ):
+        _roll_back(upload)
+    Upload.objects.filter(status=Upload.Status.DRAFT, active_at__lt=now - DRAFT_LIFE).delete()
+
+
+@transaction.atomic
+def _begin(upload: Upload, file: PassbyFile, by: User | None) -> Survey:
+    if not Upload.objects.filter(pk=upload.pk, status=Upload.Status.DRAFT).update(
+        status=Upload.Status.PENDING
+    ):
+        raise Refused("This file is already being imported.")
+    _refuse_repeat(upload)
+    if upload.survey:
+        _refuse_other_settings(upload.survey, file)
+    site = upload.site or create_site(jurisdiction=upload.jurisdiction, by=by, **(upload.new_site or {}))
+    survey = upload.survey or create_survey(site=site, by=by, **(upload.new_survey or {}))
+    _touch(upload, site=site, survey=survey)
+    return survey
+
+
+@transaction.atomic
+def _publish(upload: Upload, survey: Survey, file: PassbyFile, by: User | None) -> None:
+    _refuse_repeat(upload)
+    survey.refresh_from_db()
+    learned: dict[str, Any] = {
+        name: str(value) for name, value in asdict(file.meter).items() if value and not getattr(survey, name)
+    }
+    times = file.passbys["time"].dropna()
+    if len(times) and not (survey.started_on or survey.ended_on):
+        zone = upload.jurisdiction.zone
+        learned["started_on"] = times.min().astimezone(zone).date()
+        learned["ended_on"] = times.max().astimezone(zone).date()
+    edit_survey(survey=survey, version=None, by=by, **learned)
+    _touch(
+        upload,
+        status=Upload.Status.PUBLISHED,
+        signature=file.layout.signature,
+        warnings=list(file.warnings),
+        vehicles=vehicles_in(file),
+        skipped_rows=file.bad_rows,
+    )
+    record_change(survey, f"Imported {vehicles_in(file):,} vehicles from {upload.filename}", by=by)
+
+
+def _touch(upload: Upload, **values: Any) -> None:
+    """Update a pending upload, and show that its import is alive."""
+    pending = Upload.objects.filter(pk=upload.pk, status=Upload.Status.PENDING)
+    if not pending.update(**values, active_at=timezone.now()):
+        raise Refused("The import stalled and was cancelled. Nothing was stored; try again.")
+    for name, value in values.items():
+        setattr(upload, name, value)
+
+
+def _roll_back(upload: Upload) -> None:
+    """Return a pending upload to a draft, without its rows or the site and survey made for it."""
+    upload.refresh_from_db()
+    if upload.status == Upload.Status.PUBLISHED:
+        return
+    for model in (Passby, Tally):
+        delete_rows(model.objects.filter(upload=upload))
+    with transaction.atomic():
+        site, survey = upload.site, upload.survey
+        if survey and upload.new_survey is not None and _is_empty(survey, apart_from=upload):
+            upload.survey = None
+            if site and upload.new_site and site.surveys.count() == 1 == site.uploads.count():
+                upload.site = None
+        upload.status, upload.percent_written = Upload.Status.DRAFT, 0
+        upload.save()
+        for made, kept in ((survey, upload.survey), (site, upload.site)):
+            if made and not kept:
+                made.delete()
+
+
+def _is_empty(survey: Survey, *, apart_from: Upload) -> bool:
+    others = survey.uploads.exclude(pk=apart_from.pk)
+    return not (Passby.objects.of(survey).exists() or Tally.objects.of(survey).exists() or others.exists())
+
+
+def _refuse_repeat(upload: Upload) -> None:
+    if upload.site is None:
+        return
+    earlier = upload.site.uploads.published().filter(digest=upload.digest).exclude(uuid=upload.uuid).first()
+    if earlier:
+        day = written_date(earlier.created_at.astimezone(upload.jurisdiction.zone))
+        raise Refused(
+            f"{upload.site} already has this file: {earlier.filename} was imported into {earlier.survey} on "
+            f"{day}. Importing it again would count its vehicles twice. To replace it, undo that import first."
+        )
+
+
+def _refuse_other_settings(survey: Survey, file: PassbyFile) -> None:
+    """One survey has one set of meter settings, and the level's heading may contradict them."""
+    has_data = any(model.objects.of(survey).recorded().exists() for model in (Passby, Tally))
+    units = survey.jurisdiction.units
+    for name, in_file in asdict(file.meter).items():
+        in_survey = getattr(survey, name) or (has_data and ASSUMED_SETTINGS[name])
+        if in_file and in_survey and in_file != in_survey:
+            raise Refused(
+                f"{label(name)}: this file’s heading says {written(name, in_file, units)}, and the survey’s is "
+                f"{written(name, in_survey, units)}. Correct the survey, or upload the file as a new one."
+            )

@@ -1,0 +1,105 @@
+"""What Passby's commands share: --json, warnings, and finding stored records."""
+
+import json
+import sys
+from argparse import ArgumentTypeError
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from django.conf import settings
+from django.core.management import call_command
+from django.core.management.base import BaseCommand, CommandError, CommandParser
+from django.db import OperationalError, connection
+
+from surveys.accounts.changes import Refused
+from surveys.accounts.models import Jurisdiction
+from surveys.models import Site
+
+
+@dataclass(frozen=True)
+class Reply:
+    text: str
+    json: dict[str, Any]
+    warnings: Sequence[str] = ()
+
+
+class PassbyCommand(BaseCommand):
+    requires_system_checks = []  # they import every view, which doubles a short run
+
+    def create_parser(self, prog_name: str, subcommand: str, **kwargs: Any) -> CommandParser:
+        parser = super().create_parser(prog_name, subcommand, **kwargs)
+        parser.add_argument("--json", action="store_true", help="print one JSON object, unrounded")
+        return parser
+
+    def run(self, **options: Any) -> Reply:
+        raise NotImplementedError
+
+    def handle(self, **options: Any) -> None:
+        if hasattr(sys.stdout, "reconfigure"):  # a Windows pipe cannot encode every name
+            sys.stdout.reconfigure(errors="replace")
+        try:
+            reply = self.run(**options)
+        except Refused as refusal:
+            raise CommandError(refusal) from None
+        for warning in reply.warnings:
+            self.stderr.write(f"Warning: {warning}", style_func=self.style.WARNING)
+        if options["json"]:
+            self.stdout.write(
+                json.dumps({**reply.json, "warnings": reply.warnings}, indent=2, allow_nan=False)
+            )
+        else:
+            self.stdout.write(reply.text)
+
+
+def number_between(lowest: float, highest: float) -> Callable[[str], float]:
+    def number(text: str) -> float:
+        if not lowest <= float(text) <= highest:
+            raise ArgumentTypeError(f"must be from {lowest:g} to {highest:g}, not {text}")
+        return float(text)
+
+    return number
+
+
+def write_file(path: Path, content: bytes) -> None:
+    try:
+        path.write_bytes(content)
+    except OSError as error:
+        raise CommandError(f"{path} could not be written: {error.strerror}.") from None
+
+
+def prepare_database() -> None:
+    """Create the database, or bring it up to date."""
+    try:
+        call_command("migrate", verbosity=0, interactive=False, skip_checks=True)
+    except OperationalError as error:
+        raise CommandError(
+            f"The database in {settings.DATA_DIR} could not be opened ({error}). Check that you may write "
+            "there, or name another folder in PASSBY_DATA_DIR."
+        ) from None
+
+
+def require_database() -> None:
+    try:
+        ready = Site._meta.db_table in connection.introspection.table_names()
+    except OperationalError:
+        ready = False
+    if not ready:
+        raise CommandError(
+            f"There is no Passby database in {settings.DATA_DIR}. Start Passby once or run load_example, "
+            "or name the right folder in PASSBY_DATA_DIR."
+        )
+
+
+def find_site(slug: str, code: str) -> Site:
+    require_database()
+    jurisdiction = Jurisdiction.objects.filter(slug=slug).first()
+    if jurisdiction is None:
+        known = ", ".join(Jurisdiction.objects.order_by("slug").values_list("slug", flat=True)) or "none"
+        raise CommandError(f"There is no jurisdiction “{slug}”. Known: {known}.")
+    site = jurisdiction.sites.filter(code__iexact=code).first()
+    if site is None:
+        known = ", ".join(jurisdiction.sites.order_by("code").values_list("code", flat=True)[:50]) or "none"
+        raise CommandError(f"{jurisdiction} has no site with the code “{code}”. Known: {known}.")
+    return site

@@ -1,0 +1,137 @@
+"""Quantities in the jurisdiction's units, and photos."""
+
+import io
+from typing import Any
+
+from django import forms
+from django.core.files.uploadedfile import UploadedFile
+from django.forms.forms import DeclarativeFieldsMetaclass
+from PIL import Image, ImageOps
+
+from surveys import details
+from surveys.accounts.forms import PageForm
+from surveys.accounts.models import Jurisdiction
+from surveys.conditions import DISTANCE_RANGE_FT, SPEED_LIMIT_RANGE_MPH
+from surveys.meters import HIGHEST_DBA, LOWEST_DBA
+from surveys.units import Unit
+
+# What each quantity may be, in its stored unit.
+RANGES = {
+    "speed_limit_mph": SPEED_LIMIT_RANGE_MPH,
+    "distance_ft": DISTANCE_RANGE_FT,
+    "height_ft": (0, 100),
+    "past_stop_ft": (0, 5000),
+    "calibration_before_db": (70, 140),
+    "calibration_after_db": (70, 140),
+    "wind_mph": (0, 100),
+    "temperature_f": (-58, 140),
+    "lmax_dba": (LOWEST_DBA, HIGHEST_DBA),
+    "speed_mph": (0, 200),
+}
+LARGEST_PHOTO_MB = 25
+LARGEST_PHOTO_PIXELS = 80_000_000
+PHOTO_SIDE_PIXELS = 1600
+
+
+class QuantityField(forms.FloatField):
+    """Shows and takes a number in the user's unit, and cleans to the stored one."""
+
+    def __init__(self, unit: Unit, limits: tuple[float, float], stored: float | None, **kwargs: Any) -> None:
+        super().__init__(localize=False, **kwargs)
+        self.unit, self.limits, self.stored = unit, limits, stored
+
+    def prepare_value(self, value: Any) -> Any:
+        return f"{round(self.unit.shown(value), 2):g}" if isinstance(value, int | float) else value
+
+    def clean(self, value: Any) -> float | None:
+        shown = super().clean(value)
+        if shown is None:
+            return None
+        if self.stored is not None and shown == float(self.prepare_value(self.stored)):
+            return self.stored  # untouched, so not disturbed by the rounding for display
+        lowest, highest = self.limits
+        if not lowest <= (stored := self.unit.stored(shown)) <= highest:
+            raise forms.ValidationError(f"Enter a value from {self.unit(lowest)} to {self.unit(highest)}.")
+        return stored
+
+    def has_changed(self, initial: Any, data: Any) -> bool:
+        return super().has_changed(self.to_python(self.prepare_value(initial)), data)
+
+
+class PhotoField(forms.FileField):
+    """Cleans to a fresh JPEG: upright, modest in size, and without the original's metadata."""
+
+    def __init__(self, **kwargs: Any) -> None:
+        super().__init__(required=False, widget=forms.FileInput({"accept": "image/*"}), **kwargs)
+
+    def clean(self, data: UploadedFile | None, initial: Any = None) -> bytes | None:
+        if not (sent := super().clean(data, None)):
+            return None
+        too_large = forms.ValidationError(f"Choose a photo under {LARGEST_PHOTO_MB} MB and 80 megapixels.")
+        if sent.size > LARGEST_PHOTO_MB * 1_000_000:
+            raise too_large
+        jpeg = io.BytesIO()
+        try:
+            with Image.open(sent, formats=["JPEG", "PNG", "WEBP"]) as photo:
+                if photo.width * photo.height > LARGEST_PHOTO_PIXELS:
+                    raise too_large
+                photo.thumbnail((PHOTO_SIDE_PIXELS, PHOTO_SIDE_PIXELS))
+                ImageOps.exif_transpose(photo).convert("RGB").save(jpeg, "JPEG", quality=85, comment="")
+        except Image.DecompressionBombError:
+            raise too_large from None
+        except (OSError, ValueError, SyntaxError):  # all of which Pillow raises for a damaged image
+            raise forms.ValidationError(
+                "This is not a photo that can be read. Use JPEG, PNG or WebP."
+            ) from None
+        return jpeg.getvalue()
+
+
+class RecordForm(PageForm):
+    """A form about a jurisdiction's records: labelled from `details`, and in the jurisdiction's units."""
+
+    help_texts: dict[str, str] = {}
+
+    def __init__(self, *args: Any, jurisdiction: Jurisdiction, **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        self.jurisdiction = jurisdiction
+        for name, field in self.fields.items():
+            field.label = details.LABELS.get(name, field.label)
+            field.help_text = self.help_texts.get(name, field.help_text)
+            if unit := details.unit_of(name, jurisdiction.units):
+                self.fields[name] = QuantityField(
+                    unit,
+                    RANGES[name],
+                    stored=self.get_initial_for_field(field, name),
+                    label=f"{field.label} ({unit.symbol})",
+                    required=field.required,
+                    initial=field.initial,
+                    help_text=field.help_text,
+                )
+            elif isinstance(field, forms.DateField):
+                field.widget = forms.DateInput({"type": "date"}, format="%Y-%m-%d")
+            elif isinstance(field.widget, forms.Textarea):
+                field.widget.attrs["rows"] = 3
+            elif isinstance(field, forms.ChoiceField) and not field.required:
+                field.choices = [
+                    (key, text if key else details.NOT_RECORDED) for key, text in field.widget.choices
+                ]
+
+    def stored_value(self, name: str) -> str:
+        return details.written(name, self.initial[name], self.jurisdiction.units)
+
+
+class WithPhoto(PageForm, metaclass=DeclarativeFieldsMetaclass):
+    """Puts `photo` among the values only if it is to change: JPEG bytes, or None to remove it."""
+
+    new_photo = PhotoField(label="Photo")
+    remove_photo = forms.BooleanField(label="Remove the present photo", required=False)
+
+    def __init__(self, *args: Any, **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        if not getattr(kwargs.get("instance"), "photo_id", None):
+            del self.fields["remove_photo"]
+
+    def values(self) -> dict[str, Any]:
+        values = super().values()
+        jpeg, remove = values.pop("new_photo"), values.pop("remove_photo", False)
+        return {**values, "photo": jpeg} if jpeg or remove else values

@@ -1,0 +1,85 @@
+from typing import Any
+
+from django import forms
+from django.core.files.uploadedfile import UploadedFile
+
+from surveys.accounts.forms import PageForm
+from surveys.conditions import Flow
+from surveys.forms.fields import RecordForm
+from surveys.forms.sites import CAMPAIGN_HELP, FLOW_HELP, microphone_field
+from surveys.readers import ALL_SHEETS, FIELDS, MAX_BYTES, Choices, PassbyFile
+
+NO_COLUMN = "(none)"
+
+
+class UploadForm(RecordForm, forms.Form):
+    """A file for a survey that exists."""
+
+    file = forms.FileField(
+        label="File of passbys",
+        help_text="A spreadsheet or CSV file, with one row per vehicle or a tally. You check it on the next page.",
+        widget=forms.FileInput({"accept": ".csv,.tsv,.txt,.xlsx,.xls,.ods"}),
+    )
+
+    def clean_file(self) -> UploadedFile:
+        file: UploadedFile = self.cleaned_data["file"]
+        if (file.size or 0) > MAX_BYTES:
+            raise forms.ValidationError(
+                f"This file is over {MAX_BYTES // 10**6} MB. Split it into smaller ones."
+            )
+        return file
+
+
+class NewSurveyUploadForm(UploadForm):
+    distance_ft = microphone_field("distance_ft")
+    campaign = forms.CharField(max_length=60, required=False)
+
+    sections = {"": ["file"], "Check that these are right": ["distance_ft campaign"]}
+    help_texts = {"campaign": CAMPAIGN_HELP, "distance_ft": "The EPA’s position is filled in."}
+
+
+class NewSiteUploadForm(UploadForm):
+    name = forms.CharField(
+        max_length=120, widget=forms.TextInput({"placeholder": "Main Street at Oak Avenue"})
+    )
+    speed_limit_mph = forms.FloatField()
+    flow = forms.ChoiceField(choices=Flow.choices())
+    distance_ft = microphone_field("distance_ft")
+
+    sections = {"": ["name speed_limit_mph", "file"], "Check that these are right": ["distance_ft flow"]}
+    help_texts = {**NewSurveyUploadForm.help_texts, "flow": FLOW_HELP}
+
+
+class ChoicesForm(PageForm, forms.Form):
+    """The reader's questions about a file, and what it took as each column."""
+
+    def __init__(self, *args: Any, file: PassbyFile, choices: Choices, **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        self.choices = choices
+        layout = file.layout
+        columns = [(NO_COLUMN, "No such column"), *((heading, heading) for heading in layout.headings)]
+        asked = {question.key for question in file.questions}
+        for question in file.questions:
+            options = [(value or NO_COLUMN, text) for value, text in question.options]
+            self._add(question.key, question.text, [("", "Choose…"), *options], "")
+        if len(layout.sheets) > 1 and "sheet" not in asked:
+            sheets = [*((name, name) for name in layout.sheets), (ALL_SHEETS, "Every sheet with this table")]
+            self._add("sheet", "Sheet", sheets, layout.sheet)
+        for field, name in FIELDS.items():
+            if f"column:{field}" not in asked:
+                self._add(f"column:{field}", name, columns, layout.columns.get(field, NO_COLUMN))
+        self.questions = [self[name] for name in self.fields if name in asked]
+        self.mapping = [self[name] for name in self.fields if name not in asked]
+
+    def _add(self, key: str, label: str, options: list[tuple[str, str]], initial: str) -> None:
+        widget = forms.Select({"id": f"choice-{len(self.fields)}"})
+        self.fields[key] = forms.ChoiceField(
+            label=label, choices=options, initial=initial, required=False, widget=widget
+        )
+
+    def values(self) -> dict[str, Any]:
+        choices = self.choices
+        for key in self.changed_data:
+            if answer := self.cleaned_data[key]:
+                choices = choices.answered(key, "" if answer == NO_COLUMN else answer)
+        return {"choices": choices}

@@ -1,0 +1,129 @@
+"""Passbys and tallies. These tables grow to millions of rows, so they index only their two foreign keys."""
+
+from typing import Any, Self
+from uuid import UUID
+
+from django.db import models
+from django.db.models import Count, F, Q, Sum
+from django.urls import reverse
+
+from surveys.accounts.changes import Versioned
+from surveys.accounts.models import Jurisdiction, OwnedQuerySet, Row
+from surveys.categories import UNCLASSIFIED, Exhaust
+from surveys.meters import HIGHEST_DBA, LOWEST_DBA
+from surveys.models.sites import Microphone, Survey
+from surveys.models.uploads import Upload
+
+
+class MeasurementQuerySet(OwnedQuerySet[Row]):
+    jurisdiction_path = "microphone__survey__site__jurisdiction"
+    vehicles: models.Aggregate  # how many vehicles a set of rows holds
+
+    def landed(self) -> Self:
+        """Typed in, or from an import that finished and has not been undone."""
+        return self.filter(Q(upload=None) | Q(upload__status=Upload.Status.PUBLISHED))
+
+    def recorded(self) -> Self:
+        """What a survey shows as its data."""
+        return self.landed().filter(deleted=False)
+
+    def of(self, *surveys: Survey) -> Self:
+        return self.filter(microphone__survey__in=surveys)
+
+    def counted(self) -> Self:
+        """What enters a result. Nothing else repeats these conditions."""
+        return self._offered().filter(exclusion_reason="")
+
+    def excluded(self) -> Self:
+        """What would have entered a result, had it not been excluded."""
+        return self._offered().exclude(exclusion_reason="")
+
+    def vehicles_by_survey(self) -> dict[UUID, int]:
+        return dict(self.values_list("microphone__survey").annotate(vehicles=self.vehicles))
+
+    def _offered(self) -> Self:
+        return self.recorded().filter(microphone__is_reference=True, microphone__survey__archived=False)
+
+
+class Measurement(Versioned):
+    microphone = models.ForeignKey(Microphone, models.PROTECT, related_name="+")
+    upload = models.ForeignKey(Upload, models.PROTECT, null=True, editable=False, related_name="+")
+    row = models.PositiveIntegerField(null=True, editable=False)  # in the uploaded file
+    category = models.CharField(max_length=16, default=UNCLASSIFIED)
+    exhaust = models.CharField(max_length=10, choices=Exhaust.choices(), default=Exhaust.NOT_JUDGED.value)
+    exclusion_reason = models.TextField(blank=True)
+    deleted = models.BooleanField(default=False, db_default=False)
+
+    class Meta:
+        abstract = True
+
+    @property
+    def survey(self) -> Survey:
+        return self.microphone.survey
+
+    @property
+    def jurisdiction(self) -> Jurisdiction:
+        return self.survey.jurisdiction
+
+    @property
+    def trail(self) -> list[Any]:
+        return [*self.survey.trail, self]
+
+
+class PassbyQuerySet(MeasurementQuerySet["Passby"]):
+    vehicles = Count("*")
+
+    def counted(self) -> Self:
+        return super().counted().filter(lmax_dba__isnull=False)
+
+    def missed(self) -> Self:
+        """Vehicles that passed without a level being read."""
+        return super().counted().filter(lmax_dba=None)
+
+
+class Passby(Measurement):
+    time = models.DateTimeField(null=True, blank=True)
+    visibly = models.BooleanField(default=False)
+    lmax_dba = models.FloatField(null=True, blank=True)
+    speed_mph = models.FloatField(null=True, blank=True)
+    notes = models.TextField(blank=True)
+
+    objects = PassbyQuerySet.as_manager()
+
+    class Meta:
+        constraints = [
+            models.CheckConstraint(
+                condition=Q(lmax_dba__range=(LOWEST_DBA, HIGHEST_DBA)), name="level_in_range"
+            )
+        ]
+
+    def __str__(self) -> str:
+        return f"Passby {self.pk}"
+
+    def get_absolute_url(self) -> str:
+        return reverse("edit_passby", args=[self.pk])
+
+
+class TallyQuerySet(MeasurementQuerySet["Tally"]):
+    vehicles = Sum("count", default=0)
+
+
+class Tally(Measurement):
+    """Vehicles in one interval: as written (64.0 to 64.4), and by its true edges (64.0 up to 64.5)."""
+
+    level_from_dba = models.FloatField()
+    level_to_dba = models.FloatField()
+    low_dba = models.FloatField()
+    high_dba = models.FloatField()
+    count = models.PositiveIntegerField()
+
+    objects = TallyQuerySet.as_manager()
+
+    class Meta:
+        verbose_name_plural = "tallies"
+        constraints = [
+            models.CheckConstraint(condition=Q(high_dba__gte=F("low_dba")), name="interval_runs_up")
+        ]
+
+    def __str__(self) -> str:
+        return f"Tally row {self.pk}"

@@ -1,0 +1,222 @@
+"""Where and how measurements were taken. Lengths are in feet and speeds in mph."""
+
+from datetime import date
+from typing import Any, Self
+from uuid import uuid4
+
+from django.core.validators import MaxValueValidator, MinValueValidator, RegexValidator
+from django.db import models
+from django.db.models import F, Q
+from django.db.models.functions import Upper
+from django.urls import reverse
+from django.utils.functional import cached_property
+
+from surveys import conditions
+from surveys.accounts.changes import Versioned
+from surveys.accounts.models import Jurisdiction, OwnedQuerySet
+from surveys.categories import BUILT_IN, Catalogue, Category, CountsAs
+from surveys.choices import Choice
+from surveys.details import written_date, written_dates
+from surveys.meters import Descriptor, MeterClass, Response, Weighting
+
+
+def optional_choice(options: type[Choice]) -> "models.CharField[str, str]":
+    return models.CharField(max_length=12, choices=options.choices(), blank=True)
+
+
+def optional_number(*validators: Any) -> "models.FloatField[float | None, float | None]":
+    return models.FloatField(null=True, blank=True, validators=validators)
+
+
+class PhotoQuerySet(OwnedQuerySet["Photo"]):
+    pass
+
+
+class Photo(models.Model):
+    """Never changed: a new photo is a new row."""
+
+    id = models.UUIDField(primary_key=True, default=uuid4)
+    jurisdiction = models.ForeignKey(Jurisdiction, models.CASCADE, related_name="+")
+    jpeg = models.BinaryField()
+
+    objects = PhotoQuerySet.as_manager()
+
+    def __str__(self) -> str:
+        return "a photo"
+
+
+class SiteQuerySet(OwnedQuerySet["Site"]):
+    def active(self) -> Self:
+        return self.filter(archived=False)
+
+    def mark_changed(self) -> None:
+        """Retire every result computed from these sites' data."""
+        self.update(data_version=uuid4())
+
+
+class Site(Versioned):
+    id = models.UUIDField(primary_key=True, default=uuid4, editable=False)
+    jurisdiction = models.ForeignKey(Jurisdiction, models.PROTECT, related_name="sites")
+    name = models.CharField(max_length=120)
+    code = models.CharField(
+        max_length=10,
+        validators=[RegexValidator(r"^[A-Za-z0-9][A-Za-z0-9-]*\Z", "Use only A to Z, digits and hyphens.")],
+    )
+    speed_limit_mph = models.FloatField()
+    flow = models.CharField(
+        max_length=12, choices=conditions.Flow.choices(), default=conditions.Flow.STOP.value
+    )
+    latitude = optional_number(MinValueValidator(-90), MaxValueValidator(90))
+    longitude = optional_number(MinValueValidator(-180), MaxValueValidator(180))
+    photo = models.ForeignKey(Photo, models.PROTECT, null=True, blank=True, related_name="+")
+    notes = models.TextField(max_length=2000, blank=True)
+    archived = models.BooleanField(default=False)
+    # Random rather than a counter, so that no version can come round again after a restore.
+    data_version = models.UUIDField(default=uuid4, editable=False)
+
+    objects = SiteQuerySet.as_manager()
+
+    class Meta:
+        constraints = [
+            models.UniqueConstraint("jurisdiction", Upper("code"), name="one_site_per_code"),
+            models.CheckConstraint(condition=Q(speed_limit_mph__gt=0), name="speed_limit_above_zero"),
+        ]
+
+    def __str__(self) -> str:
+        return self.name
+
+    def get_absolute_url(self) -> str:
+        return reverse("site", args=[self.pk])
+
+    @property
+    def trail(self) -> list[Any]:
+        return [self.jurisdiction, self]
+
+
+class SurveyQuerySet(OwnedQuerySet["Survey"]):
+    jurisdiction_path = "site__jurisdiction"
+
+    def active(self) -> Self:
+        return self.filter(archived=False)
+
+
+class Survey(Versioned):
+    id = models.UUIDField(primary_key=True, default=uuid4, editable=False)
+    site = models.ForeignKey(Site, models.PROTECT, related_name="surveys")
+    number = models.PositiveIntegerField(editable=False)
+    created_on = models.DateField(editable=False)
+    campaign = models.CharField(max_length=60, blank=True)
+    started_on = models.DateField(null=True, blank=True)
+    ended_on = models.DateField(null=True, blank=True)
+    observer = models.CharField(max_length=120, blank=True)
+    selection = optional_choice(conditions.Selection)
+    kinds = optional_choice(conditions.Kinds)
+    reflectors = optional_choice(conditions.Reflectors)
+    meter_model = models.CharField(max_length=120, blank=True)
+    meter_class = optional_choice(MeterClass)
+    meter_serial = models.CharField(max_length=60, blank=True)
+    lab_calibrated_on = models.DateField(null=True, blank=True)
+    weighting = optional_choice(Weighting)
+    response = optional_choice(Response)
+    descriptor = optional_choice(Descriptor)
+    calibration_before_db = optional_number()
+    calibration_after_db = optional_number()
+    wind_mph = optional_number()
+    temperature_f = optional_number()
+    road = optional_choice(conditions.Road)
+    photo = models.ForeignKey(Photo, models.PROTECT, null=True, blank=True, related_name="+")
+    notes = models.TextField(max_length=2000, blank=True)
+    archived = models.BooleanField(default=False)
+
+    objects = SurveyQuerySet.as_manager()
+
+    class Meta:
+        constraints = [
+            models.UniqueConstraint(fields=["site", "number"], name="one_survey_per_number"),
+            models.CheckConstraint(
+                condition=Q(ended_on__gte=F("started_on")),
+                name="survey_ends_after_it_starts",
+                violation_error_message="The last day cannot be before the first.",
+            ),
+        ]
+
+    def __str__(self) -> str:
+        return f"Survey {self.number}"
+
+    def get_absolute_url(self) -> str:
+        return reverse("survey", args=[self.pk])
+
+    @property
+    def jurisdiction(self) -> Jurisdiction:
+        return self.site.jurisdiction
+
+    @property
+    def trail(self) -> list[Any]:
+        return [*self.site.trail, self]
+
+    @property
+    def day(self) -> date:
+        """The date that it is filed under."""
+        return self.started_on or self.created_on
+
+    @property
+    def dates(self) -> str:
+        if self.started_on:
+            return written_dates(self.started_on, self.ended_on)
+        return f"Undated, added {written_date(self.created_on)}"
+
+    @property
+    def campaign_name(self) -> str:
+        return self.campaign or str(self.day.year)
+
+    @cached_property
+    def microphone(self) -> "Microphone":
+        """The reference microphone, at which an assessment counts each vehicle."""
+        return self.microphones.get(is_reference=True)
+
+    def recorded(self, field: str) -> Any:
+        """A field of the survey or of its reference microphone, which people see as one record."""
+        return getattr(self.microphone if field in Microphone.POSITION else self, field)
+
+
+class Microphone(models.Model):
+    POSITION = ("distance_ft", "height_ft", "past_stop_ft")
+
+    survey = models.ForeignKey(Survey, models.CASCADE, related_name="microphones")
+    is_reference = models.BooleanField(default=True)
+    distance_ft = models.FloatField(default=conditions.EPA_DISTANCE_FT)
+    height_ft = models.FloatField(null=True, blank=True, default=conditions.EPA_HEIGHT_FT)
+    past_stop_ft = models.FloatField(null=True, blank=True, default=conditions.EPA_PAST_STOP_FT)
+
+    class Meta:
+        constraints = [
+            models.UniqueConstraint(fields=["survey"], condition=Q(is_reference=True), name="one_reference"),
+            models.CheckConstraint(condition=Q(distance_ft__gt=0), name="distance_above_zero"),
+        ]
+
+    def __str__(self) -> str:
+        return f"Microphone at {self.distance_ft:g} ft"
+
+
+class LocalCategory(models.Model):
+    """A category that a jurisdiction added, or a built-in one that it counts in another group."""
+
+    jurisdiction = models.ForeignKey(Jurisdiction, models.CASCADE, related_name="categories")
+    code = models.CharField(max_length=16)
+    name = models.CharField(max_length=40)
+    counts_as = models.CharField(max_length=12, choices=CountsAs.choices())
+
+    class Meta:
+        ordering = ["pk"]
+        constraints = [models.UniqueConstraint(fields=["jurisdiction", "code"], name="one_category_per_code")]
+
+    def __str__(self) -> str:
+        return self.name
+
+    def as_category(self) -> Category:
+        plural = BUILT_IN[self.code].plural if self.code in BUILT_IN else self.name
+        return Category(self.code, self.name, plural, CountsAs(self.counts_as))
+
+
+def catalogue_of(jurisdiction: Jurisdiction) -> Catalogue:
+    return BUILT_IN.including(local.as_category() for local in jurisdiction.categories.all())

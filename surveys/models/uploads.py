@@ -1,0 +1,87 @@
+"""Files as they were sent."""
+
+import zlib
+from typing import Any, Self
+from uuid import uuid4
+
+from django.core.serializers.json import DjangoJSONEncoder
+from django.db import models
+from django.db.models import Q
+from django.urls import reverse
+
+from surveys.accounts.models import Jurisdiction, OwnedQuerySet, User
+from surveys.models.sites import Site, Survey
+
+
+class UploadQuerySet(OwnedQuerySet["Upload"]):
+    def published(self) -> Self:
+        return self.filter(status=Upload.Status.PUBLISHED)
+
+    def unfinished(self) -> Self:
+        return self.filter(status__in=[Upload.Status.DRAFT, Upload.Status.PENDING])
+
+    def finished(self) -> Self:
+        return self.filter(status__in=[Upload.Status.PUBLISHED, Upload.Status.WITHDRAWN])
+
+
+class Upload(models.Model):
+    class Status(models.TextChoices):
+        DRAFT = "draft"  # being previewed; it has no rows
+        PENDING = "pending"  # its rows are being written, and do not count yet
+        PUBLISHED = "published"
+        WITHDRAWN = "withdrawn"  # undone; its rows stay, and do not count
+
+    # Measurements point here, so the key is an integer. URLs use `uuid`.
+    uuid = models.UUIDField(default=uuid4, unique=True)
+    jurisdiction = models.ForeignKey(Jurisdiction, models.PROTECT, related_name="uploads")
+    site = models.ForeignKey(Site, models.PROTECT, null=True, related_name="uploads")
+    survey = models.ForeignKey(Survey, models.PROTECT, null=True, related_name="uploads")
+    # The fields of the site and the survey that importing will create, where they do not exist yet.
+    new_site = models.JSONField(null=True, encoder=DjangoJSONEncoder)
+    new_survey = models.JSONField(null=True, encoder=DjangoJSONEncoder)
+    status = models.CharField(max_length=10, choices=Status, default=Status.DRAFT)
+    filename = models.CharField(max_length=255)
+    size = models.PositiveBigIntegerField()
+    digest = models.CharField(max_length=64)
+    choices = models.JSONField(default=dict)  # readers.Choices
+    signature = models.CharField(max_length=64, blank=True)  # of the headings: files alike share it
+    warnings = models.JSONField(default=list)
+    vehicles = models.PositiveBigIntegerField(default=0)
+    skipped_rows = models.PositiveIntegerField(default=0)
+    percent_written = models.PositiveSmallIntegerField(default=0)
+    by = models.ForeignKey(User, models.PROTECT, null=True, related_name="+")
+    created_at = models.DateTimeField(auto_now_add=True)
+    active_at = models.DateTimeField(auto_now=True)
+
+    objects = UploadQuerySet.as_manager()
+
+    class Meta:
+        constraints = [
+            models.UniqueConstraint(
+                fields=["site", "digest"], condition=Q(status="published"), name="a_file_counts_once_per_site"
+            )
+        ]
+
+    def __str__(self) -> str:
+        return self.filename
+
+    def get_absolute_url(self) -> str:
+        return reverse("upload", args=[self.uuid])
+
+    @property
+    def trail(self) -> list[Any]:
+        return [*(self.survey or self.site or self.jurisdiction).trail, self]
+
+    def original(self) -> bytes:
+        parts = self.parts.order_by("pk").values_list("compressed", flat=True)
+        return b"".join(zlib.decompress(part) for part in parts.iterator(chunk_size=4))
+
+
+class UploadPart(models.Model):
+    """A slice of the original, so that no one write is long and no value nears a database's size limit."""
+
+    upload = models.ForeignKey(Upload, models.CASCADE, related_name="parts")
+    compressed = models.BinaryField()
+
+    def __str__(self) -> str:
+        return f"Part of {self.upload}"

@@ -1,0 +1,60 @@
+from typing import Any
+from uuid import UUID
+
+from django.contrib import messages
+from django.http import HttpResponse
+from django.shortcuts import get_object_or_404, redirect
+from django.views.decorators.http import require_POST
+
+from surveys.accounts.access import SignedInRequest
+from surveys.accounts.pages import form_page, submitted
+from surveys.actions import measurements as actions
+from surveys.categories import Exhaust
+from surveys.forms.passbys import PassbyForm
+from surveys.models import Passby, Survey
+
+
+def add_passby(request: SignedInRequest, pk: UUID) -> HttpResponse:
+    survey = get_object_or_404(Survey.objects.editable_by(request.user).active(), pk=pk)
+
+    def save(**values: Any) -> HttpResponse:
+        passby = actions.add_passby(survey=survey, by=request.user, **values)
+        level = "a missed vehicle" if passby.lmax_dba is None else f"a vehicle at {passby.lmax_dba:.1f} dB"
+        messages.success(request, f"Added {level}. Enter the next one, or go back to the survey.")
+        return redirect("add_passby", pk)
+
+    initial = {"category": "CAR", "exhaust": Exhaust.NORMAL}
+    form = PassbyForm(**submitted(request), initial=initial, jurisdiction=survey.jurisdiction)
+    return form_page(
+        request, form, save, survey, title="Add a passby", submit="Add passby", cancel="Back to the survey"
+    )
+
+
+def edit_passby(request: SignedInRequest, pk: int) -> HttpResponse:
+    passby = get_object_or_404(Passby.objects.editable_by(request.user).landed(), pk=pk)
+
+    def save(**values: Any) -> HttpResponse:
+        actions.edit_passby(passby=passby, by=request.user, **values)
+        messages.success(request, f"{passby} is saved.")
+        return redirect("survey_vehicles", passby.survey.pk)
+
+    form = PassbyForm(
+        **submitted(request), instance=Passby.objects.get(pk=pk), jurisdiction=passby.jurisdiction
+    )
+    return form_page(
+        request,
+        form,
+        save,
+        passby.survey,
+        template="surveys/edit_passby.html",
+        title=str(passby),
+        passby=passby,
+    )
+
+
+@require_POST
+def delete_passby(request: SignedInRequest, pk: int, deleted: bool) -> HttpResponse:
+    passby = get_object_or_404(Passby.objects.editable_by(request.user).landed(), pk=pk)
+    actions.set_deleted(passby=passby, deleted=deleted, by=request.user)
+    messages.success(request, f"{passby} is {'deleted. You can restore it' if deleted else 'restored'}.")
+    return redirect("survey_vehicles", passby.survey.pk)

@@ -1,0 +1,63 @@
+from typing import Any
+from uuid import UUID
+
+from django.contrib import messages
+from django.core.paginator import Paginator
+from django.http import HttpResponse
+from django.shortcuts import get_object_or_404, redirect
+from django.views.decorators.http import require_POST
+
+from surveys.accounts.access import SignedInRequest
+from surveys.accounts.models import Jurisdiction
+from surveys.accounts.pages import form_page, page, submitted
+from surveys.actions import sites as actions
+from surveys.forms.sites import SiteForm
+from surveys.models import Passby, Photo, Site, Tally
+
+
+def add_site(request: SignedInRequest, slug: str) -> HttpResponse:
+    jurisdiction = get_object_or_404(Jurisdiction.objects.editable_by(request.user), slug=slug)
+
+    def save(**values: Any) -> HttpResponse:
+        return redirect(actions.create_site(jurisdiction=jurisdiction, by=request.user, **values))
+
+    form = SiteForm(**submitted(request), jurisdiction=jurisdiction)
+    return form_page(request, form, save, jurisdiction, title="Add a site", submit="Add site")
+
+
+def edit_site(request: SignedInRequest, pk: UUID) -> HttpResponse:
+    site = get_object_or_404(Site.objects.editable_by(request.user), pk=pk)
+
+    def save(**values: Any) -> HttpResponse:
+        actions.edit_site(site=site, by=request.user, **values)
+        messages.success(request, "The site is saved.")
+        return redirect(site)
+
+    form = SiteForm(**submitted(request), instance=Site.objects.get(pk=pk), jurisdiction=site.jurisdiction)
+    return form_page(request, form, save, site, template="surveys/edit_site.html", title="Edit the site")
+
+
+@require_POST
+def archive_site(request: SignedInRequest, pk: UUID, archived: bool) -> HttpResponse:
+    site = get_object_or_404(Site.objects.editable_by(request.user), pk=pk)
+    actions.set_archived(subject=site, archived=archived, by=request.user)
+    return redirect(site)
+
+
+def site_surveys(request: SignedInRequest, pk: UUID) -> HttpResponse:
+    site = get_object_or_404(Site.objects.visible_to(request.user), pk=pk)
+    surveys = list(site.surveys.order_by("archived", "-number"))
+    sizes = [model.objects.of(*surveys).recorded().vehicles_by_survey() for model in (Passby, Tally)]
+    rows = [(survey, sum(size.get(survey.pk, 0) for size in sizes)) for survey in surveys]
+    return page(request, "surveys/site_surveys.html", site, site=site, rows=rows)
+
+
+def site_history(request: SignedInRequest, pk: UUID) -> HttpResponse:
+    site = get_object_or_404(Site.objects.visible_to(request.user), pk=pk)
+    changes = Paginator(site.history.select_related("by", "survey"), 50).get_page(request.GET.get("page"))
+    return page(request, "surveys/site_history.html", site, site=site, changes=changes)
+
+
+def photo(request: SignedInRequest, pk: UUID) -> HttpResponse:
+    jpeg = get_object_or_404(Photo.objects.visible_to(request.user), pk=pk).jpeg
+    return HttpResponse(jpeg, content_type="image/jpeg")

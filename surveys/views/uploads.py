@@ -1,0 +1,160 @@
+"""Sending a file, checking how it was understood, and importing it."""
+
+from typing import Any
+from uuid import UUID
+
+from django.contrib import messages
+from django.core.files.uploadedfile import UploadedFile
+from django.http import Http404, HttpResponse, HttpResponseBase
+from django.shortcuts import get_object_or_404, redirect
+from django.urls import reverse
+from django.views.decorators.http import require_POST
+
+from surveys import exports, preview
+from surveys.accounts.access import SignedInRequest
+from surveys.accounts.changes import Refused
+from surveys.accounts.models import Jurisdiction
+from surveys.accounts.pages import form_page, submitted
+from surveys.actions import uploads as actions
+from surveys.downloads import download, spreadsheet
+from surveys.forms.uploads import ChoicesForm, NewSiteUploadForm, NewSurveyUploadForm, UploadForm
+from surveys.models import Site, Survey, Upload, catalogue_of
+from surveys.readers import Choices, PassbyFile, UnreadableFile
+from surveys.spreadsheets import Sheet
+
+
+def upload_new_site(request: SignedInRequest, slug: str) -> HttpResponse:
+    jurisdiction = get_object_or_404(Jurisdiction.objects.editable_by(request.user), slug=slug)
+    return _upload_page(request, NewSiteUploadForm, jurisdiction, "Assess a new site")
+
+
+def upload_new_survey(request: SignedInRequest, pk: UUID) -> HttpResponse:
+    site = get_object_or_404(Site.objects.editable_by(request.user).active(), pk=pk)
+    return _upload_page(request, NewSurveyUploadForm, site, "Upload a new survey")
+
+
+def upload_to_survey(request: SignedInRequest, pk: UUID) -> HttpResponse:
+    survey = get_object_or_404(Survey.objects.editable_by(request.user).active(), pk=pk)
+    return _upload_page(request, UploadForm, survey, "Add a file to this survey")
+
+
+def _upload_page(
+    request: SignedInRequest, form_class: type[UploadForm], into: Jurisdiction | Site | Survey, title: str
+) -> HttpResponse:
+    def keep(file: UploadedFile, **values: Any) -> HttpResponse:
+        data, name = file.read(), file.name or "upload"
+        try:
+            choices = actions.remembered_choices(data, jurisdiction=into.jurisdiction)
+        except UnreadableFile as error:
+            raise Refused(f"{name}: {error}") from None
+        site = {field: values.pop(field) for field in ("name", "speed_limit_mph", "flow") if field in values}
+        return redirect(
+            actions.keep_draft(
+                data=data,
+                filename=name,
+                into=into,
+                by=request.user,
+                choices=choices,
+                new_site=site,
+                new_survey=values,
+            )
+        )
+
+    form = form_class(**submitted(request), jurisdiction=into.jurisdiction)
+    return form_page(
+        request, form, keep, into, template="surveys/upload.html", title=title, submit="Check the file"
+    )
+
+
+def check_upload(request: SignedInRequest, uuid: UUID) -> HttpResponse:
+    upload = get_object_or_404(Upload.objects.editable_by(request.user), uuid=uuid)
+    if upload.survey and upload.status in (Upload.Status.PUBLISHED, Upload.Status.WITHDRAWN):
+        return redirect(upload.survey)
+    file = _read(upload)
+
+    def reread(choices: Choices) -> HttpResponse:
+        actions.set_choices(upload=upload, choices=choices)
+        return redirect(upload)
+
+    return form_page(
+        request,
+        ChoicesForm(**submitted(request), file=file, choices=Choices.from_json(upload.choices)),
+        reread,
+        upload,
+        template="surveys/check_upload.html",
+        upload=upload,
+        file=file,
+        vehicles=actions.vehicles_in(file),
+        passbys=preview.first_rows(file.passbys),
+        tallies=preview.first_rows(file.tallies),
+        bars=preview.level_bars(file),
+        catalogue=catalogue_of(upload.jurisdiction),
+    )
+
+
+@require_POST
+def import_upload(request: SignedInRequest, uuid: UUID) -> HttpResponse:
+    upload = get_object_or_404(Upload.objects.editable_by(request.user), uuid=uuid)
+    actions.sweep_uploads()
+    upload.refresh_from_db()
+    if upload.survey and upload.status == Upload.Status.PUBLISHED:  # a second click
+        return _show_result(upload.survey)
+    try:
+        survey = actions.import_upload(
+            upload=upload, file=_read(upload), by=request.user, skip_bad_rows="skip_bad_rows" in request.POST
+        )
+    except Refused as refusal:
+        messages.error(request, str(refusal))
+        return redirect(upload)
+    messages.success(request, f"Imported {upload.vehicles:,} vehicles from {upload.filename}.")
+    return _show_result(survey)
+
+
+@require_POST
+def discard_upload(request: SignedInRequest, uuid: UUID) -> HttpResponse:
+    upload = get_object_or_404(Upload.objects.editable_by(request.user).unfinished(), uuid=uuid)
+    actions.discard_draft(upload=upload)
+    messages.info(request, f"Nothing from {upload.filename} was stored.")
+    return redirect(upload.survey or upload.site or upload.jurisdiction)
+
+
+@require_POST
+def withdraw_upload(request: SignedInRequest, uuid: UUID, withdrawn: bool) -> HttpResponse:
+    upload = get_object_or_404(Upload.objects.editable_by(request.user).finished(), uuid=uuid)
+    try:
+        actions.set_withdrawn(upload=upload, withdrawn=withdrawn, by=request.user)
+        messages.success(
+            request, f"The vehicles from {upload} {'no longer count' if withdrawn else 'count again'}."
+        )
+    except Refused as refusal:
+        messages.error(request, str(refusal))
+    return redirect("survey", upload.survey_id)
+
+
+def original(request: SignedInRequest, uuid: UUID) -> HttpResponseBase:
+    upload = get_object_or_404(Upload.objects.visible_to(request.user).finished(), uuid=uuid)
+    name = "".join(character for character in upload.filename if character.isprintable())
+    return download(upload.original(), name, "application/octet-stream")
+
+
+def rejected_rows(request: SignedInRequest, uuid: UUID) -> HttpResponseBase:
+    upload = get_object_or_404(Upload.objects.editable_by(request.user), uuid=uuid)
+    rows = _read(upload).rejected().astype(object)
+    sheet = Sheet("Bad rows", list(rows.columns), rows.where(rows.notna(), None).itertuples(index=False))
+    return spreadsheet([sheet], upload.filename.rpartition(".")[0], "bad rows", ending="csv")
+
+
+def template(request: SignedInRequest, slug: str, kind: str, ending: str) -> HttpResponseBase:
+    jurisdiction = get_object_or_404(Jurisdiction.objects.visible_to(request.user), slug=slug)
+    if kind not in exports.TEMPLATES:
+        raise Http404
+    return spreadsheet(exports.template(kind, catalogue_of(jurisdiction)), kind, "template", ending=ending)
+
+
+def _read(upload: Upload) -> PassbyFile:
+    choices = Choices.from_json(upload.choices)
+    return actions.read_file(upload.original(), jurisdiction=upload.jurisdiction, choices=choices)
+
+
+def _show_result(survey: Survey) -> HttpResponse:
+    return redirect(reverse("site", args=[survey.site_id], query={"campaign": survey.campaign_name}))

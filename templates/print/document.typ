@@ -1,0 +1,197 @@
+// Lays out the blocks of assessment/reports/blocks.py. Every string comes from JSON and is shown as text.
+#let doc = json(bytes(sys.inputs.document))
+
+#let ink = rgb("#1c2b33")
+#let muted = rgb("#52616b")
+#let rule = rgb("#cfd8dd")
+#let brand = rgb("#0f566e")
+#let wash = rgb("#f2f5f6")
+#let tones = (
+  loud: (rgb("#b3470b"), rgb("#fdf3ec")),
+  calm: (rgb("#1d6b4f"), rgb("#edf7f2")),
+  open: (muted, wash),
+)
+
+#set document(title: doc.title, author: if doc.author == "" { () } else { doc.author })
+#set text(font: (doc.font, "DejaVu Sans"), size: 10pt, fill: ink, lang: "en")
+#set par(leading: 0.55em, spacing: 0.9em)
+#set list(indent: 0pt, spacing: 0.7em, marker: text(fill: muted)[•])
+#set strong(delta: 200)
+#set page(
+  paper: doc.paper,
+  margin: (x: 19mm, top: 17mm, bottom: 19mm),
+  header: if doc.draft { align(right, text(9pt, fill: tones.loud.at(0), weight: 600, tracking: 1pt)[DRAFT]) },
+  footer: context {
+    set text(8.5pt, fill: muted)
+    let pages = counter(page).final().first()
+    grid(columns: (1fr, auto), gutter: 1em, doc.footer, if pages > 1 [Page #counter(page).display() of #pages])
+  },
+)
+#show title: set text(20pt, weight: 600)
+#show heading: set text(weight: 600)
+#show heading.where(level: 1): set text(15pt, fill: brand)
+#show heading.where(level: 1): set block(above: 1.5em, below: 0.7em)
+#show heading.where(level: 2): set text(11pt)
+#show heading.where(level: 2): set block(above: 1.3em, below: 0.65em)
+// A long run of characters with no space in it, such as a file name, may break anywhere.
+#show regex("\S{40,}"): it => it.text.clusters().map(box).join(h(0pt))
+
+#let small(body) = text(8.5pt, fill: muted, body)
+
+#let picture(item) = block(breakable: false, {
+  block(below: 0.5em, strong(item.title))
+  if item.file.ends-with(".svg") {
+    image(item.file, alt: item.alt, width: 100%)
+  } else {
+    image(item.file, alt: item.alt, width: 100%, height: 62mm, fit: "contain")
+  }
+  block(above: 0.4em, small(item.caption))
+})
+
+#let data-table(b) = block(breakable: b.rows.len() > 12, above: 1.3em, {
+  heading(level: 2, b.title)
+  set text(9pt, number-width: "tabular")
+  table(
+    columns: if b.widths.len() > 0 { b.widths.map(w => w * 1fr) } else { b.numeric.map(n => if n { auto } else { 1fr }) },
+    align: b.numeric.map(n => if n { right } else { left }),
+    inset: (x: 5pt, y: 3.8pt),
+    stroke: (x, y) => (bottom: if y == 0 { 0.7pt + muted } else { 0.4pt + rule }),
+    table.header(..b.headings.map(strong)),
+    ..b.rows.flatten(),
+  )
+  if b.note != "" { block(above: 0.7em, small(b.note)) }
+})
+
+#let summary-top(b) = {
+  let (line, fill) = tones.at(b.tone)
+  grid(
+    columns: (1fr, auto),
+    gutter: 6mm,
+    {
+      block(below: 0.8em, text(fill: brand, weight: 600, b.kicker))
+      show title: set text(if b.title.len() > 45 { 15pt } else { 20pt })
+      title(b.title)
+      block(above: 0.8em, text(fill: muted, b.subtitle))
+    },
+    block(width: 42mm, align(right, small(b.stamp.join(linebreak())))),
+  )
+  block(width: 100%, fill: fill, stroke: (left: 3pt + line), inset: (x: 12pt, y: 10pt), above: 1.2em, {
+    show heading.where(level: 1): set text(15pt, fill: ink)
+    heading(b.headline)
+    text(11pt, b.standfirst)
+  })
+  grid(
+    columns: (1fr,) * 4,
+    gutter: 4mm,
+    inset: (y: 3pt),
+    ..b.figures.map(f => {
+      set par(spacing: 6pt)
+      par(text(9pt, f.label))
+      par(text(19pt, weight: 600, f.value) + text(fill: muted, " " + f.unit))
+      par(small(f.note))
+    }),
+  )
+  grid(
+    columns: (1fr, 1fr),
+    column-gutter: 7mm,
+    inset: (top: 8pt, bottom: 9pt),
+    stroke: (top: 0.4pt + rule),
+    ..b.answers.map(a => {
+      show heading.where(level: 2): set text(10pt, fill: brand)
+      heading(level: 2, a.question)
+      text(9.5pt, strong(a.short) + " " + a.text)
+    }),
+  )
+}
+
+#let summary-notes(b) = block(width: 100%, fill: wash, inset: 9pt, breakable: false, {
+  set text(8.5pt)
+  set list(spacing: 0.6em)
+  show heading.where(level: 2): set text(9pt)
+  let notes(name, items) = heading(level: 2, name) + list(..items)
+  let columns = (notes("True of every assessment", b.standing),)
+  if b.caveats.len() > 0 { columns.insert(0, notes("Caveats for this site", b.caveats)) }
+  grid(columns: (1fr,) * columns.len(), gutter: 7mm, ..columns)
+})
+
+// Always one page: the chart is left out if there is no room for it, and the rest shrinks if it must.
+#let summary(b) = page(layout(area => {
+  let height(body) = measure(body, width: area.width).height
+  let spare = area.height - height(summary-top(b) + summary-notes(b))
+  if spare < 0pt {
+    let factor = area.height / (area.height - spare) * 0.99
+    scale(factor * 100%, reflow: true, block(width: area.width / factor, summary-top(b) + summary-notes(b)))
+  } else {
+    summary-top(b)
+    if b.picture != none and height(picture(b.picture)) + 1.5em.to-absolute() < spare { picture(b.picture) }
+    summary-notes(b)
+  }
+}))
+
+#let blanks(b) = for row in b.rows {
+  block(above: 0pt, below: 0pt, grid(
+    columns: row.map(cell => cell.at(1) * 1fr),
+    rows: 7.6mm,
+    column-gutter: 3mm,
+    align: bottom,
+    inset: (bottom: 2.5pt),
+    stroke: (bottom: 0.5pt + muted),
+    ..row.map(cell => small(cell.at(0))),
+  ))
+}
+
+#let sheet(b) = {
+  set text(8pt)
+  let options(items) = items.join(h(1fr))
+  let half = table(
+    columns: (12mm, 1fr, 18mm, 14mm),
+    rows: (5.5mm, 6.75mm),
+    align: horizon,
+    inset: (x: 3.5pt, y: 0pt),
+    stroke: 0.4pt + muted,
+    fill: (x, y) => if y == 0 { wash },
+    table.header(..("Time", "Kind", "Exhaust", "Level, dB").map(strong)),
+    ..range(b.rows).map(_ => ([], options(b.kinds), options(b.marks), [])).flatten(),
+  )
+  block(above: 5mm, grid(columns: (1fr, 1fr), gutter: 3mm, half, half))
+}
+
+// The measuring position, from above.
+#let site-plan(b) = figure(
+  alt: "The microphone stands " + b.along + " past the stop line and " + b.across + " from the lane centre.",
+  box(width: 150mm, height: 40mm, {
+    let at(x, y, body) = place(top + left, dx: x * 1mm, dy: y * 1mm, body)
+    let note(x, y, words) = at(x, y, text(9pt, words))
+    let measure-line(x, y, dx, dy) = at(x, y, line(end: (dx * 1mm, dy * 1mm), stroke: 0.8pt + brand))
+    at(0, 6, rect(width: 150mm, height: 14mm, fill: wash, stroke: (y: 0.6pt + muted)))
+    at(0, 13, line(length: 150mm, stroke: (paint: muted, thickness: 0.5pt, dash: "dashed")))
+    at(22, 6, rect(width: 1.4mm, height: 14mm, fill: ink))
+    at(6, 10, rect(width: 13mm, height: 6mm, radius: 2mm, fill: muted))
+    note(16.5, 22, "Stop line")
+    note(126, 8.6, "Lane centre")
+    measure-line(23.4, 3.5, 76.6, 0)
+    measure-line(23.4, 2.3, 0, 2.4)
+    measure-line(100, 2.3, 0, 2.4)
+    note(57, 0, strong(b.along))
+    measure-line(100, 13, 0, 20)
+    note(102, 24, strong(b.across))
+    at(98, 32, circle(radius: 2mm, fill: tones.loud.at(0)))
+    note(104, 32.8, "Microphone, " + b.high + " high")
+  }),
+)
+
+#let kinds = (
+  title: b => title(b.text),
+  heading: b => heading(level: b.level, b.text),
+  paragraph: b => block(sticky: b.sticky, par(b.text)),
+  small: b => par(small(b.text)),
+  list: b => list(..b.items),
+  terms: b => terms(hanging-indent: 1.2em, spacing: 0.75em, ..b.items),
+  table: data-table,
+  pictures: b => grid(columns: (1fr, 1fr), column-gutter: 7mm, row-gutter: 6mm, ..b.items.map(picture)),
+  summary: summary,
+  blanks: blanks,
+  sheet: sheet,
+  layout: site-plan,
+)
+#for b in doc.blocks { kinds.at(b.kind)(b) }
