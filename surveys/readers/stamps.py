@@ -73,7 +73,7 @@ def _parse_shape(shape: bytes) -> re.Match[str] | None:
     if "0" not in text:
         return None
     for form in _FORMS:
-        match = re.fullmatch(rf"\s*{form}\s*", text)
+        match = re.fullmatch(rf"\s*{form}\s*", text, re.ASCII)
         if match and match.groupdict().get("name", "jan") in _MONTHS:
             return match
     return None

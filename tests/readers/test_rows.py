@@ -96,3 +96,16 @@ def test_the_first_problems_are_listed_and_every_bad_row_can_be_had_as_written()
         "row": 3,
         "problem": "Level: 674 dB is too high. Check the decimal point.",
     }
+
+
+def test_a_block_of_figures_beside_the_vehicles_takes_none_of_them_away():
+    file = read("Type,Level,,Summary,", "car,70,,Average,70.5", "car,71,,Total,2")
+    assert_clean(file)
+    assert levels(file) == [70, 71]
+
+
+@pytest.mark.parametrize("title", ["Summary", "Category,Count"])
+def test_counts_in_a_summary_beneath_the_vehicles_are_not_levels(title):
+    file = read("Type,Level", "car,70", "bus,71", "", title, "car,45", "bus,31")
+    assert levels(file) == [70, 71]
+    assert file.warnings == ("Left out as totals or notes, not vehicles: rows 5, 6 and 7.",)

@@ -131,3 +131,8 @@ def test_otherwise_the_clock_is_taken_as_not_yet_changed(cell, utc, hour):
     file = timed(cell, time_zone="America/New_York")
     assert times(file) == [utc]
     assert f"{hour} hour (row 2)" in file.warnings[0]
+
+
+def test_a_control_character_after_a_serial_number_makes_a_bad_row():
+    serials = [f"46309.{at:03}" for at in range(20)]
+    assert timed(*serials, "46309.5\x1f").bad_rows == 1

@@ -279,7 +279,9 @@ class Planner:
                 lambda heading: _level_rank(heading) if _could_be_levels(self.sample[heading]) else None
             )
             if len(candidates) > 1:
-                text = "More than one column could hold each vehicle's maximum level. Which should be read?"
+                text = (
+                    "More than one column could hold each vehicle's maximum level. Only one is read. Which?"
+                )
                 self._ask("lmax_dba", text, candidates, required=True)
                 return
             if candidates:

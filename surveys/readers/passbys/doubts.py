@@ -5,7 +5,7 @@ import re
 import numpy as np
 
 from surveys.meters import HIGHEST_DBA, LOWEST_DBA, Descriptor, Weighting
-from surveys.readers.cells import Floats, Ints
+from surveys.readers.cells import Bools, Floats, Ints
 from surveys.readers.descriptors import describe_level
 from surveys.readers.findings import Findings, quoted
 from surveys.readers.passbys.columns import Plan
@@ -127,6 +127,18 @@ def check_uncounted_tally(levels: Floats, plan: Plan, findings: Findings) -> Non
         findings.warn(
             "The levels go in even steps, as in a tally, but each row is counted as one vehicle. "
             "If a column holds counts, choose it."
+        )
+
+
+def check_tally_labels(in_tally: Bools, plan: Plan, findings: Findings) -> None:
+    """A tally often names a category only on the first of its rows."""
+    if "category" not in plan.columns or not in_tally.any():
+        return
+    named = findings.table[plan.columns["category"]].filled()
+    if (named & in_tally).any() and (unnamed := ~named & in_tally).any():
+        findings.warn(
+            f"The category is empty in {findings.table.name_rows(unnamed)}, so those vehicles are "
+            "unclassified. If the category above is meant, write it in every row."
         )
 
 

@@ -55,7 +55,7 @@ def read_passbys(
 
     if len(passbys) + tallies["count"].sum() > MAX_VEHICLES:
         raise too_large(f"{MAX_VEHICLES:,} vehicles")
-    if has_levels and tallies.empty and passbys["lmax_dba"].isna().all():
+    if not findings.questions and tallies.empty and passbys["lmax_dba"].isna().all():
         findings.refuse("No row holds a usable level. Check that this is the right file, sheet and column.")
     return PassbyFile(
         passbys=passbys,
@@ -92,6 +92,7 @@ def _read_rows(
     doubts.check_unlabelled_average(levels.start, plan, findings)
     doubts.check_meter_log(times, plan, findings)
     doubts.check_uncounted_tally(levels.start, plan, findings)
+    doubts.check_tally_labels(levels.in_tally, plan, findings)
     doubts.check_weighting(plan, findings)
     doubts.check_distances(plan, findings)
 

@@ -5,14 +5,15 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from surveys.readers.cells import Bools, Column
+from surveys.readers.cells import Bools, Column, Ints
 from surveys.readers.passbys.columns import LEVEL_FIELDS, Plan
 from surveys.readers.passbys.labels import Categories, exhaust_word
 from surveys.readers.quantities import is_numeric
-from surveys.readers.stamps import NONE, read_stamps
+from surveys.readers.stamps import NONE, is_stamp, read_stamps
 from surveys.readers.tables import Table
 from surveys.readers.vocabulary import key, mark, plain, says, says_nothing
 
+_LONGEST_SUMMARY = 20  # rows
 _PROSE = re.compile(r"^\s*(?:[#*`]\W*(?:\s|$)|```)|[^\W\d]:(?:\s|$)|(?:\b[^\W\d]{2,}\W+){2}[^\W\d]{2}")
 
 
@@ -45,9 +46,13 @@ def vehicle_rows(table: Table, plan: Plan, categories: Categories) -> tuple[Tabl
 
     keep = np.ones(len(table), dtype=bool)
     keep[doubtful] = is_vehicle
-    dropped = ~is_vehicle & ~silent
+    titles = summary & ~has_number[doubtful] & _opens_summary(rows, levels)
+    for title in doubtful[titles]:
+        keep[_summary_beneath(int(title), doubtful[silent], table, plan)] = False
+    dropped = ~keep
+    dropped[doubtful[silent]] = False
     warning = (
-        f"Left out as totals or notes, not vehicles: {rows.name_rows(dropped)}." if dropped.any() else ""
+        f"Left out as totals or notes, not vehicles: {table.name_rows(dropped)}." if dropped.any() else ""
     )
     return table if keep.all() else table.take(keep), warning
 
@@ -96,7 +101,7 @@ def _describes_a_vehicle(rows: Table, plan: Plan, categories: Categories, labell
 
 
 def _is_summary(rows: Table, plan: Plan, described: Bools, table_length: int) -> Bools:
-    """A total says so in any column but the notes. "Average" or "Max" might be a remark or a name."""
+    """ "Total" is enough by itself. "Average" or "Max" might be a remark or a name."""
     free_text = plan.headings("notes", "exclusion_reason", "survey")
     first_level = min(map(rows.headings.index, plan.headings(*LEVEL_FIELDS)))
     can_tell = bool(plan.headings("time", "category"))
@@ -108,12 +113,32 @@ def _is_summary(rows: Table, plan: Plan, described: Bools, table_length: int) ->
         codes = column.distinct[1]
         # What stands in row after row is data.
         labels &= np.bincount(codes)[codes] <= max(3, table_length / 3)
-        if heading not in free_text:
+        # Further right, it may belong to a block of figures that stands beside the vehicles.
+        if heading not in free_text and (position <= first_level or heading in plan.columns.values()):
             is_known_kind = described & (heading == plan.columns.get("category"))
             found |= labels & column.where(lambda text: says(text, "total")) & ~is_known_kind
         if can_tell or position <= first_level:
             found |= labels & ~described
     return found
+
+
+def _opens_summary(rows: Table, levels: list[str]) -> Bools:
+    """Rows that say "Summary", or put a heading such as "Count" where the levels were."""
+    titled = (
+        column.where_label(lambda text: says(text, "summary_title")) for column in rows.columns.values()
+    )
+    headed = (rows[heading].where_label(lambda text: says(text, "summary_heading")) for heading in levels)
+    return _any(len(rows), (*titled, *headed))
+
+
+def _summary_beneath(title: int, breaks: Ints, table: Table, plan: Plan) -> slice:
+    """The rows of a summary such as "Cars, 45", which look like vehicles: a short block with no times."""
+    next_break = np.searchsorted(breaks, title + 2)
+    block = slice(title, int(breaks[next_break]) if next_break < len(breaks) else len(table))
+    if block.stop - title > _LONGEST_SUMMARY:
+        return slice(0)
+    timed = any(table[heading].take(block).where(is_stamp).any() for heading in plan.headings("time"))
+    return slice(0) if timed else block
 
 
 def _repeats_heading(column: Column, heading: str, described: Bools) -> Bools:
