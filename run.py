@@ -48,9 +48,7 @@ def make_environment() -> None:
 
 def install(*names: str) -> None:
     """Install requirements files, unless exactly these contents are already installed."""
-    digests = {
-        VENV / f"{name}.installed": hashlib.sha256((ROOT / name).read_bytes()).hexdigest() for name in names
-    }
+    digests = {VENV / f"{name}.installed": hashlib.sha256((ROOT / name).read_bytes()).hexdigest() for name in names}
     if all(stamp.exists() and stamp.read_text() == digest for stamp, digest in digests.items()):
         return
     print("Installing what Passby needs. This happens once and takes a minute or two ...", flush=True)

@@ -26,9 +26,7 @@ def issue_report(*, site: Site, campaign: str, digest: str, supersedes: str, by:
     while True:
         result = site_result(Site.objects.get(pk=site.pk), campaign)
         if result is None or result.digest != digest:
-            raise Refused(
-                "The data changed after this draft was made, so nothing was issued. Check the new draft."
-            )
+            raise Refused("The data changed after this draft was made, so nothing was issued. Check the new draft.")
         issue = Issue(_next_number(jurisdiction), by.name, jurisdiction.today(), supersedes)
         pdf = report_pdf(result, issue)
         with transaction.atomic():

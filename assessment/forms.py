@@ -6,7 +6,7 @@ from assessment.wording.findings import Finding
 from surveys.accounts.forms import PageForm
 from surveys.models.sites import SiteQuerySet
 
-ORDERS = {
+ORDERS: dict[str, Lower | F] = {
     "name": Lower("name"),
     "surveyed": F("summary__surveyed_on"),
     "vehicles": F("summary__vehicles"),
@@ -29,9 +29,7 @@ class SiteFilter(forms.Form):
             ("archived", "Archived sites"),
         ],
     )
-    sort = forms.ChoiceField(
-        required=False, choices=[(sign + key, key) for key in ORDERS for sign in ("", "-")]
-    )
+    sort = forms.ChoiceField(required=False, choices=[(sign + key, key) for key in ORDERS for sign in ("", "-")])
 
     @property
     def order(self) -> str:

@@ -1,7 +1,6 @@
 """A result straight from a file, with no database."""
 
 from collections.abc import Sequence
-from dataclasses import asdict
 
 from assessment.methods.counts import LevelCount
 from assessment.methods.epa import assess
@@ -32,7 +31,9 @@ def file_sample(file: PassbyFile, *, distance_ft: float) -> Sample:
             distance_ft=distance_ft,
             started_on=times.min().date() if len(times) else None,
             ended_on=times.max().date() if len(times) else None,
-            **{name: value or "" for name, value in asdict(file.meter).items()},
+            weighting=file.meter.weighting or "",
+            response=file.meter.response or "",
+            descriptor=file.meter.descriptor or "",
         ),
         counts=(
             *(LevelCount.of_readings(*row) for row in by_level.itertuples(index=False)),

@@ -20,7 +20,7 @@ class Summary(models.Model):
     method_version = models.PositiveIntegerField()
     digests = models.JSONField(default=dict)  # of every campaign's result, by name
     campaign = models.CharField(max_length=60, blank=True)
-    finding = models.CharField(max_length=24, choices=Finding.choices(), blank=True)  # empty with no data
+    finding = models.CharField(max_length=24, blank=True)  # a Finding, or empty with no data
     tentative = models.BooleanField(default=False)
     surveyed_on = models.DateField(null=True)
     vehicles = models.PositiveBigIntegerField(null=True)
@@ -36,8 +36,8 @@ class Summary(models.Model):
         return f"Summary of {self.site}"
 
     @property
-    def tone(self) -> str:
-        return Finding(self.finding).tone
+    def found(self) -> Finding:
+        return Finding(self.finding)
 
 
 class ReportQuerySet(OwnedQuerySet["Report"]):
@@ -70,9 +70,7 @@ class Report(models.Model):
     objects = ReportQuerySet.as_manager()
 
     class Meta:
-        constraints = [
-            models.UniqueConstraint(fields=["jurisdiction", "number"], name="one_report_per_number")
-        ]
+        constraints = [models.UniqueConstraint(fields=["jurisdiction", "number"], name="one_report_per_number")]
 
     def __str__(self) -> str:
         return f"Report {self.number}"

@@ -18,9 +18,7 @@ Drawing = TypeVar("Drawing", str, bytes)
 
 def cached(make: Callable[[], Drawing], *inputs: object) -> Drawing:
     """`inputs` must be everything that the drawing depends on."""
-    return cast(
-        Drawing, cache.get_or_set(f"drawing:{hashlib.sha256(ascii(inputs).encode()).hexdigest()}", make)
-    )
+    return cast(Drawing, cache.get_or_set(f"drawing:{hashlib.sha256(ascii(inputs).encode()).hexdigest()}", make))
 
 
 def chart_svg(result: Result, group: str, chart: Chart) -> str:
@@ -34,6 +32,4 @@ def report_pdf(result: Result, issue: Issue | None = None) -> bytes:
 
 
 def draft_cover_png(result: Result) -> bytes:
-    return cached(
-        lambda: first_page_png(summary_page(result)), result.digest, result.units, result.jurisdiction
-    )
+    return cached(lambda: first_page_png(summary_page(result)), result.digest, result.units, result.jurisdiction)

@@ -54,7 +54,5 @@ class Result:
 
 def _facts(sample: Sample) -> object:
     # Only what was recorded, so that a field added in a later version does not outdate issued reports.
-    record = sorted(
-        (name, str(value)) for name, value in vars(sample.record).items() if value not in (None, "")
-    )
+    record = sorted((name, str(value)) for name, value in vars(sample.record).items() if value not in (None, ""))
     return sample.name, record, sorted(map(tuple, sample.counts)), sample.missed, sample.exclusions

@@ -40,9 +40,7 @@ def site_result(site: Site, campaign: str | None = None) -> Result | None:
 def compute_results(jurisdiction: Jurisdiction, sites: Sequence[Site]) -> dict[UUID, list[Result]]:
     """As `site_results`, uncached, in the same few queries however many sites there are."""
     campaigns: dict[UUID, dict[str, list[Survey]]] = {site.pk: defaultdict(list) for site in sites}
-    microphones = Microphone.objects.filter(survey__site__in=sites, is_reference=True).select_related(
-        "survey"
-    )
+    microphones = Microphone.objects.filter(survey__site__in=sites, is_reference=True).select_related("survey")
     surveys = []
     for microphone in microphones.order_by("survey__number"):
         survey = microphone.survey
@@ -103,29 +101,21 @@ def _result(
 def _samples(surveys: Sequence[Survey]) -> dict[UUID, Sample]:
     passbys, tallies = Passby.objects.of(*surveys), Tally.objects.of(*surveys)
     counts = defaultdict(list)
-    for survey, *row in (
-        passbys.counted().values_list(SURVEY, "category", "exhaust", "lmax_dba").annotate(Count("pk"))
-    ):
+    for survey, *row in passbys.counted().values_list(SURVEY, "category", "exhaust", "lmax_dba").annotate(Count("pk")):
         counts[survey].append(LevelCount.of_readings(*row))
     interval = ("level_from_dba", "level_to_dba", "low_dba", "high_dba")
-    for survey, *row in (
-        tallies.counted().values_list(SURVEY, "category", "exhaust", *interval).annotate(Sum("count"))
-    ):
+    for survey, *row in tallies.counted().values_list(SURVEY, "category", "exhaust", *interval).annotate(Sum("count")):
         counts[survey].append(LevelCount.of_tally(*row))
     missed = passbys.missed().vehicles_by_survey()
     exclusions: dict[UUID, Counter[str]] = defaultdict(Counter)
     for rows in (passbys, tallies):
-        for survey, reason, n in (
-            rows.excluded().values_list(SURVEY, "exclusion_reason").annotate(n=rows.vehicles)
-        ):
+        for survey, reason, n in rows.excluded().values_list(SURVEY, "exclusion_reason").annotate(n=rows.vehicles):
             exclusions[survey][reason] += n
     return {
         survey.pk: Sample(
             name=str(survey),
             key=str(survey.pk),
-            record=SurveyRecord(
-                **{field.name: survey.recorded(field.name) for field in fields(SurveyRecord)}
-            ),
+            record=SurveyRecord(**{field.name: survey.recorded(field.name) for field in fields(SurveyRecord)}),
             counts=tuple(counts[survey.pk]),
             missed=missed.get(survey.pk, 0),
             exclusions=tuple(sorted(exclusions[survey.pk].items())),
@@ -135,11 +125,9 @@ def _samples(surveys: Sequence[Survey]) -> dict[UUID, Sample]:
 
 
 def _remarks(surveys: Sequence[Survey]) -> dict[UUID, list[str]]:
-    remarks = defaultdict(list)
+    remarks: dict[UUID, list[str]] = defaultdict(list)
     uploads = Upload.objects.published().filter(survey__in=surveys).order_by("pk")
-    for survey, filename, warnings, skipped in uploads.values_list(
-        "survey", "filename", "warnings", "skipped_rows"
-    ):
+    for survey, filename, warnings, skipped in uploads.values_list("survey", "filename", "warnings", "skipped_rows"):
         if skipped:
             warnings = [*warnings, f"{skipped:,} bad {'row was' if skipped == 1 else 'rows were'} left out."]
         remarks[survey] += [f"{filename}: {warning}" for warning in warnings]

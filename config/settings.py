@@ -16,9 +16,7 @@ DATA_DIR = environment.folder("PASSBY_DATA_DIR") or BASE_DIR / "data"
 # the first use of the database to report, and the key is made only when something asks for it.
 with suppress(OSError):
     DATA_DIR.mkdir(mode=0o700, parents=True, exist_ok=True)
-SECRET_KEY = os.environ.get("PASSBY_SECRET_KEY") or lazy(environment.kept_secret, str)(
-    DATA_DIR / "secret_key"
-)
+SECRET_KEY = os.environ.get("PASSBY_SECRET_KEY") or lazy(environment.kept_secret, str)(DATA_DIR / "secret_key")
 
 DEBUG = environment.flag("PASSBY_DEBUG")
 ALLOWED_HOSTS = ["localhost", "127.0.0.1", "[::1]", *environment.names("PASSBY_HOSTS")]

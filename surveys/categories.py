@@ -26,8 +26,8 @@ class CountsAs(Choice):
     """
 
     MODERN_CAR = "modern car", "With cars and light trucks"
-    LARGE_CAR = "large car", "With the EPA's 6- and 8-cylinder cars"
-    SMALL_CAR = "small car", "With the EPA's 4-cylinder cars"
+    LARGE_CAR = "large car", "With the EPA’s 6- and 8-cylinder cars"
+    SMALL_CAR = "small car", "With the EPA’s 4-cylinder cars"
     OTHER_CAR = "other car", "With cars and light trucks, if the survey has any"
     APART = "apart", "On its own"
     TRUCK = "truck", "On its own, as a truck"

@@ -46,9 +46,7 @@ class PassbyCommand(BaseCommand):
         for warning in reply.warnings:
             self.stderr.write(f"Warning: {warning}", style_func=self.style.WARNING)
         if options["json"]:
-            self.stdout.write(
-                json.dumps({**reply.json, "warnings": reply.warnings}, indent=2, allow_nan=False)
-            )
+            self.stdout.write(json.dumps({**reply.json, "warnings": reply.warnings}, indent=2, allow_nan=False))
         else:
             self.stdout.write(reply.text)
 

@@ -1,6 +1,7 @@
 """Measurements as a sheet that reads back in, and the templates to fill."""
 
 from collections.abc import Iterator, Sequence
+from typing import Any
 
 from surveys.categories import UNCLASSIFIED, Catalogue, Exhaust
 from surveys.models import Passby, Survey, Tally
@@ -20,9 +21,7 @@ TALLY_FIELDS = ["category", "exhaust", "level_from_dba", "level_to_dba", "count"
 HEADINGS = [*PASSBY_FIELDS[:5], *TALLY_FIELDS[2:5], *PASSBY_FIELDS[5:], "survey", "distance_ft"]
 
 TEMPLATES = {
-    "passbys": Sheet(
-        "Passbys", ["time", "category", "exhaust", "lmax_dba", "notes"], [], widths=[20, 24, 14, 12, 40]
-    ),
+    "passbys": Sheet("Passbys", ["time", "category", "exhaust", "lmax_dba", "notes"], [], widths=[20, 24, 14, 12, 40]),
     "tally": Sheet("Tally", TALLY_FIELDS[:5], [], widths=[24, 14]),
 }
 
@@ -38,7 +37,9 @@ def _rows(surveys: Sequence[Survey]) -> Iterator[list[Cell]]:
         for model, fields in ((Passby, PASSBY_FIELDS), (Tally, TALLY_FIELDS)):
             stored = model.objects.of(survey).recorded().order_by("pk")
             for *values, distance_ft in stored.values_list(*fields, "microphone__distance_ft").iterator():
-                row = dict(zip(fields, values, strict=True), survey=survey.number, distance_ft=distance_ft)
+                row: dict[str, Any] = dict(
+                    zip(fields, values, strict=True), survey=survey.number, distance_ft=distance_ft
+                )
                 row["visibly"] = "yes" if row.get("visibly") else None
                 if row.get("time"):
                     row["time"] = row["time"].astimezone(zone).isoformat(sep=" ")

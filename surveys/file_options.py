@@ -23,12 +23,8 @@ def add_file_options(parser: CommandParser) -> None:
         metavar="FIELD=HEADING",
         help=f"the column to read a field from, or nothing after = to ignore it. Fields: {', '.join(FIELDS)}",
     )
-    group.add_argument(
-        "--category", action="append", default=[], metavar="WORD=CODE", help="what a word means"
-    )
-    group.add_argument(
-        "--exhaust", action="append", default=[], metavar="WORD=JUDGMENT", help="what a word means"
-    )
+    group.add_argument("--category", action="append", default=[], metavar="WORD=CODE", help="what a word means")
+    group.add_argument("--exhaust", action="append", default=[], metavar="WORD=JUDGMENT", help="what a word means")
     group.add_argument("--sheet", help="the workbook's sheet to read, or * for all that hold the same table")
     group.add_argument("--date-order", choices=["dmy", "mdy", "ymd"])
     group.add_argument("--day", metavar="YYYY-MM-DD", help="the date of times that have none")
@@ -75,10 +71,9 @@ def read_or_refuse(
     problems = [str(problem) for problem in file.problems[:MOST_PROBLEMS_SHOWN]]
     if file.bad_rows > MOST_PROBLEMS_SHOWN:
         problems.append(f"... and more: {file.bad_rows:,} rows are bad in all.")
-    usable = len(file.passbys) + len(file.tallies) > 0
-    if file.questions or (problems and not (choices.skip_unknown and usable)):
+    if file.questions or (problems and not (choices.skip_unknown and file.has_good_rows)):
         lines = [*map(_with_remedy, file.questions), *problems]
-        if usable and file.bad_rows and not choices.skip_unknown:
+        if file.has_good_rows and file.bad_rows and not choices.skip_unknown:
             lines.append("Correct these rows, or add --skip-bad-rows to leave them out.")
         raise CommandError("\n  ".join([f"{path} was not used.", *lines]))
     return file, [*file.warnings, *(f"Left out: {problem}" for problem in problems)]
@@ -88,6 +83,4 @@ def _with_remedy(question: Question) -> str:
     option, _, name = question.key.partition(":")
     answers = [shlex.quote(f"{name}={value}" if name else value) for value, _ in question.options]
     flag = f"--{option.replace('_', '-')}"
-    return (
-        f"{question.text} Answer with {flag} and one of: {', '.join(answers)}" if answers else question.text
-    )
+    return f"{question.text} Answer with {flag} and one of: {', '.join(answers)}" if answers else question.text

@@ -28,10 +28,7 @@ def csv_lines(sheet: Sheet) -> Iterator[bytes]:
     while batch := list(islice(rows, 5000)):
         text = io.StringIO()
         csv.writer(text).writerows(
-            [
-                f"'{cell}" if isinstance(cell, str) and cell.startswith(FORMULA_STARTS) else cell
-                for cell in row
-            ]
+            [f"'{cell}" if isinstance(cell, str) and cell.startswith(FORMULA_STARTS) else cell for cell in row]
             for row in batch
         )
         yield text.getvalue().encode()
@@ -65,9 +62,7 @@ def workbook(sheets: Iterable[Sheet]) -> bytes:
                     page = start(f"{sheet.name} {overflow + 1}")
                 for column, cell in enumerate(row):
                     if isinstance(cell, int | float):
-                        page.write_number(
-                            line + 1, column, cell, whole if isinstance(cell, int) else fraction
-                        )
+                        page.write_number(line + 1, column, cell, whole if isinstance(cell, int) else fraction)
                     elif cell:
                         page.write_string(line + 1, column, cell, text)
     return content.getvalue()

@@ -57,11 +57,11 @@ def draw(
         axes.plot(*zip(*in_zone, strict=True), marker=marker, label=name, **style.EPA_SITE)
     for indicative, look in ((False, style.HERE), (True, style.HERE_INDICATIVE)):
         if shown := [(p.l50_non_dba, p.difference_db) for p in points if p.indicative == indicative]:
-            name = "Indicative" if indicative else "This site" if name_baseline_sites else "Your sites"
-            axes.plot(*zip(*shown, strict=True), label=name, **look)
+            axes.plot(*zip(*shown, strict=True), **look)
     axes.set(xlabel="Typical normal vehicle, L50 (NON), dB", ylabel=kind.label)
     axes.locator_params(axis="both", steps=[1, 2, 5, 10], nbins=7)
-    figure.legend(loc="outside lower center", ncols=3, handlelength=1.2)
+    entries = len(axes.get_legend_handles_labels()[0])
+    figure.legend(loc="outside lower center", ncols=3 if entries == 3 else 2, handlelength=1.2)
 
     ours: dict[str, Any] = {"color": style.ACCENT, "fontweight": "semibold", "fontsize": 11}
     theirs: dict[str, Any] = {"color": style.MUTED, "fontsize": 9.5}
@@ -70,6 +70,7 @@ def draw(
         axes,
         [(p.name if named else "", p.l50_non_dba, p.difference_db, ours) for p in points]
         + [(site.code if name_baseline_sites else "", x, y, theirs) for site, x, y in sites],
+        avoid_x=baseline.dividing_line,
     )
 
 
@@ -79,14 +80,10 @@ def _draw_band(axes: "Axes", baseline: Baseline, kind: Kind) -> list[float]:
     lowest, highest = baseline.l50_range
     x = np.linspace(lowest, highest, 40)
     edges = np.array([band.limits(each) for each in x])
-    axes.fill_between(
-        x, *edges.T, facecolor=style.BAND, edgecolor=style.BASELINE, linewidth=0.5, label="95% band"
-    )
+    axes.fill_between(x, *edges.T, facecolor=style.BAND, edgecolor=style.BASELINE, linewidth=0.5, label="95% band")
     left, right = axes.get_xlim()
     for x in (np.linspace(left, lowest, 20), np.linspace(highest, right, 20)):
-        outline, _ = axes.plot(
-            x, [band.limits(each) for each in x], color=style.BASELINE, linewidth=0.9, linestyle=":"
-        )
+        outline, _ = axes.plot(x, [band.limits(each) for each in x], color=style.BASELINE, linewidth=0.9, linestyle=":")
     if max(lowest - left, right - highest) > 1:
         outline.set_label("Band, extrapolated")
     return [edges.min(), edges.max()]

@@ -64,11 +64,9 @@ def draw_cumulative(
 
     axes = figure.subplots()
     for name, part in here.items():
-        dots = {"marker": "o", "markersize": 3.5} if part.n < 30 else {}
+        dots: dict[str, Any] = {"marker": "o", "markersize": 3.5} if part.n < 30 else {}
         levels, share = _shares(part)
-        axes.plot(
-            levels, ndtri(share), label=f"{name} here", linewidth=2.3, zorder=3, **CURVE_LOOKS[name], **dots
-        )
+        axes.plot(levels, ndtri(share), label=f"{name} here", linewidth=2.3, zorder=3, **CURVE_LOOKS[name], **dots)
         if name in epa:
             levels, share = _shares(epa[name])
             axes.plot(levels, ndtri(share), label=f"{name}, EPA", linewidth=0.9, **CURVE_LOOKS[name])

@@ -8,14 +8,14 @@ if TYPE_CHECKING:
 
 # Directions from a point to its label, the preferred first.
 DIRECTIONS = [(1, 0), (-1, 0), (0, 1), (0, -1), (1, 1), (-1, 1), (1, -1), (-1, -1)]
-GAP_PT = 6.5
+GAP_PT = 7
 MARKER_RADIUS_PT = 4
 
 
-def label_points(axes: "Axes", labels: Sequence[tuple[str, float, float, dict[str, Any]]]) -> None:
+def label_points(axes: "Axes", labels: Sequence[tuple[str, float, float, dict[str, Any]]], *, avoid_x: float) -> None:
     """Give each (text, x, y, style) the first free side of its point. A label with no free side is left off.
 
-    Call this last: it fixes the figure's layout.
+    No label crosses the vertical line at `avoid_x`. Call this last: it fixes the figure's layout.
     """
     from matplotlib.transforms import Bbox
 
@@ -28,6 +28,8 @@ def label_points(axes: "Axes", labels: Sequence[tuple[str, float, float, dict[st
     taken = [Bbox([centre - radius, centre + radius]) for centre in centres]
     taken += [text.get_window_extent() for text in axes.texts]
     frame = axes.get_window_extent()
+    line = axes.transData.transform((avoid_x, 0))[0]
+    taken.append(Bbox([[line - 1, frame.y0], [line + 1, frame.y1]]))
     for text, x, y, style in labels:
         for across, up in DIRECTIONS if text else []:
             gap = GAP_PT * (0.7 if across and up else 1)

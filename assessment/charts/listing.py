@@ -82,9 +82,7 @@ def _band_charts(group: Group) -> list[Chart]:
                 bands.draw,
                 baseline=group.baseline,
                 kind=kind,
-                points=[
-                    bands.Point("This site", placement.l50_non_dba, placement.difference_db, group.indicative)
-                ],
+                points=[bands.Point("This site", placement.l50_non_dba, placement.difference_db, group.indicative)],
                 name_baseline_sites=True,
             ),
         )

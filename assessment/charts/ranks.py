@@ -1,7 +1,7 @@
 """This site's absolute levels, each on a strip with the baseline's."""
 
 from collections.abc import Sequence
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from assessment.charts import style
 from assessment.methods.groups import Rank
@@ -35,7 +35,5 @@ def draw(figure: "Figure", *, ranks: Sequence[Rank], level_label: str) -> None:
     axes.locator_params(axis="x", steps=[1, 2, 5, 10])
     axes.tick_params(axis="y", length=0, labelcolor=style.INK)
     axes.spines["left"].set_visible(False)
-    place = "outside right center" if wide else "outside lower center"
-    figure.legend(
-        [ours, theirs], ["This site", "EPA sites"], loc=place, ncols=1 if wide else 2, handlelength=1.2
-    )
+    place: dict[str, Any] = {"loc": "outside right center"} if wide else {"loc": "outside lower center", "ncols": 2}
+    figure.legend([ours, theirs], ["This site", "EPA sites"], handlelength=1.2, **place)

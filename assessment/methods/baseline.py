@@ -93,7 +93,6 @@ def fit_baseline(group: str, sites: Sequence[SiteCounts]) -> Baseline:
         dm_band=fit_band(x, [point.dm_minus_non for point in points]),
         all_band=fit_band(x, [point.all_minus_non for point in points]),
         zone_levels={
-            zone: GroupLevels.of(count for site in sites if site.zone == zone for count in site.counts)
-            for zone in Zone
+            zone: GroupLevels.of(count for site in sites if site.zone == zone for count in site.counts) for zone in Zone
         },
     )

@@ -55,8 +55,7 @@ class GroupLevels:
         for count in counts:
             entries[count.exhaust].append(count[2:])
         dm, non, unjudged = (
-            Distribution.of(entries[exhaust])
-            for exhaust in (Exhaust.DEFECTIVE, Exhaust.NORMAL, Exhaust.NOT_JUDGED)
+            Distribution.of(entries[exhaust]) for exhaust in (Exhaust.DEFECTIVE, Exhaust.NORMAL, Exhaust.NOT_JUDGED)
         )
         judged = Distribution.pooled([dm, non])
         return cls(dm, non, unjudged, judged, Distribution.pooled([judged, unjudged]))

@@ -17,7 +17,7 @@ from surveys.details import written_date
 
 # The summary must stay on one page, so it takes the gravest caveats up to this many characters.
 SUMMARY_CAVEAT_CHARACTERS = 480
-SUMMARY_CHART_IN = (8.6, 1.9)
+SUMMARY_CHART_IN = (8.6, 2.25)
 
 
 @dataclass(frozen=True)
@@ -41,7 +41,7 @@ def summary_page(result: Result, issue: Issue | None = None) -> Document:
     )
     stamp = [status]
     if issue:
-        stamp += [f"Issued {written_date(issue.day)} by {issue.author}"]
+        stamp += [f"Issued {written_date(issue.day)}", f"by {issue.author}"]
         stamp += [f"Supersedes {issue.supersedes}"] if issue.supersedes else []
     chart = ranks_chart(assessment.lead, result.units, SUMMARY_CHART_IN) if assessment.lead.ranks else None
     document.add(
@@ -93,7 +93,8 @@ def full_report(
 
 
 def _first_caveats(result: Result) -> list[str]:
-    notes, shown = caveats(result), []
+    notes = caveats(result)
+    shown: list[str] = []
     while notes and len("".join([*shown, notes[0]])) <= SUMMARY_CAVEAT_CHARACTERS:
         shown.append(notes.pop(0))
     if notes:

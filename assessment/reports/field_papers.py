@@ -15,10 +15,8 @@ KEY = (
 
 
 def field_sheet(units: Units) -> Document:
-    length, speed = units.length.symbol, units.speed.symbol
-    document = Document(
-        title="Passby field sheet", units=units, footer="After Appendix A of EPA 550/9-82-405"
-    )
+    length, speed, degrees = units.length.symbol, units.speed.symbol, units.temperature.symbol
+    document = Document(title="Passby field sheet", units=units, footer="After Appendix A of EPA 550/9-82-405")
     document.add("title", text=document.title)
     document.add(
         "blanks",
@@ -26,10 +24,10 @@ def field_sheet(units: Units) -> Document:
             [["Site", 3], [f"Speed limit, {speed}", 1.2], ["Sheet no.", 0.8]],
             [["Date", 1], ["From", 0.7], ["To", 0.7], ["Observer", 2]],
             [["Meter, class and serial no.", 2.4], ["Calibrator before, dB", 1.3], ["After, dB", 0.9]],
-            [[f"Microphone: from lane centre, {length}", 2], [f"Height, {length}", 1], [f"Past stop line, {length}", 1.3]],
-            [[f"Wind, {speed}", 1], [f"Temperature, {units.temperature.symbol}", 1.2], ["Road dry?", 1], ["Walls, signs or cars near?", 1.7]],
+            [[f"Microphone: from lane centre, {length}", 3], [f"Height, {length}", 2], [f"Past stop, {length}", 2]],
+            [[f"Wind, {speed}", 3], [f"Temperature, {degrees}", 4], ["Road dry?", 3], ["Walls or cars near?", 4]],
         ],
-    )  # fmt: skip
+    )
     document.add("sheet", rows=25, kinds=KINDS, marks=["N", "A", "V", "B"])
     document.add("small", text=KEY)
     return document
@@ -40,9 +38,7 @@ def guide(units: Units) -> Document:
         title="How to take passby measurements", units=units, footer="After EPA 550/9-82-405, section 2.1"
     )
     document.add("title", text=document.title)
-    document.paragraphs(
-        "You need a sound level meter with a tripod and a calibrator, a tape, and some field sheets."
-    )
+    document.paragraphs("You need a sound level meter with a tripod and a calibrator, a tape, and some field sheets.")
     length = units.length
     document.add(
         "layout",

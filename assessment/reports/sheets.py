@@ -38,9 +38,7 @@ def result_sheets(result: Result) -> list[Sheet]:
         *((table.title, table.note) for table in tables.number_tables(result) if table.note),
     ]
     surveys = [
-        [sample.name, *_cells(row)]
-        for sample in result.samples
-        for row in tables.survey_table(result, sample).rows
+        [sample.name, *_cells(row)] for sample in result.samples for row in tables.survey_table(result, sample).rows
     ]
     return [
         Sheet("Summary", ["Item", "Detail"], summary, widths=[40, 110]),
@@ -56,9 +54,7 @@ def result_sheets(result: Result) -> list[Sheet]:
 
 def _table_sheet(table: Table) -> Sheet:
     widths = [14 if numeric else 36 for numeric in table.numeric]
-    return Sheet(
-        table.title, table.headings, [_cells(row) for row in table.rows], widths, number_format="0.0"
-    )
+    return Sheet(table.title, table.headings, [_cells(row) for row in table.rows], widths, number_format="0.0")
 
 
 def _cells(row: tables.Row) -> list[Cell]:

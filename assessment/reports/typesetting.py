@@ -5,6 +5,7 @@ import re
 from collections.abc import Callable
 from functools import cache
 from pathlib import Path
+from tempfile import TemporaryDirectory
 from typing import Any
 
 import matplotlib
@@ -51,11 +52,14 @@ def _compile(document: Document, can_show: Callable[[str], bool], **options: Any
         return UNUSUAL.sub(showable, value) if isinstance(value, str) else value
 
     content = {name: getattr(document, name) for name in ("title", "footer", "author", "draft", "blocks")}
-    content |= {"paper": PAPER[document.units], "font": fonts.FAMILY}
-    sources: Any = {"main.typ": TEMPLATE.read_bytes(), **document.files}
-    output: bytes | list[bytes] = typst.compile(
-        sources, font_paths=_fonts(), sys_inputs={"document": json.dumps(plain(content))}, **options
-    )
+    content |= {"paper": PAPER[document.units], "fonts": _families()}
+    inputs = {"document": json.dumps(plain(content))}
+    with TemporaryDirectory() as folder:  # also all that Typst may read
+        for name, file in {"main.typ": TEMPLATE.read_bytes(), **document.files}.items():
+            (Path(folder) / name).write_bytes(file)
+        output: bytes | list[bytes] = typst.compile(
+            Path(folder) / "main.typ", font_paths=_fonts(), sys_inputs=inputs, **options
+        )
     return output[0] if isinstance(output, list) else output
 
 
@@ -66,12 +70,20 @@ def _fonts() -> typst.Fonts:
 
 
 @cache
+def _families() -> list[str]:
+    """In the order in which they are tried. A "last resort" font claims every character, and draws a box."""
+    real = [name for name in _fonts().families() if "lastresort" not in name.lower().replace(" ", "")]
+    return sorted(real, key=lambda name: (name != fonts.FAMILY, name != "DejaVu Sans", "Sans" not in name))
+
+
+@cache
 def _can_show(character: str) -> bool:
-    source = b'#set document(title: "probe")\n#json(bytes(sys.inputs.text))'
+    source = b"""#let (fonts, character) = json(bytes(sys.inputs.probe))
+        #set document(title: "probe")
+        #text(font: fonts, fallback: false, character)"""
+    inputs = {"probe": json.dumps([_families(), character])}
     try:
-        typst.compile(
-            source, font_paths=_fonts(), sys_inputs={"text": json.dumps(character)}, pdf_standards="ua-1"
-        )
+        typst.compile(source, font_paths=_fonts(), sys_inputs=inputs, pdf_standards="ua-1")
     except typst.TypstError:
         return False
     return True

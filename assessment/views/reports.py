@@ -51,9 +51,7 @@ def site_reports(request: SignedInRequest, pk: UUID) -> HttpResponse:
 
 def draft(request: SignedInRequest, pk: UUID) -> HttpResponseBase:
     site, result = find_result(request, pk)
-    return download(
-        report_pdf(result), file_name(site, result.campaign, "draft", ending="pdf"), PDF, save=False
-    )
+    return download(report_pdf(result), file_name(site, result.campaign, "draft", ending="pdf"), PDF, save=False)
 
 
 def draft_cover(request: SignedInRequest, pk: UUID) -> HttpResponse:

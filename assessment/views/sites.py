@@ -1,5 +1,6 @@
 """A site's result, with its charts and downloads."""
 
+from typing import Any
 from uuid import UUID
 
 from django.http import Http404, HttpResponse, HttpResponseBase
@@ -56,7 +57,7 @@ def site(request: SignedInRequest, pk: UUID) -> HttpResponse:
     )
 
 
-def _in_words(result: Result) -> dict[str, object]:
+def _in_words(result: Result) -> dict[str, Any]:
     assessment = result.assessment
     return {
         "setting": setting(result),
@@ -86,9 +87,7 @@ def chart(request: SignedInRequest, pk: UUID, key: str) -> HttpResponse:
 
 def export_results(request: SignedInRequest, pk: UUID, ending: str) -> HttpResponseBase:
     site, result = find_result(request, pk)
-    sheets = (
-        [groups_sheet(result)] if ending == "csv" else [*result_sheets(result), _measurements(site, result)]
-    )
+    sheets = [groups_sheet(result)] if ending == "csv" else [*result_sheets(result), _measurements(site, result)]
     return spreadsheet(sheets, site, result.campaign, "results", ending=ending)
 
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from assessment.methods.bands import Placement, Position
 from assessment.methods.epa import Assessment
 from assessment.methods.groups import Group
-from assessment.methods.obstacles import DEFECTIVE_WANTED, FEWEST_VEHICLES, Conclusion, Obstacle
+from assessment.methods.obstacles import FEWEST_VEHICLES, Conclusion, Obstacle
 from assessment.wording.findings import SMALLEST_GAIN_DB
 from assessment.wording.phrases import ZONES, counted, db, decimal, group_noun, listed, ranked
 from surveys.categories import UNCLASSIFIED
@@ -62,12 +62,11 @@ def _levels(assessment: Assessment) -> Answer:
         assert every.l50 is not None
         lowest, highest = every.level_dba.min(), every.level_dba.max()
         spread = f"They ranged from {decimal(lowest)} to {db(highest)}. " if highest > lowest else ""
-        return Answer(
-            question, f"Typically {db(every.l50)}.", f"{spread}They cannot be ranked against the EPA’s."
-        )
+        return Answer(question, f"Typically {db(every.l50)}.", f"{spread}They cannot be ranked against the EPA’s.")
     typical, *averages = lead.ranks
     normal = "" if typical.measure == "l50" else "normal "
-    text = f"That is the L50 of the {normal}{vehicles}: {ranked(typical)}{', as a guide only' if lead.indicative else ''}."
+    guide = ", as a guide only" if lead.indicative else ""
+    text = f"That is the L50 of the {normal}{vehicles}: {ranked(typical)}{guide}."
     for rank in averages:
         if rank.measure == "lave_dm":
             text += f" The defective ones average {db(rank.level_dba)}: {ranked(rank)}."
@@ -79,9 +78,7 @@ def _exhausts(assessment: Assessment) -> Answer:
     sheet, vehicles = lead.worksheet, group_noun(lead.code, assessment.catalogue)
     obstacle, placement = lead.withheld(Conclusion.VERDICT), lead.dm_placement
     if obstacle == Obstacle.NO_DEFECTIVE:
-        return Answer(
-            question, "There were none.", f"All {sheet.n_non:,} {vehicles} that were judged sounded normal."
-        )
+        return Answer(question, "There were none.", f"All {sheet.n_non:,} {vehicles} that were judged sounded normal.")
     facts = ""
     if lead.share_dm is not None and sheet.dm_minus_non is not None:
         facts = (
@@ -89,11 +86,7 @@ def _exhausts(assessment: Assessment) -> Answer:
             f"averaged {db(abs(sheet.dm_minus_non))} {'more' if sheet.dm_minus_non >= 0 else 'less'} than the rest. "
         )
     if obstacle:
-        enlarged = (
-            " Quieter normal cars enlarge that difference."
-            if facts and obstacle == Obstacle.BELOW_RANGE
-            else ""
-        )
+        enlarged = " Quieter normal cars enlarge that difference." if facts and obstacle == Obstacle.BELOW_RANGE else ""
         return Answer(question, NO_VERDICT, f"{facts.strip()}{enlarged} {reason(obstacle, lead)}".strip())
     assert placement is not None
     short = {
@@ -101,11 +94,11 @@ def _exhausts(assessment: Assessment) -> Answer:
         Position.WITHIN: "No",
         Position.BELOW: "No, they stand out less than usual",
     }
+    if placement.near_edge == Position.ABOVE:
+        short |= {Position.ABOVE: "Yes, narrowly", Position.WITHIN: "Borderline"}
     hedge = ", as a guide" if lead.indicative else ", provisionally" if lead.few_defective else ""
-    band = f"The EPA’s band here is {decimal(placement.band_low_db)} to {db(placement.band_high_db)}"
-    return Answer(
-        question, f"{short[placement.position]}{hedge}.", f"{facts}{band}, so this is {placed(placement)}."
-    )
+    band = f"The EPA’s sites give a usual band of {decimal(placement.band_low_db)} to {db(placement.band_high_db)}"
+    return Answer(question, f"{short[placement.position]}{hedge}.", f"{facts}{band}, so this is {placed(placement)}.")
 
 
 def _driving(assessment: Assessment) -> Answer:
@@ -136,8 +129,8 @@ def _gains(assessment: Assessment) -> Answer:
         return Answer(question, NOT_ESTIMATED, reason(obstacle, lead))
     assert exhaust is not None
     short = f"Repairs {db(exhaust.gain_db)}; gentler driving {db(driving.gain_db) if driving else 'not estimated'}."
-    sentences = ["Each is a drop in the average level of all vehicles, and the two add." if driving else
-                 "That is the drop in the average level of all vehicles."]  # fmt: skip
+    drop = "drop in the average level of all vehicles"
+    sentences = [f"Each is a {drop}, and the two add." if driving else f"That is the {drop}."]
     if lead.verdict and lead.all_placement and lead.all_placement.position != Position.WITHIN:
         more = "more" if lead.all_placement.position == Position.ABOVE else "less"
         just = " a little" if lead.all_placement.near_edge else ""

@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 
-from assessment.methods.obstacles import DEFECTIVE_WANTED, Conclusion, Obstacle
+from assessment.methods.obstacles import Conclusion, Obstacle
 from assessment.methods.pooling import Mismatch
 from assessment.methods.protocol import Item, Outcome, SurveyRecord, check_protocol
 from assessment.result import Result
@@ -14,7 +14,7 @@ STANDING = (
     "Exhausts are judged by ear.",
     "The share of vehicles that are defective is no measure of the need for control; the noise that they make is.",
     "The baseline is 11 sites measured in 1978–80. It is not a legal limit.",
-    "A point outside the band is not thereby statistically significant: a third of the EPA’s own points lie outside it.",
+    "Outside the band does not mean statistically significant: a third of the EPA’s own points lie outside it.",
 )
 MISMATCHES = {
     Mismatch.METER: "its meter or meter settings differ",
@@ -53,15 +53,11 @@ def missing_details(result: Result) -> str:
     def lacks(record: SurveyRecord, fields: list[str]) -> bool:
         return any(getattr(record, field) in (None, "") for field in fields)
 
-    missing = [
-        name for name, fields in DETAILS.items() if any(lacks(s.record, fields) for s in result.samples)
-    ]
+    missing = [name for name, fields in DETAILS.items() if any(lacks(s.record, fields) for s in result.samples)]
     if not missing:
         return ""
     where = " for every survey" if len(result.samples) > 1 else ""
-    return (
-        f"Not recorded{where}: {listed(missing)}. Where nothing is recorded, the EPA’s protocol is assumed."
-    )
+    return f"Not recorded{where}: {listed(missing)}. Where nothing is recorded, the EPA’s protocol is assumed."
 
 
 def _departures(result: Result, severity: Outcome) -> list[str]:
@@ -106,13 +102,9 @@ def _about_the_sample(result: Result) -> list[str]:
             "Cars and light trucks are compared with the EPA’s 6- and 8-cylinder cars, so the comparison is indicative."
         )
     if Obstacle.UNJUDGED in lead.obstacles and lead.ranks:
-        notes.append(
-            "L50 barely depends on the judgment of exhausts, so it alone is compared. That is indicative."
-        )
+        notes.append("L50 barely depends on the judgment of exhausts, so it alone is compared. That is indicative.")
     if any(code in assessment.groups and assessment.groups[code].worksheet.n_dm for code in ("PNT", "BUG")):
-        notes.append(
-            "The EPA found judgments of Pintos, Vegas and Beetles unreliable: nearly all sound defective."
-        )
+        notes.append("The EPA found judgments of Pintos, Vegas and Beetles unreliable: nearly all sound defective.")
     return notes
 
 

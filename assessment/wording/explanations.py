@@ -10,7 +10,7 @@ TERMS = {
     "3 dB less is half the sound energy.",
     "L50": "The typical level: half of the vehicles were louder. A few very loud ones barely move it.",
     "Lave": "The average level, by sound energy. One vehicle 10 dB louder counts as much as ten others.",
-    "D/M, NON, ALL": "Vehicles whose exhaust sounded defective or modified; those that sounded normal; and both together.",
+    "D/M, NON, ALL": "Vehicles whose exhaust sounded defective or modified; those that sounded normal; and both.",
     "D/M − NON": "How much louder the defective vehicles are than the normal ones.",
     "ALL − NON": "How much the defective vehicles raise the average level of their group.",
     "The band": "Where the average of the EPA’s sites lies, with 95% confidence, for a given L50 (NON).",
@@ -39,8 +39,8 @@ def measuring_guide(units: Units) -> dict[str, list[str]]:
     return {
         "Choose the spot": [
             "Find a stop sign or signal from which vehicles pull away freely, on a level road.",
-            f"Keep walls, fences, large signs and parked cars {length(protocol.REFLECTOR_CLEARANCE_FT, 0)} or more from "
-            "the microphone and from the lane beside it.",
+            f"Keep walls, fences, large signs and parked cars {length(protocol.REFLECTOR_CLEARANCE_FT, 0)} or more "
+            "from the microphone and from the lane beside it.",
             f"Go on a day with a dry road and wind of {units.speed(protocol.MOST_WIND_MPH, 0)} or less. Stay well "
             "clear of the traffic.",
         ],

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 from assessment.methods.bands import Position
 from assessment.methods.epa import Assessment
-from assessment.methods.obstacles import DEFECTIVE_WANTED, FEWEST_VEHICLES, Conclusion, Obstacle
+from assessment.methods.obstacles import FEWEST_VEHICLES, Conclusion, Obstacle
 from assessment.result import Result
 from assessment.wording.phrases import counted, db, decimal, group_noun, ranked
 from surveys.categories import UNCLASSIFIED
@@ -20,6 +20,7 @@ class Finding(Choice):
     EXHAUSTS = "exhausts", "Loud exhausts"
     DRIVING = "driving", "Loud driving"
     LOUDER = "louder", "Louder than the baseline"
+    BORDERLINE = "borderline", "Borderline exhausts"
     USUAL = "usual", "Not unusually loud"
     NO_DEFECTIVE = "no defective", "No defective exhausts"
     QUIETER = "quieter", "Quieter than the baseline"
@@ -49,7 +50,11 @@ def finding_of(assessment: Assessment) -> Finding:
         placements = (lead.dm_placement, lead.all_placement)
         if any(placement and placement.position == Position.ABOVE for placement in placements):
             return Finding.BOTH if hard_driving else Finding.EXHAUSTS
-        return Finding.DRIVING if hard_driving else Finding.USUAL
+        if hard_driving:
+            return Finding.DRIVING
+        # The EPA counts a point at the top of the band with those above it.
+        at_the_top = lead.dm_placement and lead.dm_placement.near_edge == Position.ABOVE
+        return Finding.BORDERLINE if at_the_top else Finding.USUAL
     by_obstacle = {
         Obstacle.TOO_FEW: Finding.TOO_FEW,
         Obstacle.NO_DEFECTIVE: Finding.DRIVING if hard_driving else Finding.NO_DEFECTIVE,
@@ -73,6 +78,8 @@ def headline(assessment: Assessment) -> str:
     are, is_ = ("appear", "appears") if tentative else ("are", "is")
     if finding == Finding.USUAL:
         return f"Cars here {'do not appear' if tentative else 'are not'} unusually loud"
+    if finding == Finding.BORDERLINE:
+        return f"Defective exhausts here {are} at the loud end of the usual range"
     if finding == Finding.DRIVING:
         return f"The driving here {is_} unusually loud; the defective exhausts {'do' if tentative else 'are'} not"
     driving = finding == Finding.BOTH
@@ -116,9 +123,7 @@ def standfirst(assessment: Assessment) -> str:
             f"level of all vehicles by about {db(exhaust.gain_db)}."
         )
     if driving and driving.position == Position.ABOVE:
-        sentences.append(
-            f"Gentler acceleration would gain about {db(driving.gain_db)}{' more' if sentences else ''}."
-        )
+        sentences.append(f"Gentler acceleration would gain about {db(driving.gain_db)}{' more' if sentences else ''}.")
     if not sentences and lead.ranks:
         guide = "As a guide only, the" if lead.indicative else "The"
         car = "car" if lead.ranks[0].measure == "l50" else "normal car"
@@ -143,9 +148,7 @@ def key_figures(result: Result) -> list[KeyFigure]:
     return [
         KeyFigure("Vehicles measured", f"{levels.every.n:,}", "", defective),
         KeyFigure("Typical level (L50)", decimal(levels.every.l50), "dB", f"Half were louder, {at}"),
-        KeyFigure(
-            "Average level (Lave)", decimal(levels.every.lave), "dB", "By energy: loud ones weigh more"
-        ),
+        KeyFigure("Average level (Lave)", decimal(levels.every.lave), "dB", "By energy: loud ones weigh more"),
         KeyFigure("Possible gain", "–", "", "Cannot be estimated")
         if gain is None
         else KeyFigure("Possible gain", decimal(gain), "dB", f"From {source}"),

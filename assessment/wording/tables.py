@@ -49,13 +49,16 @@ class Table:
 
     @property
     def numeric(self) -> list[bool]:
-        return [
-            any(isinstance(row[column], Number) for row in self.rows) for column in range(len(self.headings))
-        ]
+        return [any(isinstance(row[column], Number) for row in self.rows) for column in range(len(self.headings))]
 
     @property
     def columns(self) -> list[tuple[str, bool]]:
         return list(zip(self.headings, self.numeric, strict=True))
+
+    @property
+    def labelled_rows(self) -> list[list[tuple[str, str | Number]]]:
+        """Each cell with its column's heading, which a phone shows beside it."""
+        return [list(zip(self.headings, row, strict=True)) for row in self.rows]
 
 
 def worksheet_table(result: Result) -> Table:
@@ -70,10 +73,7 @@ def worksheet_table(result: Result) -> Table:
     return Table(
         "Worksheet",
         ["Group", *lines.values()],
-        [
-            [name, *(Number(getattr(group.worksheet, line)) for line in lines)]
-            for name, group in _groups(result)
-        ],
+        [[name, *(Number(getattr(group.worksheet, line)) for line in lines)] for name, group in _groups(result)],
         f"The EPA’s Appendix D, lines 1 to 3.3, in dB at {result.units.length(EPA_DISTANCE_FT)}, for vehicles whose "
         "exhaust was judged. NON is normal, D/M is defective or modified, and ALL is both. A dash means that there "
         "were no vehicles to compute it from.",
@@ -84,7 +84,7 @@ def counts_table(result: Result) -> Table:
     overall = result.assessment.overall
     rows = [(name, group.levels, group.share_dm) for name, group in _groups(result)]
     return Table(
-        "Vehicles",
+        "Counts and levels",
         ["Group", "Vehicles", "Normal", "Defective", "Not judged", "Defective, %", "L50, dB", "Lave, dB"],
         [
             [
@@ -98,11 +98,7 @@ def counts_table(result: Result) -> Table:
         ],
         "L50 and Lave are of every vehicle, judged or not. The percentage is given for a fair sample of 30 or more "
         "with at most a fifth unjudged."
-        + (
-            " Cars and light trucks is the sum of the kinds of car."
-            if LIGHT in result.assessment.groups
-            else ""
-        ),
+        + (" Cars and light trucks is the sum of the kinds of car." if LIGHT in result.assessment.groups else ""),
     )
 
 
@@ -181,13 +177,9 @@ def group_size(group: Group) -> str:
     sheet = group.worksheet
     parts = {"normal": sheet.n_non, "defective or modified": sheet.n_dm, "not judged": sheet.n_unjudged}
     few = (
-        " With fewer than 30 defective, its points are uncertain."
-        if group.few_defective and group.dm_placement
-        else ""
+        " With fewer than 30 defective, its points are uncertain." if group.few_defective and group.dm_placement else ""
     )
-    return (
-        f"{counted(group.n, 'vehicle')}: {listed([f'{n:,} {name}' for name, n in parts.items() if n])}.{few}"
-    )
+    return f"{counted(group.n, 'vehicle')}: {listed([f'{n:,} {name}' for name, n in parts.items() if n])}.{few}"
 
 
 def _groups(result: Result) -> list[tuple[str, Group]]:

@@ -45,6 +45,4 @@ class ResetTokens(PasswordResetTokenGenerator):
 
 
 def reset_path(user: User) -> str:
-    return reverse(
-        "reset_password", args=[urlsafe_base64_encode(force_bytes(user.pk)), ResetTokens().make_token(user)]
-    )
+    return reverse("reset_password", args=[urlsafe_base64_encode(force_bytes(user.pk)), ResetTokens().make_token(user)])

@@ -26,9 +26,7 @@ class Versioned(models.Model):
 
 
 @transaction.atomic
-def apply_edit(
-    row: Versioned, values: Mapping[str, Any], *, version: int | None
-) -> dict[str, tuple[Any, Any]]:
+def apply_edit(row: Versioned, values: Mapping[str, Any], *, version: int | None) -> dict[str, tuple[Any, Any]]:
     """Store `values` in the row, and return the old and new value of each field that changed.
 
     `version` is None for a change that depends on nothing the user saw, such as archiving.
@@ -36,9 +34,7 @@ def apply_edit(
     current = type(row)._default_manager.select_for_update().get(pk=row.pk)
     if version not in (None, current.version):
         raise EditConflict(current)
-    changes = {
-        name: (getattr(current, name), new) for name, new in values.items() if getattr(current, name) != new
-    }
+    changes = {name: (getattr(current, name), new) for name, new in values.items() if getattr(current, name) != new}
     if changes:
         for name, value in {**values, "version": current.version + 1}.items():
             setattr(row, name, value)

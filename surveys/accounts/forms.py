@@ -50,9 +50,7 @@ class EditForm(PageForm):
     def __init__(self, *args: Any, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
         if not self.instance._state.adding:
-            self.fields["version"] = forms.IntegerField(
-                widget=forms.HiddenInput, initial=self.instance.version
-            )
+            self.fields["version"] = forms.IntegerField(widget=forms.HiddenInput, initial=self.instance.version)
 
     def refuse(self, refusal: Refused) -> None:
         """After a conflict, keep what was typed and point out where the stored row differs from it."""
@@ -76,15 +74,11 @@ def time_zones() -> list[tuple[str, str]]:
 
 
 def time_zone_field() -> forms.ChoiceField:
-    return forms.ChoiceField(
-        choices=time_zones, initial="UTC", help_text="Times in files are read in this zone."
-    )
+    return forms.ChoiceField(choices=time_zones, initial="UTC", help_text="Times in files are read in this zone.")
 
 
 class NewAccountForm(PageForm, forms.Form):
-    name = forms.CharField(
-        label="Your name", max_length=100, help_text="It appears on the reports you issue."
-    )
+    name = forms.CharField(label="Your name", max_length=100, help_text="It appears on the reports you issue.")
     email = forms.EmailField(
         max_length=254,
         help_text="You sign in with it. Passby sends no mail.",

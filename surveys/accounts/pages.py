@@ -29,9 +29,7 @@ def page(
 ) -> HttpResponse:
     """Render a page with its navigation, in the units and time zone of the jurisdiction that it is within."""
     user = request.user
-    memberships = (
-        list(user.memberships.select_related("jurisdiction").order_by("pk")) if user.is_authenticated else []
-    )
+    memberships = list(user.memberships.select_related("jurisdiction").order_by("pk")) if user.is_authenticated else []
     jurisdiction = within.jurisdiction if within else next((m.jurisdiction for m in memberships), None)
     context = {
         "within": within,

@@ -32,7 +32,7 @@ def insert_rows(
         columns: list[Iterable[Any]] = [_plain_values(chunk[name]) for name in chunk.columns]
         rows = list(zip(*columns, *map(repeat, constants.values()), strict=False))
         if start:
-            time.sleep(max(PAUSE_S - (time.monotonic() - began), 0))
+            pause(began)
         with transaction.atomic(), connection.cursor() as cursor:
             cursor.executemany(sql, rows)
             progress((start + len(chunk)) / len(frame))
@@ -40,7 +40,11 @@ def insert_rows(
 
 def delete_rows(rows: models.QuerySet[Any]) -> None:
     while rows.model.objects.filter(pk__in=rows.values("pk")[:CHUNK_ROWS]).delete()[0] == CHUNK_ROWS:
-        time.sleep(PAUSE_S)
+        pause(time.monotonic())
+
+
+def pause(since: float) -> None:
+    time.sleep(max(since + PAUSE_S - time.monotonic(), 0))
 
 
 def _plain_values(column: "pd.Series[Any]") -> list[Any]:

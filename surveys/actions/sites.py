@@ -86,7 +86,5 @@ def _free_code(jurisdiction: Jurisdiction, wanted: str, name: str, site: Site | 
     if wanted.upper() in taken:
         raise Refused(f"The code {wanted} belongs to {taken[wanted.upper()]}. Choose another.")
     words = [word for word in slugify(name.replace("_", " ")).split("-") if word and word not in MINOR_WORDS]
-    stem = (
-        "".join(word[0] for word in words)[:4] if len(words) > 1 else "".join(words)[:4]
-    ).upper() or "SITE"
+    stem = ("".join(word[0] for word in words)[:4] if len(words) > 1 else "".join(words)[:4]).upper() or "SITE"
     return wanted or next(code for n in count(1) if (code := stem if n == 1 else f"{stem}{n}") not in taken)

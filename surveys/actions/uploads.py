@@ -36,15 +36,7 @@ def remembered_choices(data: bytes, *, jurisdiction: Jurisdiction) -> Choices:
     signature = read_file(data, jurisdiction=jurisdiction, choices=Choices()).layout.signature
     alike = jurisdiction.uploads.published().filter(signature=signature).order_by("pk").last()
     # The sheet and the day belong to one file, and leaving rows out is for the user to choose each time.
-    return (
-        replace(Choices.from_json(alike.choices), sheet=None, day=None, skip_unknown=False)
-        if alike
-        else Choices()
-    )
-
-
-def vehicles_in(file: PassbyFile) -> int:
-    return len(file.passbys) + int(file.tallies["count"].sum())
+    return replace(Choices.from_json(alike.choices), sheet=None, day=None, skip_unknown=False) if alike else Choices()
 
 
 def keep_draft(
@@ -60,7 +52,7 @@ def keep_draft(
     """Keep a file until it is imported. No site, survey or measurement exists before then."""
     sweep_uploads()
     survey = into if isinstance(into, Survey) else None
-    site = into if isinstance(into, Site) else survey and survey.site
+    site = into if isinstance(into, Site) else survey.site if survey else None
     upload = Upload(
         jurisdiction=into.jurisdiction,
         site=site,
@@ -91,9 +83,7 @@ def discard_draft(*, upload: Upload) -> None:
     Upload.objects.filter(pk=upload.pk, status=Upload.Status.DRAFT).delete()
 
 
-def import_upload(
-    *, upload: Upload, file: PassbyFile, by: User | None, skip_bad_rows: bool = False
-) -> Survey:
+def import_upload(*, upload: Upload, file: PassbyFile, by: User | None, skip_bad_rows: bool = False) -> Survey:
     """Store the file's vehicles, or nothing.
 
     The rows go in short transactions while the upload is pending, and one flag then makes them all count.
@@ -102,7 +92,7 @@ def import_upload(
         raise Refused("Answer the questions about this file first.")
     if file.problems and not skip_bad_rows:
         raise Refused("This file has problems, so nothing was stored.")
-    if not vehicles_in(file):
+    if not file.has_good_rows:
         raise Refused("This file has no vehicle that can be imported.")
     survey = _begin(upload, file, by)
     try:
@@ -131,18 +121,14 @@ def set_withdrawn(*, upload: Upload, withdrawn: bool, by: User | None) -> None:
 def sweep_uploads() -> None:
     """Roll back imports whose process died, and delete drafts that nobody came back to."""
     now = timezone.now()
-    for upload in Upload.objects.filter(
-        status=Upload.Status.PENDING, active_at__lt=now - SILENCE_OF_A_DEAD_IMPORT
-    ):
+    for upload in Upload.objects.filter(status=Upload.Status.PENDING, active_at__lt=now - SILENCE_OF_A_DEAD_IMPORT):
         _roll_back(upload)
     Upload.objects.filter(status=Upload.Status.DRAFT, active_at__lt=now - DRAFT_LIFE).delete()
 
 
 @transaction.atomic
 def _begin(upload: Upload, file: PassbyFile, by: User | None) -> Survey:
-    if not Upload.objects.filter(pk=upload.pk, status=Upload.Status.DRAFT).update(
-        status=Upload.Status.PENDING
-    ):
+    if not Upload.objects.filter(pk=upload.pk, status=Upload.Status.DRAFT).update(status=Upload.Status.PENDING):
         raise Refused("This file is already being imported.")
     _refuse_repeat(upload)
     if upload.survey:
@@ -171,10 +157,10 @@ def _publish(upload: Upload, survey: Survey, file: PassbyFile, by: User | None) 
         status=Upload.Status.PUBLISHED,
         signature=file.layout.signature,
         warnings=list(file.warnings),
-        vehicles=vehicles_in(file),
+        vehicles=file.vehicles,
         skipped_rows=file.bad_rows,
     )
-    record_change(survey, f"Imported {vehicles_in(file):,} vehicles from {upload.filename}", by=by)
+    record_change(survey, f"Imported {file.vehicles:,} vehicles from {upload.filename}", by=by)
 
 
 def _touch(upload: Upload, **values: Any) -> None:

@@ -80,9 +80,7 @@ class PhotoField(forms.FileField):
         except Image.DecompressionBombError:
             raise too_large from None
         except (OSError, ValueError, SyntaxError):  # all of which Pillow raises for a damaged image
-            raise forms.ValidationError(
-                "This is not a photo that can be read. Use JPEG, PNG or WebP."
-            ) from None
+            raise forms.ValidationError("This is not a photo that can be read. Use JPEG, PNG or WebP.") from None
         return jpeg.getvalue()
 
 
@@ -112,9 +110,7 @@ class RecordForm(PageForm):
             elif isinstance(field.widget, forms.Textarea):
                 field.widget.attrs["rows"] = 3
             elif isinstance(field, forms.ChoiceField) and not field.required:
-                field.choices = [
-                    (key, text if key else details.NOT_RECORDED) for key, text in field.widget.choices
-                ]
+                field.choices = [(key, text if key else details.NOT_RECORDED) for key, text in field.widget.choices]
 
     def stored_value(self, name: str) -> str:
         return details.written(name, self.initial[name], self.jurisdiction.units)

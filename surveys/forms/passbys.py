@@ -32,6 +32,7 @@ class LocalTimeField(forms.DateTimeField):
 
 
 class PassbyForm(RecordForm, EditForm, forms.ModelForm):
+    instance: Passby
     notes = forms.CharField(required=False)
     exclusion_reason = forms.CharField(required=False)
 

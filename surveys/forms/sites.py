@@ -49,7 +49,7 @@ class SurveyForm(RecordForm, WithPhoto, EditForm, forms.ModelForm):
         "Survey": ["started_on ended_on", "observer campaign", "selection kinds"],
         "Microphone": ["distance_ft height_ft", "past_stop_ft reflectors"],
         "Meter": ["meter_model meter_serial meter_class", "weighting response descriptor"],
-        "Calibration": ["calibration_before_db calibration_after_db", "lab_calibrated_on"],
+        "Calibration": ["calibration_before_db calibration_after_db lab_calibrated_on"],
         "Weather": ["wind_mph temperature_f road"],
         "Photo and notes": ["new_photo", "remove_photo", "notes"],
     }
@@ -59,7 +59,7 @@ class SurveyForm(RecordForm, WithPhoto, EditForm, forms.ModelForm):
         "response": "It needs fast.",
         "descriptor": "It needs the maximum.",
         "meter_class": "Also called type.",
-        "calibration_before_db": "What the meter showed on the calibrator, such as 94.0.",
+        "calibration_before_db": "What the meter showed, such as 94.0.",
         "lab_calibrated_on": "The date on the meter’s certificate.",
         "new_photo": "Of the microphone and the road. It goes in the report.",
     }
@@ -67,12 +67,7 @@ class SurveyForm(RecordForm, WithPhoto, EditForm, forms.ModelForm):
     class Meta:
         model = Survey
         fields = [
-            *(
-                name
-                for names in details.SURVEY_SECTIONS.values()
-                for name in names
-                if name not in Microphone.POSITION
-            ),
+            *(name for names in details.SURVEY_SECTIONS.values() for name in names if name not in Microphone.POSITION),
             "campaign",
             "notes",
         ]
@@ -83,9 +78,7 @@ class SurveyForm(RecordForm, WithPhoto, EditForm, forms.ModelForm):
         super().__init__(*args, instance=instance, **kwargs)
         self.fields[
             "reflectors"
-        ].help_text = (
-            f"Within {self.jurisdiction.units.length(50, 0)} of the microphone or the lane beside it."
-        )
+        ].help_text = f"Within {self.jurisdiction.units.length(50, 0)} of the microphone or the lane beside it."
 
     def clean(self) -> None:
         first, last = self.cleaned_data.get("started_on", "refused"), self.cleaned_data.get("ended_on")

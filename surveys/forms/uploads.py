@@ -4,7 +4,7 @@ from django import forms
 from django.core.files.uploadedfile import UploadedFile
 
 from surveys.accounts.forms import PageForm
-from surveys.conditions import Flow
+from surveys.conditions import EPA_HEIGHT_FT, EPA_PAST_STOP_FT, Flow
 from surveys.forms.fields import RecordForm
 from surveys.forms.sites import CAMPAIGN_HELP, FLOW_HELP, microphone_field
 from surveys.readers import ALL_SHEETS, FIELDS, MAX_BYTES, Choices, PassbyFile
@@ -21,12 +21,19 @@ class UploadForm(RecordForm, forms.Form):
         widget=forms.FileInput({"accept": ".csv,.tsv,.txt,.xlsx,.xls,.ods"}),
     )
 
+    def __init__(self, *args: Any, **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        if "distance_ft" in self.fields:
+            length = self.jurisdiction.units.length
+            self.fields["distance_ft"].help_text = (
+                f"It is taken as {length(EPA_HEIGHT_FT)} high and {length(EPA_PAST_STOP_FT, 0)} past the stop "
+                "line, like the EPA’s. You can correct that later."
+            )
+
     def clean_file(self) -> UploadedFile:
         file: UploadedFile = self.cleaned_data["file"]
         if (file.size or 0) > MAX_BYTES:
-            raise forms.ValidationError(
-                f"This file is over {MAX_BYTES // 10**6} MB. Split it into smaller ones."
-            )
+            raise forms.ValidationError(f"This file is over {MAX_BYTES // 10**6} MB. Split it into smaller ones.")
         return file
 
 
@@ -35,19 +42,17 @@ class NewSurveyUploadForm(UploadForm):
     campaign = forms.CharField(max_length=60, required=False)
 
     sections = {"": ["file"], "Check that these are right": ["distance_ft campaign"]}
-    help_texts = {"campaign": CAMPAIGN_HELP, "distance_ft": "The EPA’s position is filled in."}
+    help_texts = {"campaign": CAMPAIGN_HELP}
 
 
 class NewSiteUploadForm(UploadForm):
-    name = forms.CharField(
-        max_length=120, widget=forms.TextInput({"placeholder": "Main Street at Oak Avenue"})
-    )
+    name = forms.CharField(max_length=120, widget=forms.TextInput({"placeholder": "Main Street at Oak Avenue"}))
     speed_limit_mph = forms.FloatField()
     flow = forms.ChoiceField(choices=Flow.choices())
     distance_ft = microphone_field("distance_ft")
 
     sections = {"": ["name speed_limit_mph", "file"], "Check that these are right": ["distance_ft flow"]}
-    help_texts = {**NewSurveyUploadForm.help_texts, "flow": FLOW_HELP}
+    help_texts = {"flow": FLOW_HELP}
 
 
 class ChoicesForm(PageForm, forms.Form):

@@ -92,9 +92,7 @@ class Passby(Measurement):
 
     class Meta:
         constraints = [
-            models.CheckConstraint(
-                condition=Q(lmax_dba__range=(LOWEST_DBA, HIGHEST_DBA)), name="level_in_range"
-            )
+            models.CheckConstraint(condition=Q(lmax_dba__range=(LOWEST_DBA, HIGHEST_DBA)), name="level_in_range")
         ]
 
     def __str__(self) -> str:
@@ -121,9 +119,7 @@ class Tally(Measurement):
 
     class Meta:
         verbose_name_plural = "tallies"
-        constraints = [
-            models.CheckConstraint(condition=Q(high_dba__gte=F("low_dba")), name="interval_runs_up")
-        ]
+        constraints = [models.CheckConstraint(condition=Q(high_dba__gte=F("low_dba")), name="interval_runs_up")]
 
     def __str__(self) -> str:
         return f"Tally row {self.pk}"

@@ -63,9 +63,7 @@ class Site(Versioned):
         validators=[RegexValidator(r"^[A-Za-z0-9][A-Za-z0-9-]*\Z", "Use only A to Z, digits and hyphens.")],
     )
     speed_limit_mph = models.FloatField()
-    flow = models.CharField(
-        max_length=12, choices=conditions.Flow.choices(), default=conditions.Flow.STOP.value
-    )
+    flow = models.CharField(max_length=12, choices=conditions.Flow.choices(), default=conditions.Flow.STOP.value)
     latitude = optional_number(MinValueValidator(-90), MaxValueValidator(90))
     longitude = optional_number(MinValueValidator(-180), MaxValueValidator(180))
     photo = models.ForeignKey(Photo, models.PROTECT, null=True, blank=True, related_name="+")

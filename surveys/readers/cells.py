@@ -114,16 +114,12 @@ class PackedColumn(Column):
         first = as_matrix(self.cells)[:, 0].copy()
         labels = (first != 0) & ((first < ord("0")) | (first > ord("9")))
         cells = self.cells[labels]
-        labels[labels] = (
-            np.strings.str_len(cells) - np.strings.str_len(np.strings.rstrip(cells, b"0123456789")) < 3
-        )
+        labels[labels] = np.strings.str_len(cells) - np.strings.str_len(np.strings.rstrip(cells, b"0123456789")) < 3
         return self._where_among(labels, test)
 
     def where_multiline(self, test: Callable[[str], object]) -> Bools:
         breaks = as_matrix(self.cells) == ord("\n")
-        return self._where_among(
-            breaks.any(axis=1) if breaks.any() else np.zeros(len(self), dtype=bool), test
-        )
+        return self._where_among(breaks.any(axis=1) if breaks.any() else np.zeros(len(self), dtype=bool), test)
 
     def filled(self) -> Bools:
         filled: Bools = np.strings.strip(self.cells) != b""
@@ -134,11 +130,7 @@ class PackedColumn(Column):
         return rows
 
     def split_numbers(self) -> tuple[Floats, Column]:
-        bare = (
-            np.strings.isdigit(np.strings.replace(self.cells, b".", b"", 1))
-            if len(self)
-            else np.zeros(0, bool)
-        )
+        bare = np.strings.isdigit(np.strings.replace(self.cells, b".", b"", 1)) if len(self) else np.zeros(0, bool)
         numbers = np.full(len(self), np.nan)
         numbers[bare] = self.cells[bare].astype(float)
         texts, codes = self.take(~bare).distinct

@@ -85,9 +85,7 @@ class _Dialect:
 
     def split(self, text: str) -> list[list[str]]:
         lines = io.StringIO(text, newline="")
-        return list(
-            islice(csv.reader(lines, delimiter=self.separator, skipinitialspace=self.padded), HEAD_ROWS)
-        )
+        return list(islice(csv.reader(lines, delimiter=self.separator, skipinitialspace=self.padded), HEAD_ROWS))
 
 
 def _sniff(top: str) -> _Dialect:
@@ -111,9 +109,7 @@ def _sniff(top: str) -> _Dialect:
     best = max(present, key=fit)
     # A semicolon file splits at its decimal commas nearly as well, and a few odd rows must not tip it.
     return next(
-        each
-        for each in present
-        if each is best or (each.separator in "\t;|" and fit(each)[0] > 0.8 * fit(best)[0])
+        each for each in present if each is best or (each.separator in "\t;|" and fit(each)[0] > 0.8 * fit(best)[0])
     )
 
 
@@ -143,9 +139,7 @@ def _columns(data: bytes, dialect: _Dialect, head: Sequence[Sequence[str]], max_
                 # The row with the stray quotation mark is then reported like any other.
                 data, quote_closed = data + b'"', True
             else:
-                raise UnreadableFile(
-                    f"The file is damaged: its rows cannot be told apart. {_SAVE_AS}"
-                ) from error
+                raise UnreadableFile(f"The file is damaged: its rows cannot be told apart. {_SAVE_AS}") from error
             continue
         misfits = [at for at in range(len(types)) if not _is_verbatim(frame[at])]
         if not misfits:

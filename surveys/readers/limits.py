@@ -14,6 +14,4 @@ class UnreadableFile(Exception):
 
 
 def too_large(what: str) -> UnreadableFile:
-    return UnreadableFile(
-        f"The file holds more than {what}, which is the limit. Split it into smaller files."
-    )
+    return UnreadableFile(f"The file holds more than {what}, which is the limit. Split it into smaller files.")

@@ -17,9 +17,7 @@ _NUMBER = r"(?:\d{1,20}(?:[.,]\d{0,30})?|[.,]\d{1,30})"
 _UNIT = r"[a-z(\[][a-z()\[\]/. -]{0,20}"
 _QUANTITY = re.compile(rf"([+-]?{_NUMBER}(?:e[+-]?\d\d?)?) ?({_UNIT})?")
 _RANGE = re.compile(rf"({_NUMBER}) ?(?:db\(?a?\)?)? ?(?:-{{1,2}}|to|\.\.) ?({_NUMBER}) ?({_UNIT})?")
-_OPEN_END = re.compile(
-    r"^(?:[<>≤≥]|(?:over|under|above|below|up to|less|more)\b).*\d|\d.*(?:\+|\b(?:and|or) \w+)"
-)
+_OPEN_END = re.compile(r"^(?:[<>≤≥]|(?:over|under|above|below|up to|less|more)\b).*\d|\d.*(?:\+|\b(?:and|or) \w+)")
 _THOUSANDS = re.compile(r"[1-9]\d{0,2}(?:[, ']\d{3})+")
 
 

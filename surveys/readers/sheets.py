@@ -17,14 +17,10 @@ def open_sheets(data: bytes, *, max_rows: int) -> list[Sheet]:
     """The sheets that hold something. A text file is one sheet with no name."""
     if len(data) > MAX_BYTES:
         raise too_large(f"{MAX_BYTES // MEGABYTE} MB")
-    sheets = (
-        read_workbook(data, max_rows=max_rows) if is_workbook(data) else [read_text(data, max_rows=max_rows)]
-    )
+    sheets = read_workbook(data, max_rows=max_rows) if is_workbook(data) else [read_text(data, max_rows=max_rows)]
     sheets = [sheet for sheet in sheets if any(cell.strip() for cells in sheet.head for cell in cells)]
     if not sheets:
-        raise UnreadableFile(
-            "The file is empty, or has nothing in its first rows. Check that it is the right one."
-        )
+        raise UnreadableFile("The file is empty, or has nothing in its first rows. Check that it is the right one.")
     return sheets
 
 
@@ -58,7 +54,5 @@ def choose_sheets(headers: Sequence[Header], choice: str | None) -> Selection:
     options = [(header.sheet.name, header.sheet.name) for header in (headers if choice else likely)]
     if len(alike) > 1:
         options.append((ALL_SHEETS, f"All {len(alike)} sheets that have the same headings"))
-    reason = (
-        f"No sheet with data is called {quoted(choice)}." if choice else "The workbook has several sheets."
-    )
+    reason = f"No sheet with data is called {quoted(choice)}." if choice else "The workbook has several sheets."
     return Selection([first], Question("sheet", f"{reason} Which holds the measurements?", tuple(options)))

@@ -23,18 +23,14 @@ NONE = -(2**31)  # for a day, a clock time or an offset that a cell does not giv
 DATE_ORDERS = ("dmy", "mdy", "ymd")
 
 _FIRST_YEAR, _LAST_YEAR = 1970, 2099
-_MONTH_STARTS = (
-    np.arange(f"{_FIRST_YEAR}-01", f"{_LAST_YEAR + 1}-02", dtype="M8[M]").astype("M8[D]").astype(np.int32)
-)
+_MONTH_STARTS = np.arange(f"{_FIRST_YEAR}-01", f"{_LAST_YEAR + 1}-02", dtype="M8[M]").astype("M8[D]").astype(np.int32)
 _MONTH_LENGTHS = np.diff(_MONTH_STARTS)
 _SERIAL_OF_1970 = 25_569
 _LONGEST = 64
 _BLOCK_ROWS = 32_768  # few enough to stay in the processor's cache
 _ZEROED = bytes.maketrans(b"123456789", b"000000000")
 
-_MONTHS = {
-    name[:size]: at + 1 for at, name in enumerate(VOCABULARY["calendar"]["months"]) for size in (3, 4, 9)
-}
+_MONTHS = {name[:size]: at + 1 for at, name in enumerate(VOCABULARY["calendar"]["months"]) for size in (3, 4, 9)}
 _WEEKDAY = "|".join(name[:3] for name in VOCABULARY["calendar"]["weekdays"])
 _DATES = (
     r"(?P<year>0000)[-/. ](?P<month>00?)[-/. ](?P<day>00?)",
@@ -204,9 +200,7 @@ class _Digits:
         if self.parts.keys() & {"serial", "part_of_day", "unix"}:
             real &= self._read_number_into(stamps, rows)
         if "first" in self.parts:
-            stamps.unordered[rows] = unordered = (
-                self["first"] * 1_000_000 + self["second"] * 10_000 + self["third"]
-            )
+            stamps.unordered[rows] = unordered = self["first"] * 1_000_000 + self["second"] * 10_000 + self["third"]
             stamps.year_may_lead[rows] = "00-00-00" in self.shape.string and len(self.parts["third"]) == 2
             real &= unordered > 0
         if "year" in self.parts:

@@ -105,8 +105,7 @@ class Table:
         """As in "rows 9, 51 and 52"."""
         positions = np.arange(len(self))[rows]
         names = [
-            f"{self.rows[row]}" + (f" of “{self.sheet_of(row)}”" if self.sheet_of(row) else "")
-            for row in positions[:5]
+            f"{self.rows[row]}" + (f" of “{self.sheet_of(row)}”" if self.sheet_of(row) else "") for row in positions[:5]
         ]
         if len(positions) > len(names):
             names.append(f"{len(positions) - len(names):,} more")
@@ -163,9 +162,7 @@ def find_header(sheet: Sheet, judge: Judge) -> Header:
     judged = [replace(header, score=score) for header in worded.values() if (score := judge(header.sample))]
     if judged:
         return max(judged, key=lambda header: (header.score, _width(header)))
-    first_data = next(
-        (at for at, cells in enumerate(sheet.head) if any(map(_is_value, cells))), len(sheet.head)
-    )
+    first_data = next((at for at, cells in enumerate(sheet.head) if any(map(_is_value, cells))), len(sheet.head))
     above = [header for header in worded.values() if header.row <= first_data]
     widest = max(worded.values(), key=_width, default=None)
     if widest and _width(widest) >= max(sum(map(bool, cells)) for cells in sheet.head):
@@ -205,9 +202,7 @@ def _is_units_row(head: Sequence[Sequence[str]], position: int) -> bool:
         return False
     # A lone "dB(A)" beneath a title is a heading in its own right.
     is_title = sum(bool(above.strip()) for above, _ in pairs) == 1 and len(pairs[0][0].split()) > 2
-    return not is_title and all(
-        above.strip() and (_is_unit(cell) or not plain(cell)) for above, cell in filled
-    )
+    return not is_title and all(above.strip() and (_is_unit(cell) or not plain(cell)) for above, cell in filled)
 
 
 def _header_at(sheet: Sheet, position: int) -> Header:

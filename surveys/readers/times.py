@@ -22,9 +22,7 @@ _ORDER_NAMES = {"dmy": "Day first", "mdy": "Month first", "ymd": "Year first"}
 _CLOCKS_WENT_BACK = 10 * 60 * SECOND
 
 
-def read_times(
-    table: Table, headings: list[str], choices: Choices, time_zone: str, findings: Findings
-) -> Ints:
+def read_times(table: Table, headings: list[str], choices: Choices, time_zone: str, findings: Findings) -> Ints:
     """Microseconds since 1970 in UTC, or NOT_A_TIME.
 
     Each part of a time comes from the first of these columns to give it.
@@ -64,11 +62,7 @@ def as_timestamps(times: Ints) -> pd.DatetimeIndex:
 
 def _parts(table: Table, heading: str, choices: Choices, findings: Findings) -> tuple[Ints, Ints, Ints]:
     stamps = read_stamps(table[heading])
-    order = (
-        choices.date_order
-        if choices.date_order in DATE_ORDERS
-        else _date_order(table, heading, stamps, findings)
-    )
+    order = choices.date_order if choices.date_order in DATE_ORDERS else _date_order(table, heading, stamps, findings)
     day = stamps.days(order)
     # Among dates with times, a spreadsheet writes midnight as the date alone.
     if (date_only := (day != NONE) & (stamps.clock == NONE)).any() and (day[~date_only] != NONE).any():
@@ -77,9 +71,7 @@ def _parts(table: Table, heading: str, choices: Choices, findings: Findings) -> 
     findings.reject(
         stamps.unreadable,
         heading,
-        lambda text: (
-            f"{quoted(text)} is not a date or a time. Write it as 2026-10-14 07:30:00, or leave it empty."
-        ),
+        lambda text: f"{quoted(text)} is not a date or a time. Write it as 2026-10-14 07:30:00, or leave it empty.",
     )
     findings.reject(
         misordered,
@@ -165,17 +157,13 @@ def _spelt(day: int) -> str:
 def _to_utc(local: Ints, zone: ZoneInfo, findings: Findings) -> Ints:
     if zone.key == "UTC":
         return local
-    placed = pd.DatetimeIndex(local.view("M8[us]"), copy=False).tz_localize(
-        zone, ambiguous="NaT", nonexistent="NaT"
-    )
+    placed = pd.DatetimeIndex(local.view("M8[us]"), copy=False).tz_localize(zone, ambiguous="NaT", nonexistent="NaT")
     utc: Ints = placed.tz_convert(UTC).tz_localize(None).to_numpy().view(np.int64).copy()
     unsettled = np.flatnonzero((utc == NOT_A_TIME) & (local != NOT_A_TIME))
     for day in np.unique(local[unsettled] // DAY):
         rows = unsettled[local[unsettled] // DAY == day]
         moment = (_EPOCH + int(local[rows[0]]) * _MICROSECOND).replace(tzinfo=zone)
-        before, after = (
-            (moment.replace(fold=fold).utcoffset() or timedelta()) // _MICROSECOND for fold in (0, 1)
-        )
+        before, after = ((moment.replace(fold=fold).utcoffset() or timedelta()) // _MICROSECOND for fold in (0, 1))
         second_time = _second_time_round(local, rows) if before > after else None
         utc[rows] = local[rows] - (before if second_time is None else np.where(second_time, after, before))
         if second_time is None:

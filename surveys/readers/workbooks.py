@@ -35,9 +35,7 @@ _SPARSE_CELLS = 5_000_000
 _FILLED_CELL = re.compile(rb'<c r="([A-Z]{1,3})(\d{1,10})"[^<>/]*>')
 
 _DAMAGED = "The workbook is damaged, or is not a spreadsheet. Open it and save it again as XLSX or CSV."
-_TOO_LARGE = (
-    "The workbook is damaged, or too large to open. Delete any cells far from the table, or save it as CSV."
-)
+_TOO_LARGE = "The workbook is damaged, or too large to open. Delete any cells far from the table, or save it as CSV."
 _PROTECTED = "The workbook is protected by a password. Save a copy without one."
 # calamine does not say which failures are a password's. Protected XLSX has a stream of this name,
 # and protected XLS has a FILEPASS record after its first.
@@ -76,9 +74,7 @@ def read_workbook(data: bytes, *, max_rows: int) -> list[Sheet]:
 
 def _sheet(name: str, columns: Sequence[Column]) -> Sheet:
     height = min(len(columns[0]), HEAD_ROWS) if columns else 0
-    return Sheet(
-        name or "Sheet", [[column[row] for column in columns] for row in range(height)], lambda: columns
-    )
+    return Sheet(name or "Sheet", [[column[row] for column in columns] for row in range(height)], lambda: columns)
 
 
 def _check_archive(data: bytes) -> int:

@@ -38,9 +38,7 @@ def edit_passby(request: SignedInRequest, pk: int) -> HttpResponse:
         messages.success(request, f"{passby} is saved.")
         return redirect("survey_vehicles", passby.survey.pk)
 
-    form = PassbyForm(
-        **submitted(request), instance=Passby.objects.get(pk=pk), jurisdiction=passby.jurisdiction
-    )
+    form = PassbyForm(**submitted(request), instance=Passby.objects.get(pk=pk), jurisdiction=passby.jurisdiction)
     return form_page(
         request,
         form,

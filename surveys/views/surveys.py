@@ -38,9 +38,7 @@ def edit_survey(request: SignedInRequest, pk: UUID) -> HttpResponse:
         messages.success(request, "The survey is saved.")
         return redirect(survey)
 
-    form = SurveyForm(
-        **submitted(request), instance=Survey.objects.get(pk=pk), jurisdiction=survey.jurisdiction
-    )
+    form = SurveyForm(**submitted(request), instance=Survey.objects.get(pk=pk), jurisdiction=survey.jurisdiction)
     return form_page(
         request,
         form,
@@ -62,8 +60,7 @@ def archive_survey(request: SignedInRequest, pk: UUID, archived: bool) -> HttpRe
 def survey(request: SignedInRequest, pk: UUID) -> HttpResponse:
     survey = get_object_or_404(Survey.objects.visible_to(request.user), pk=pk)
     sections = {
-        title: {field: survey.recorded(field) for field in fields}
-        for title, fields in details.SURVEY_SECTIONS.items()
+        title: {field: survey.recorded(field) for field in fields} for title, fields in details.SURVEY_SECTIONS.items()
     }
     uploads = survey.uploads.finished().select_related("by").order_by("pk")
     return page(request, "surveys/survey.html", survey, survey=survey, sections=sections, uploads=uploads)

@@ -41,13 +41,15 @@ def upload_to_survey(request: SignedInRequest, pk: UUID) -> HttpResponse:
 def _upload_page(
     request: SignedInRequest, form_class: type[UploadForm], into: Jurisdiction | Site | Survey, title: str
 ) -> HttpResponse:
-    def keep(file: UploadedFile, **values: Any) -> HttpResponse:
+    def keep(file: "UploadedFile[bytes]", **values: Any) -> HttpResponse:
         data, name = file.read(), file.name or "upload"
         try:
             choices = actions.remembered_choices(data, jurisdiction=into.jurisdiction)
         except UnreadableFile as error:
             raise Refused(f"{name}: {error}") from None
-        site = {field: values.pop(field) for field in ("name", "speed_limit_mph", "flow") if field in values}
+        site: dict[str, Any] = {
+            field: values.pop(field) for field in ("name", "speed_limit_mph", "flow") if field in values
+        }
         return redirect(
             actions.keep_draft(
                 data=data,
@@ -61,9 +63,7 @@ def _upload_page(
         )
 
     form = form_class(**submitted(request), jurisdiction=into.jurisdiction)
-    return form_page(
-        request, form, keep, into, template="surveys/upload.html", title=title, submit="Check the file"
-    )
+    return form_page(request, form, keep, into, template="surveys/upload.html", title=title, submit="Check the file")
 
 
 def check_upload(request: SignedInRequest, uuid: UUID) -> HttpResponse:
@@ -84,7 +84,7 @@ def check_upload(request: SignedInRequest, uuid: UUID) -> HttpResponse:
         template="surveys/check_upload.html",
         upload=upload,
         file=file,
-        vehicles=actions.vehicles_in(file),
+        vehicles=file.vehicles,
         passbys=preview.first_rows(file.passbys),
         tallies=preview.first_rows(file.tallies),
         bars=preview.level_bars(file),
@@ -123,9 +123,7 @@ def withdraw_upload(request: SignedInRequest, uuid: UUID, withdrawn: bool) -> Ht
     upload = get_object_or_404(Upload.objects.editable_by(request.user).finished(), uuid=uuid)
     try:
         actions.set_withdrawn(upload=upload, withdrawn=withdrawn, by=request.user)
-        messages.success(
-            request, f"The vehicles from {upload} {'no longer count' if withdrawn else 'count again'}."
-        )
+        messages.success(request, f"The vehicles from {upload} {'no longer count' if withdrawn else 'count again'}.")
     except Refused as refusal:
         messages.error(request, str(refusal))
     return redirect("survey", upload.survey_id)

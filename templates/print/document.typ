@@ -13,14 +13,14 @@
 )
 
 #set document(title: doc.title, author: if doc.author == "" { () } else { doc.author })
-#set text(font: (doc.font, "DejaVu Sans"), size: 10pt, fill: ink, lang: "en")
+#set text(font: doc.fonts, fallback: false, size: 10pt, fill: ink, lang: "en")
 #set par(leading: 0.55em, spacing: 0.9em)
 #set list(indent: 0pt, spacing: 0.7em, marker: text(fill: muted)[•])
 #set strong(delta: 200)
 #set page(
   paper: doc.paper,
   margin: (x: 19mm, top: 17mm, bottom: 19mm),
-  header: if doc.draft { align(right, text(9pt, fill: tones.loud.at(0), weight: 600, tracking: 1pt)[DRAFT]) },
+  header: if doc.draft { align(right, text(9pt, fill: tones.loud.at(0), weight: 600)[DRAFT]) },
   footer: context {
     set text(8.5pt, fill: muted)
     let pages = counter(page).final().first()
@@ -48,11 +48,15 @@
   block(above: 0.4em, small(item.caption))
 })
 
-#let data-table(b) = block(breakable: b.rows.len() > 12, above: 1.3em, {
+#let data-table(b) = block(breakable: b.rows.len() > 30 or b.rows.flatten().join().len() + b.note.len() > 2500, above: 1.3em, {
   heading(level: 2, b.title)
   set text(9pt, number-width: "tabular")
   table(
-    columns: if b.widths.len() > 0 { b.widths.map(w => w * 1fr) } else { b.numeric.map(n => if n { auto } else { 1fr }) },
+    columns: if b.widths.len() > 0 { b.widths.map(w => w * 1fr) } else {
+      // The last column of text takes the slack.
+      let slack = b.numeric.len() - 1 - b.numeric.rev().position(n => not n)
+      range(b.numeric.len()).map(i => if i == slack { 1fr } else { auto })
+    },
     align: b.numeric.map(n => if n { right } else { left }),
     inset: (x: 5pt, y: 3.8pt),
     stroke: (x, y) => (bottom: if y == 0 { 0.7pt + muted } else { 0.4pt + rule }),
@@ -157,6 +161,7 @@
 }
 
 // The measuring position, from above.
+#show figure: set block(spacing: 8mm)
 #let site-plan(b) = figure(
   alt: "The microphone stands " + b.along + " past the stop line and " + b.across + " from the lane centre.",
   box(width: 150mm, height: 40mm, {

@@ -44,10 +44,7 @@ def levels(file):
 
 def times(file):
     """In UTC, with None for no time."""
-    return [
-        text if isinstance(text, str) else None
-        for text in file.passbys["time"].dt.strftime("%Y-%m-%d %H:%M:%S")
-    ]
+    return [text if isinstance(text, str) else None for text in file.passbys["time"].dt.strftime("%Y-%m-%d %H:%M:%S")]
 
 
 def column(file, name):

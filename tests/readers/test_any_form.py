@@ -53,9 +53,7 @@ def make_survey(rng):
         level = None if at and rng.random() < 0.1 else rng.randint(550, 950) / 10
         notes = rng.choice(["", "", "", "dog, faint", 'said "oh"; left', "café", "average", "two\nlines"])
         defective = at == 0 or (at > 1 and rng.random() < 0.2)
-        vehicles.append(
-            Vehicle(time, rng.choice(list(CATEGORIES)), defective, level, rng.randint(15, 60), notes)
-        )
+        vehicles.append(Vehicle(time, rng.choice(list(CATEGORIES)), defective, level, rng.randint(15, 60), notes))
     return vehicles
 
 
@@ -99,9 +97,7 @@ def write(vehicles, rng):
     if rng.random() < 0.3:
         label = next(heading for heading in headings if heading != level)
         rows.append([{label: "Average", level: number(70.2)}.get(heading, "") for heading in headings])
-    titles = rng.choice(
-        [[], [["Noise survey, Main Street"], []], [["Observer:", "Kim"], ["Meter", "dB(A), fast"]]]
-    )
+    titles = rng.choice([[], [["Noise survey, Main Street"], []], [["Observer:", "Kim"], ["Meter", "dB(A), fast"]]])
     rows = [*titles, headings, *rows]
 
     answers = {
@@ -113,9 +109,7 @@ def write(vehicles, rng):
     if workbook:
         return as_xlsx({"Notes": [["Dry, calm"]], "Data": rows}), answers
     text = as_csv(rows, delimiter=rng.choice(",;\t|"), lineterminator=rng.choice(["\n", "\r\n"]))
-    return text.encode(
-        rng.choice(["utf-8", "utf-8-sig", "utf-16", "utf-8" if "✓" in text else "cp1252"])
-    ), answers
+    return text.encode(rng.choice(["utf-8", "utf-8-sig", "utf-16", "utf-8" if "✓" in text else "cp1252"])), answers
 
 
 @pytest.mark.parametrize("seed", range(150))

@@ -41,9 +41,7 @@ def export_as_csv():
 
 def export_as_xlsx():
     results = [["Group", "Level, dB(A)", "Count"], ["Cars", 67.2, 12]]
-    return as_xlsx(
-        {"Summary": results, "Worksheet": results, "Measurements": EXPORT, "Surveys": [["Survey"], [1]]}
-    )
+    return as_xlsx({"Summary": results, "Worksheet": results, "Measurements": EXPORT, "Surveys": [["Survey"], [1]]})
 
 
 def test_the_passby_sample_reads_as_pandas_reads_it():

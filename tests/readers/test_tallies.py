@@ -34,9 +34,7 @@ def test_true_edges_whatever_the_order_of_rows(written, expected):
     assert edges(read("Level,Count", *reversed(rows))) == expected[::-1]
 
 
-@pytest.mark.parametrize(
-    "headings", ["From,To,Vehicles", "Lower dB,Upper dB,Frequency", "Min dB,Max dB,Count"]
-)
+@pytest.mark.parametrize("headings", ["From,To,Vehicles", "Lower dB,Upper dB,Frequency", "Min dB,Max dB,Count"])
 def test_headings_of_a_tally(headings):
     file = read(headings, "64.0,64.4,2", "64.5,64.9,0", "65.0,65.4,", '65.5,65.9,"1,200"')
     assert_clean(file)

@@ -7,9 +7,7 @@ from surveys.readers.passbys import reader
 from tests.readers.sheets import assert_clean, column, levels, problems, read
 
 
-@pytest.mark.parametrize(
-    "encoding", ["utf-8", "utf-8-sig", "cp1252", "utf-16", "utf-16-le", "utf-16-be", "utf-32"]
-)
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "cp1252", "utf-16", "utf-16-le", "utf-16-be", "utf-32"])
 @pytest.mark.parametrize("line_end", ["\n", "\r\n", "\r"])
 def test_encodings_and_line_ends(encoding, line_end):
     file = read_passbys(line_end.join(["Lmax,Notes", "67.4,café – été", "70,"]).encode(encoding))

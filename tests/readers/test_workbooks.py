@@ -92,9 +92,7 @@ def test_a_stray_cell_far_from_the_table_is_named():
 @pytest.mark.skipif(sys.platform != "linux", reason="only Linux enforces the limit on memory")
 def test_a_grid_too_large_for_memory_ends_only_the_worker():
     ods = (FIXTURES / "survey.ods").read_bytes()
-    vast = (
-        b'<table:table-row table:number-rows-repeated="900000"><table:table-cell office:value-type="float" '
-    )
+    vast = b'<table:table-row table:number-rows-repeated="900000"><table:table-cell office:value-type="float" '
     vast += b'office:value="1" table:number-columns-repeated="16000"/></table:table-row></table:table>'
     with pytest.raises(UnreadableFile, match="damaged"):
         read_passbys(rewritten(ods, "content.xml", b"</table:table>", vast))
@@ -117,9 +115,7 @@ def test_a_password_is_named_as_the_cause():
     ods = (FIXTURES / "survey.ods").read_bytes()
     entry = b'<manifest:file-entry manifest:full-path="x"><manifest:encryption-data/></manifest:file-entry>'
     with pytest.raises(UnreadableFile, match="password"):
-        read_passbys(
-            rewritten(ods, "META-INF/manifest.xml", b"</manifest:manifest>", entry + b"</manifest:manifest>")
-        )
+        read_passbys(rewritten(ods, "META-INF/manifest.xml", b"</manifest:manifest>", entry + b"</manifest:manifest>"))
 
 
 def test_a_password_on_an_xls_file_is_named_too():

@@ -21,9 +21,7 @@ class Command(PassbyCommand):
     help = "The EPA assessment of a file of passbys, or of a stored site."
 
     def add_arguments(self, parser: CommandParser) -> None:
-        parser.add_argument(
-            "file", metavar="FILE", nargs="?", type=Path, help="one row per vehicle, or a tally"
-        )
+        parser.add_argument("file", metavar="FILE", nargs="?", type=Path, help="one row per vehicle, or a tally")
         parser.add_argument("--speed-limit", metavar="MPH", type=number_between(*SPEED_LIMIT_RANGE_MPH))
         parser.add_argument(
             "--distance-ft",
@@ -63,9 +61,7 @@ def _of_file(options: dict[str, Any]) -> Result:
     if not sample.n:
         raise CommandError(f"{path} has no vehicle to count: each is excluded or has no level.")
     flow = Flow(options["flow"] or Flow.STOP)
-    return file_result(
-        sample, name=path.name, speed_limit_mph=options["speed_limit"], flow=flow, remarks=warnings
-    )
+    return file_result(sample, name=path.name, speed_limit_mph=options["speed_limit"], flow=flow, remarks=warnings)
 
 
 def _of_site(options: dict[str, Any]) -> Result:

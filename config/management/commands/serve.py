@@ -37,9 +37,7 @@ class Command(BaseCommand):
         from config.wsgi import application
 
         # A little over the readers' limit, so that a file just too large gets their message.
-        server = create_server(
-            application, sockets=[listener], threads=8, max_request_body_size=2 * MAX_BYTES
-        )
+        server = create_server(application, sockets=[listener], threads=8, max_request_body_size=2 * MAX_BYTES)
         address = f"http://{LOOPBACK}:{listener.getsockname()[1]}"
         self.stdout.write(f"Passby is running at {address}/ and keeps its data in {settings.DATA_DIR}")
         if not User.objects.exists():

@@ -69,9 +69,7 @@ def make_reset_link(request: SignedInRequest, pk: int) -> HttpResponse:
     except Refused as refusal:
         messages.error(request, str(refusal))
         return redirect("edit_member", pk)
-    return _show_link(
-        request, membership.jurisdiction, path, f"Password reset for {membership.user}", "24 hours"
-    )
+    return _show_link(request, membership.jurisdiction, path, f"Password reset for {membership.user}", "24 hours")
 
 
 @require_POST

@@ -62,7 +62,7 @@ class ResetPassword(auth_views.PasswordResetConfirmView):
     token_generator = ResetTokens()
     success_url = reverse_lazy("sign_in")
 
-    def form_valid(self, form: NewPasswordForm) -> HttpResponse:
+    def form_valid(self, form: SetPasswordForm) -> HttpResponse:
         forget_failures(username=form.user.email)
         messages.success(self.request, "Your password is changed. Sign in with it.")
         return super().form_valid(form)

@@ -43,9 +43,7 @@ class Plan:
 
 def _column_question(name: str, text: str, headings: Sequence[str], *, required: bool = False) -> Question:
     options = [(heading, heading) for heading in headings]
-    return Question(
-        f"column:{name}", text, tuple(options if required else [*options, ("", "No such column")])
-    )
+    return Question(f"column:{name}", text, tuple(options if required else [*options, ("", "No such column")]))
 
 
 def judge_headings(sample: Sample) -> tuple[int, ...] | None:
@@ -113,9 +111,7 @@ class Planner:
         self._find_tally()
         self._find_level()
         self._take("visibly")
-        self._take(
-            "exhaust", lambda cells: _mostly(cells, lambda cell: exhaust_word(cell) or mark(cell)), ask=True
-        )
+        self._take("exhaust", lambda cells: _mostly(cells, lambda cell: exhaust_word(cell) or mark(cell)), ask=True)
         self._take("category", lambda cells: _mostly(cells, self.categories.find), ask=True)
         self._take("speed_mph", ask=True)
         for name in ("exclusion_reason", "notes", "distance", "survey"):
@@ -165,9 +161,7 @@ class Planner:
     def _take(self, name: str, agrees: Callable[[Sequence[str]], bool] = bool, *, ask: bool = False) -> None:
         candidates = self._candidates(name, agrees)
         if ask and len(candidates) > 1:
-            self._ask(
-                name, f"More than one column could hold the {FIELDS[name].lower()}. Which is it?", candidates
-            )
+            self._ask(name, f"More than one column could hold the {FIELDS[name].lower()}. Which is it?", candidates)
         elif candidates:
             self.plan.columns[name] = candidates[0]
 
@@ -176,9 +170,7 @@ class Planner:
             for heading in self._candidates(name, lambda cells: _mostly(cells, is_stamp))[:1]:
                 cells = self.sample[heading]
                 unreadable = read_stamps(Column.of(cells)).unreadable
-                strays = [
-                    cell for cell, bad in zip(cells, unreadable, strict=True) if bad and is_numeric(cell)
-                ]
+                strays = [cell for cell, bad in zip(cells, unreadable, strict=True) if bad and is_numeric(cell)]
                 if strays and not any(map(is_stamp, cells)) and 10 * len(strays) > len(cells):
                     self.plan.warnings.append(
                         f"The column {quoted(heading)} holds numbers such as {quoted(strays[0])}, "
@@ -223,9 +215,7 @@ class Planner:
         if self.plan.headings("count", "exhaust") or ("time" in self.plan.columns and not has_intervals):
             return
         kinds = {heading: kind for heading in self._free if (kind := self._kind_counted(heading))}
-        kinds = {
-            heading: kind for heading, kind in kinds.items() if _mostly(self.sample[heading], is_numeric)
-        }
+        kinds = {heading: kind for heading, kind in kinds.items() if _mostly(self.sample[heading], is_numeric)}
         counts = [count for heading in kinds for count in _numbers(self.sample[heading])]
         # Columns of ones and zeros beside a list of vehicles are ticks.
         if len(kinds) < 2 or not (has_intervals or max(counts, default=0) > 1):
@@ -279,9 +269,7 @@ class Planner:
                 lambda heading: _level_rank(heading) if _could_be_levels(self.sample[heading]) else None
             )
             if len(candidates) > 1:
-                text = (
-                    "More than one column could hold each vehicle's maximum level. Only one is read. Which?"
-                )
+                text = "More than one column could hold each vehicle's maximum level. Only one is read. Which?"
                 self._ask("lmax_dba", text, candidates, required=True)
                 return
             if candidates:
@@ -292,23 +280,18 @@ class Planner:
         for name in LEVEL_FIELDS[1:]:
             level = describe_level(columns.get(name, ""))
             if level and _unfitness(level.meter) and name not in self.choices.columns:
-                text = (
-                    f"{quoted(columns[name])} is {_unfitness(level.meter)}. Should it be read all the same?"
-                )
+                text = f"{quoted(columns[name])} is {_unfitness(level.meter)}. Should it be read all the same?"
                 self._ask(name, text, [columns[name]])
         level = describe_level(columns.get("lmax_dba", ""))
         if level and level.of_something_else:
             self.plan.warnings.append(
-                f"{quoted(columns['lmax_dba'])} is read as each vehicle's maximum level, "
-                "which it does not seem to be."
+                f"{quoted(columns['lmax_dba'])} is read as each vehicle's maximum level, which it does not seem to be."
             )
 
     def _ask_for_level(self) -> None:
         levels = {heading: level for heading in self._free if (level := describe_level(heading))}
         reasons = [
-            f"{quoted(heading)} is {why}."
-            for heading, level in levels.items()
-            if (why := _unfitness(level.meter))
+            f"{quoted(heading)} is {why}." for heading, level in levels.items() if (why := _unfitness(level.meter))
         ]
         text = [
             "No column is headed as a maximum A-weighted level, such as Lmax or dB(A).",

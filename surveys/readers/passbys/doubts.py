@@ -143,9 +143,7 @@ def check_tally_labels(in_tally: Bools, plan: Plan, findings: Findings) -> None:
 
 
 def check_weighting(plan: Plan, findings: Findings) -> None:
-    named = {first_mentioned(title, VOCABULARY["level"]["weighting"]) for title in findings.table.titles} - {
-        None
-    }
+    named = {first_mentioned(title, VOCABULARY["level"]["weighting"]) for title in findings.table.titles} - {None}
     if plan.meter.weighting is None and named and Weighting.A not in named:
         findings.warn(
             "The lines above the headings name a weighting other than A, "

@@ -23,9 +23,7 @@ Interval = tuple[int, int]
 
 def true_edges(start_dba: Floats, end_dba: Floats, tallies: Ints) -> tuple[Floats, Floats]:
     """Rows are neighbours only where they have the same number in `tallies`."""
-    written = np.column_stack([tallies, np.rint(start_dba * _SCALE), np.rint(end_dba * _SCALE)]).astype(
-        np.int64
-    )
+    written = np.column_stack([tallies, np.rint(start_dba * _SCALE), np.rint(end_dba * _SCALE)]).astype(np.int64)
     distinct, codes = np.unique(written, axis=0, return_inverse=True)
     by_tally: dict[int, list[Interval]] = defaultdict(list)
     for tally, start, end in distinct.tolist():

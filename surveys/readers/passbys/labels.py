@@ -42,9 +42,7 @@ class Categories:
         self.names = {category.code: category.name for category in catalogue}
         self.codes = list(self.names)
         self._answers = {
-            word: code
-            for word, code in _answers(choices, "category").items()
-            if code in (*self.codes, LEAVE_OUT)
+            word: code for word, code in _answers(choices, "category").items() if code in (*self.codes, LEAVE_OUT)
         }
         # Later entries win: the jurisdiction's own "Van" comes before the vocabulary's.
         self._by_key = {
@@ -61,9 +59,7 @@ class Categories:
         return found or (UNCLASSIFIED if says_nothing(text) else None)
 
 
-def read_categories(
-    heading: str | None, categories: Categories, choices: Choices, findings: Findings
-) -> Ints:
+def read_categories(heading: str | None, categories: Categories, choices: Choices, findings: Findings) -> Ints:
     """Each row's position in `categories.codes`, or UNKNOWN."""
     positions = {code: position for position, code in enumerate(categories.codes)}
     if heading is None:
@@ -78,30 +74,21 @@ def read_exhausts(heading: str | None, choices: Choices, findings: Findings) -> 
     """Each row's position in EXHAUSTS, or UNKNOWN, and whether the word says "visibly"."""
     if heading is None:
         length = len(findings.table)
-        return np.full(length, EXHAUSTS.index(Exhaust.NOT_JUDGED), dtype=np.int8), np.zeros(
-            length, dtype=bool
-        )
+        return np.full(length, EXHAUSTS.index(Exhaust.NOT_JUDGED), dtype=np.int8), np.zeros(length, dtype=bool)
     column = findings.table[heading]
-    answers = {
-        word: code for word, code in _answers(choices, "exhaust").items() if code in (*EXHAUSTS, LEAVE_OUT)
-    }
+    answers = {word: code for word, code in _answers(choices, "exhaust").items() if code in (*EXHAUSTS, LEAVE_OUT)}
     judge = _exhaust_reader(heading, column.texts)
     blanks = [text for text in column.texts if not key(text)]
     judgments = {text: judge(text) for text in column.texts if key(text)}
-    found = {
-        text: answers.get(key(text)) or (each.exhaust if each else None) for text, each in judgments.items()
-    }
+    found = {text: answers.get(key(text)) or (each.exhaust if each else None) for text, each in judgments.items()}
 
     marks_only_defects = Exhaust.DEFECTIVE in found.values() and Exhaust.NORMAL not in found.values()
     found |= dict.fromkeys(blanks, Exhaust.NORMAL if marks_only_defects else Exhaust.NOT_JUDGED)
     if blanks and marks_only_defects:
         findings.warn(
-            f"The column {quoted(heading)} marks only the defective exhausts, "
-            "so an empty cell is taken as normal."
+            f"The column {quoted(heading)} marks only the defective exhausts, so an empty cell is taken as normal."
         )
-    _report_unknown(
-        "exhaust", heading, found, {each.value: each.label for each in Exhaust}, choices, findings
-    )
+    _report_unknown("exhaust", heading, found, {each.value: each.label for each in Exhaust}, choices, findings)
     positions: dict[str | None, int] = {exhaust: position for position, exhaust in enumerate(EXHAUSTS)}
     return (
         column.map(lambda text: positions.get(found[text], UNKNOWN), np.int8),
@@ -141,8 +128,7 @@ def read_visibly(heading: str | None, findings: Findings) -> Bools:
         return np.zeros(len(findings.table), dtype=bool)
     column = findings.table[heading]
     marks = {
-        text: mark(text) or ("yes" if (word := exhaust_word(text)) and word.visibly else None)
-        for text in column.texts
+        text: mark(text) or ("yes" if (word := exhaust_word(text)) and word.visibly else None) for text in column.texts
     }
     findings.reject(
         column.where(lambda text: marks[text] is None),

@@ -55,9 +55,7 @@ def read_levels(plan: Plan, findings: Findings) -> Levels:
     if ends := plan.headings("level_from_dba", "level_to_dba"):
         lower, upper = cells["level_from_dba"], cells["level_to_dba"]
         has_ends = lower.given | upper.given
-        findings.reject(
-            has_ends & span.given, ends[0], "The row has both a level and an interval. Keep only one."
-        )
+        findings.reject(has_ends & span.given, ends[0], "The row has both a level and an interval. Keep only one.")
         # "64-65" under "From" is a whole interval.
         end = np.where(lower.is_range & ~upper.given, lower.end, upper.end)
         span = Span(np.where(has_ends, lower.start, span.start), np.where(has_ends, end, span.end))
@@ -65,9 +63,7 @@ def read_levels(plan: Plan, findings: Findings) -> Levels:
 
     counts = {heading: _read_counts(heading, findings) for heading in plan.counted or plan.headings("count")}
     in_tally = _tally_rows(plan, counts, span, is_interval, findings)
-    counts = {
-        heading: np.where(in_tally, np.nan_to_num(each, posinf=0), 0) for heading, each in counts.items()
-    }
+    counts = {heading: np.where(in_tally, np.nan_to_num(each, posinf=0), 0) for heading, each in counts.items()}
 
     # An interval that holds no vehicles may be as odd as it likes: a printed form ends with "100+".
     matters = ~in_tally
@@ -128,29 +124,21 @@ def _check_ends(span: Span, rows: Bools, heading: str, findings: Findings) -> No
         heading,
         "The interval is open-ended. Give both its ends, or list these vehicles' levels one by one.",
     )
-    findings.reject(
-        rows & (span.start > span.end), heading, "The interval ends before it starts. Swap its ends."
-    )
+    findings.reject(rows & (span.start > span.end), heading, "The interval ends before it starts. Swap its ends.")
 
 
 def _read_counts(heading: str, findings: Findings) -> Floats:
-    counts = findings.table[heading].map(
-        lambda text: math.nan if says_nothing(text) else parse_count(text), float
-    )
+    counts = findings.table[heading].map(lambda text: math.nan if says_nothing(text) else parse_count(text), float)
     wrong = (counts < 0) | (counts > MAX_VEHICLES) | (np.floor(counts) < counts)
     findings.reject(
         wrong,
         heading,
-        lambda text: (
-            f"{quoted(text)} is not a count of vehicles. Write a whole number up to {MAX_VEHICLES:,}."
-        ),
+        lambda text: f"{quoted(text)} is not a count of vehicles. Write a whole number up to {MAX_VEHICLES:,}.",
     )
     return np.where(wrong, UNREADABLE, counts)
 
 
-def _tally_rows(
-    plan: Plan, counts: dict[str, Floats], span: Span, is_interval: Bools, findings: Findings
-) -> Bools:
+def _tally_rows(plan: Plan, counts: dict[str, Floats], span: Span, is_interval: Bools, findings: Findings) -> Bools:
     table = findings.table
     if plan.counted:
         return np.ones(len(table), dtype=bool)
@@ -167,9 +155,7 @@ def _tally_rows(
     if not counted.any():
         return is_interval
     # A vehicle with its own time is a single one, whether a column counts it as 1 or not at all.
-    timed = (
-        table[plan.columns["time"]].filled() if "time" in plan.columns else np.zeros(len(table), dtype=bool)
-    )
+    timed = table[plan.columns["time"]].filled() if "time" in plan.columns else np.zeros(len(table), dtype=bool)
     # Without columns for an interval's ends, only the count tells a tally's row from a vehicle's.
     if "level_from_dba" not in plan.columns:
         findings.reject(

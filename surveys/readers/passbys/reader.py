@@ -42,9 +42,7 @@ def read_passbys(
     header = selection.headers[0]
     table = Table.stacked([each.table() for each in selection.headers])
     categories = Categories(catalogue, choices)
-    plan = Planner(
-        {each: header.sample.get(each, ()) for each in table.headings}, choices, categories
-    ).make_plan()
+    plan = Planner({each: header.sample.get(each, ()) for each in table.headings}, choices, categories).make_plan()
 
     has_levels = bool(plan.headings(*LEVEL_FIELDS))
     vehicles, left_out = vehicle_rows(table, plan, categories) if has_levels else (table.take(slice(0)), "")
@@ -121,9 +119,7 @@ def _tallies(rows: pd.DataFrame, levels: Levels, plan: Plan, findings: Findings)
     start, end = levels.start[at], levels.end[at]
     at = at[(start >= LOWEST_DBA) & (start <= end) & (end <= HIGHEST_DBA)]
     start, end = levels.start[at], levels.end[at]
-    surveys = (
-        findings.table[plan.columns["survey"]].take(at) if "survey" in plan.columns else blank_column(len(at))
-    )
+    surveys = findings.table[plan.columns["survey"]].take(at) if "survey" in plan.columns else blank_column(len(at))
     low, high = true_edges(start, end, surveys.distinct[1])
     intervals = rows.iloc[at][["row", "category", "exhaust"]].assign(
         level_from_dba=start, level_to_dba=end, low_dba=low, high_dba=high, count=0
@@ -163,9 +159,7 @@ def _exclusion_reasons(plan: Plan, table: Table) -> Column:
     if says(heading, "reason"):
         return table[heading]
     # Under "Excluded?", the cells are marks.
-    reasons = {"nothing": "", "no": ""} | dict.fromkeys(
-        ("yes", "tick", "cross"), "Marked as excluded in the file"
-    )
+    reasons = {"nothing": "", "no": ""} | dict.fromkeys(("yes", "tick", "cross"), "Marked as excluded in the file")
     texts, codes = table[heading].distinct
     return Column([reasons.get(mark(text) or "", text) for text in texts], codes)
 

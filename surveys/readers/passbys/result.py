@@ -56,6 +56,16 @@ class PassbyFile:
     layout: Layout
     _rejected: Callable[[], pd.DataFrame] = field(repr=False)
 
+    @property
+    def vehicles(self) -> int:
+        """In the good rows, missed and excluded ones too."""
+        return len(self.passbys) + int(self.tallies["count"].sum())
+
+    @property
+    def has_good_rows(self) -> bool:
+        """Whether anything is left to use without the bad rows. A problem with no row spoils the file."""
+        return bool(self.vehicles) and all(problem.row for problem in self.problems)
+
     def rejected(self) -> pd.DataFrame:
         """Every bad row as it was written, with its `row` and its `problem`."""
         return self._rejected()

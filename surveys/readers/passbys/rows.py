@@ -35,9 +35,7 @@ def vehicle_rows(table: Table, plan: Plan, categories: Categories) -> tuple[Tabl
     if "category" in plan.columns:
         # An unknown word amid the vehicles is asked about. Beneath them, it is a footnote.
         amid = doubtful < np.flatnonzero(has_number & ~labelled).max(initial=0)
-        written |= amid & rows[plan.columns["category"]].where(
-            lambda text: plain(text) and not _is_prose(text)
-        )
+        written |= amid & rows[plan.columns["category"]].where(lambda text: plain(text) and not _is_prose(text))
     repeated = _any(len(rows), (_repeats_heading(rows[heading], heading, described) for heading in levels))
     # Headings that have moved stay, to be reported as a problem.
     moved = starts_other_table(rows)
@@ -51,9 +49,7 @@ def vehicle_rows(table: Table, plan: Plan, categories: Categories) -> tuple[Tabl
         keep[_summary_beneath(int(title), doubtful[silent], table, plan)] = False
     dropped = ~keep
     dropped[doubtful[silent]] = False
-    warning = (
-        f"Left out as totals or notes, not vehicles: {table.name_rows(dropped)}." if dropped.any() else ""
-    )
+    warning = f"Left out as totals or notes, not vehicles: {table.name_rows(dropped)}." if dropped.any() else ""
     return table if keep.all() else table.take(keep), warning
 
 
@@ -88,9 +84,7 @@ def _describes_a_vehicle(rows: Table, plan: Plan, categories: Categories, labell
         "category": lambda text: not says_nothing(text) and categories.find(text),
         "exhaust": lambda text: not says_nothing(text) and (exhaust_word(text) or mark(text)),
     }
-    found = _any(
-        len(rows), (rows[heading].where(tests[name]) for name in tests for heading in plan.headings(name))
-    )
+    found = _any(len(rows), (rows[heading].where(tests[name]) for name in tests for heading in plan.headings(name)))
     for heading in plan.headings("time", "date"):
         stamps = read_stamps(rows[heading])
         found |= (stamps.clock != NONE) & ~stamps.unreadable
@@ -124,9 +118,7 @@ def _is_summary(rows: Table, plan: Plan, described: Bools, table_length: int) ->
 
 def _opens_summary(rows: Table, levels: list[str]) -> Bools:
     """Rows that say "Summary", or put a heading such as "Count" where the levels were."""
-    titled = (
-        column.where_label(lambda text: says(text, "summary_title")) for column in rows.columns.values()
-    )
+    titled = (column.where_label(lambda text: says(text, "summary_title")) for column in rows.columns.values())
     headed = (rows[heading].where_label(lambda text: says(text, "summary_heading")) for heading in levels)
     return _any(len(rows), (*titled, *headed))
 

@@ -1,0 +1,69 @@
+"""The data that the charts draw, for site K1."""
+
+from statistics import NormalDist
+
+import numpy as np
+import pytest
+from matplotlib.figure import Figure
+
+from assessment.charts.listing import group_charts
+from assessment.charts.style import SIZE_IN
+from assessment.methods.epa import assess
+from assessment.methods.pooling import Sample
+from assessment.methods.protocol import SurveyRecord
+from assessment.published import epa
+from surveys.conditions import Flow
+from surveys.units import Units
+from tests.records import published
+
+
+def drawn(key, group="8&6"):
+    (k1,) = [site for site in epa.sites() if site.code == "K1"]
+    samples = [Sample(record=SurveyRecord(), counts=k1.counts)]
+    assessment = assess(samples, speed_limit_mph=25, flow=Flow.STOP, baselines=epa.baselines())
+    (chart,) = [chart for chart in group_charts(assessment.groups[group], Units.US) if chart.key == key]
+    figure = Figure(figsize=SIZE_IN, layout="constrained")
+
+    chart.draw(figure)
+    return figure.axes
+
+
+@pytest.mark.parametrize(
+    ("key", "group", "column", "line"),
+    [
+        ("dm-band", "8&6", "dm", 68.3),
+        ("all-band", "8&6", "all", 68.3),
+        ("dm-band", "IMP", "dm", 69.0),
+        ("all-band", "IMP", "all", 69.0),
+    ],
+)
+def test_figures_14_to_17(key, group, column, line):
+    (axes,) = drawn(key, group)
+    rows = {r["site"]: r for r in published("expected_worksheets.csv") if r["category"] == group and r["dm_position"]}
+    expected = {code: (float(r["l50_non"]), float(r[f"{column}_minus_non"])) for code, r in rows.items()}
+    points = {marker: [] for marker in ("o", "s", "D")}
+    for drawn_line in axes.lines:
+        points.get(drawn_line.get_marker(), []).extend(map(tuple, drawn_line.get_xydata()))
+    assert points["D"] == [pytest.approx(expected["K1"], abs=0.005)]
+    assert np.array(sorted(points["o"] + points["s"])) == pytest.approx(np.array(sorted(expected.values())), abs=0.005)
+    assert len(points["s"]) == 4  # the high-speed sites
+    assert any(list(each.get_xdata()) == pytest.approx([line, line], abs=0.05) for each in axes.lines)
+
+    band = axes.collections[0].get_paths()[0]
+    for code, row in rows.items():
+        if code not in ("C2", "E1"):  # which lie on its two ends
+            assert band.contains_point(expected[code]) == (row[f"{column}_position"] == "within"), code
+
+
+def test_the_histogram_holds_every_vehicle():
+    upper, lower = drawn("histogram")
+    assert sum(bar.get_height() for bar in upper.patches) == pytest.approx(953)
+    assert sum(bar.get_height() for bar in lower.patches) == pytest.approx(82)
+
+
+def test_the_cumulative_curves_are_on_a_probability_scale_beside_the_epas():
+    (axes,) = drawn("cumulative")
+    curves = {line.get_label(): dict(line.get_xydata()) for line in axes.lines}
+    assert set(curves) == {f"{name}{whose}" for name in ("ALL", "NON", "D/M") for whose in (" here", ", EPA")}
+    # The report, section 2.2.2: 54 of the 450 low-speed defective cars reached 80 dB.
+    assert curves["D/M, EPA"][80.0] == pytest.approx(NormalDist().inv_cdf(54 / 450), abs=1e-6)

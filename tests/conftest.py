@@ -1,0 +1,74 @@
+import pytest
+from django.core.cache import cache
+from django.test import Client
+from hypothesis import settings as hypothesis_settings
+
+from surveys.accounts.models import Jurisdiction, Role
+from surveys.actions.sites import create_site, create_survey
+from tests.records import SAMPLES, import_file, member
+
+hypothesis_settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
+hypothesis_settings.load_profile("seeded")
+
+
+@pytest.fixture(autouse=True)
+def _empty_cache():
+    cache.clear()
+
+
+@pytest.fixture
+def town(db):
+    return Jurisdiction.objects.create(name="Testville", slug="testville", time_zone="America/Chicago")
+
+
+@pytest.fixture
+def admin(town):
+    return member(town, Role.ADMIN)
+
+
+@pytest.fixture
+def surveyor(town):
+    return member(town, Role.SURVEYOR)
+
+
+@pytest.fixture
+def viewer(town):
+    return member(town, Role.VIEWER)
+
+
+@pytest.fixture
+def outsider(db):
+    """An admin, but of the next town."""
+    return member(Jurisdiction.objects.create(name="Nextdoor", slug="nextdoor"), Role.ADMIN)
+
+
+@pytest.fixture
+def signed_in():
+    def client_of(user):
+        client = Client()
+        client.force_login(user, backend="django.contrib.auth.backends.ModelBackend")
+        return client
+
+    return client_of
+
+
+@pytest.fixture
+def browse(signed_in, surveyor):
+    """The surveyor's client."""
+    return signed_in(surveyor)
+
+
+@pytest.fixture
+def site(town):
+    return create_site(jurisdiction=town, name="Main Street", code="MAIN", speed_limit_mph=25, by=None)
+
+
+@pytest.fixture
+def survey(site):
+    return create_survey(site=site, by=None)
+
+
+@pytest.fixture
+def k1(site):
+    """A survey that holds the EPA's site K1, as a tally."""
+    return import_file(site, (SAMPLES / "k1_tally.csv").read_bytes())

@@ -1,0 +1,94 @@
+"""Making test data, and reading what comes back. Every fleet here is simulated."""
+
+import csv
+import html
+import io
+import re
+from pathlib import Path
+
+from django.core.files.uploadedfile import SimpleUploadedFile
+from pypdf import PdfReader
+
+from assessment.methods.counts import LevelCount
+from assessment.methods.epa import assess
+from assessment.methods.pooling import Sample
+from assessment.methods.protocol import SurveyRecord
+from assessment.published import epa
+from surveys.accounts.models import User
+from surveys.actions import uploads
+from surveys.conditions import Flow
+from surveys.readers import Choices
+
+ROOT = Path(__file__).parent.parent
+SAMPLES = ROOT / "tests" / "samples"
+PASSWORD = "quiet streets please"
+
+
+def published(name):
+    with (SAMPLES / name).open(newline="") as file:
+        return list(csv.DictReader(file))
+
+
+def member(jurisdiction, role):
+    user = User.objects.create_user(f"{role}@{jurisdiction.slug}.example", PASSWORD, name=f"Test {role}")
+    jurisdiction.memberships.create(user=user, role=role)
+    return user
+
+
+def fleet(category="8&6", *, normal=(), defective=(), unjudged=()):
+    """Rows of (category, exhaust, level)."""
+    levels = {"normal": normal, "defective": defective, "not judged": unjudged}
+    return [(category, exhaust, level) for exhaust, each in levels.items() for level in each]
+
+
+def sample(rows, name="Survey", **record):
+    counts = tuple(LevelCount.of_readings(*row, 1) for row in rows)
+    return Sample(name=name, record=SurveyRecord(**record), counts=counts)
+
+
+def assessed(rows, *, speed_limit_mph=25, flow=Flow.STOP, **record):
+    return assess([sample(rows, **record)], speed_limit_mph=speed_limit_mph, flow=flow, baselines=epa.baselines())
+
+
+def as_csv(rows, headings=("category", "exhaust", "lmax_dba")):
+    text = io.StringIO()
+    csv.writer(text).writerows([headings, *rows])
+    return text.getvalue().encode()
+
+
+def import_file(into, data, filename="passbys.csv", **details):
+    """Import into a site or a survey, and return the survey."""
+    upload = uploads.keep_draft(data=data, filename=filename, into=into, by=None, choices=Choices(), new_survey=details)
+    file = uploads.read_file(data, jurisdiction=into.jurisdiction, choices=Choices())
+    survey = uploads.import_upload(upload=upload, file=file, by=None)
+    survey.refresh_from_db()
+    return survey
+
+
+def attached(data, name="passbys.csv"):
+    return SimpleUploadedFile(name, data)
+
+
+def squeezed(text):
+    return " ".join(text.split())
+
+
+def page_text(response):
+    """What a reader of the page sees."""
+    markup = re.sub(r"</?(strong|a|span)\b[^>]*>", "", response.content.decode())
+    return squeezed(html.unescape(re.sub(r"<[^>]+>", " ", markup)))
+
+
+def body(response):
+    return b"".join(response.streaming_content) if response.streaming else response.content
+
+
+def pdf_pages(content):
+    return [squeezed(page.extract_text()) for page in PdfReader(io.BytesIO(content)).pages]
+
+
+def form_values(response, **changes):
+    """What a browser would send back from the page's form, with these fields changed."""
+    values = {field.html_name: field.value() for field in response.context["form"]}
+    values = {name: value for name, value in values.items() if value is not None and value is not False}
+    return {**values, **changes}

@@ -1,0 +1,55 @@
+"""The real server, started as a user starts it, on a free loopback port."""
+
+import os
+import re
+import subprocess
+import sys
+from contextlib import contextmanager
+from dataclasses import dataclass
+from pathlib import Path
+
+from tests.records import ROOT
+
+
+@dataclass
+class Server:
+    address: str
+    first_run: str | None
+    output: str
+
+
+def command(*arguments):
+    # From any other environment run.py would install one, and tests reach no outside address.
+    launcher = ["run.py"] if Path(sys.prefix) == ROOT / ".venv" else ["manage.py", "serve"]
+    return [sys.executable, str(ROOT / launcher[0]), *launcher[1:], "--no-browser", *arguments]
+
+
+def environment(data_dir):
+    return {**os.environ, "PASSBY_DATA_DIR": str(data_dir), "DJANGO_SETTINGS_MODULE": "config.settings"}
+
+
+@contextmanager
+def serving(data_dir, *arguments):
+    """On leaving, checks that the server logged no error."""
+    log = data_dir / "stderr.log"
+    with (
+        log.open("w") as errors,
+        subprocess.Popen(
+            command("--port=0", *arguments),
+            env=environment(data_dir),
+            stdout=subprocess.PIPE,
+            stderr=errors,
+            encoding="utf-8",
+        ) as process,
+    ):
+        try:
+            output = ""
+            while "Ctrl+C" not in output:
+                line = process.stdout.readline()
+                assert line, f"The server stopped: {log.read_text()}"
+                output += line
+            link = re.search(r"http://\S+/first-run/\S+", output)
+            yield Server(re.search(r"http://127.0.0.1:\d+", output)[0], link and link[0], output)
+        finally:
+            process.terminate()
+    assert "Traceback" not in log.read_text()

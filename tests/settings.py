@@ -1,0 +1,16 @@
+"""The real settings, in a scratch data folder and with a quick password hash."""
+
+import atexit
+import os
+import shutil
+import tempfile
+
+os.environ["PASSBY_DATA_DIR"] = _scratch = tempfile.mkdtemp(prefix="passby-tests-")
+atexit.register(shutil.rmtree, _scratch, ignore_errors=True)
+
+from config.settings import *  # noqa: E402, F403
+from config.settings import DATA_DIR, DATABASES  # noqa: E402
+
+# A file rather than memory, so that threads lock it as they would in use.
+DATABASES["default"]["TEST"] = {"NAME": str(DATA_DIR / "test.sqlite3")}
+PASSWORD_HASHERS = ["django.contrib.auth.hashers.MD5PasswordHasher"]

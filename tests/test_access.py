@@ -1,0 +1,176 @@
+"""Every route, tried as each role, an outsider and a visitor."""
+
+import io
+
+import pytest
+from django.db import connection, transaction
+from django.test import Client
+from django.test.utils import CaptureQueriesContext
+from django.urls import URLResolver, get_resolver, reverse
+from django.utils import timezone
+from PIL import Image
+
+from assessment.models import Report
+from surveys.accounts.actions import invite
+from surveys.actions import uploads
+from surveys.actions.sites import edit_site
+from surveys.models import Passby
+from surveys.readers import Choices
+from tests.records import as_csv, body, fleet, import_file
+
+ROLES = ["viewer", "surveyor", "admin"]
+# Each route, under the least role that may use it and the record that its address names.
+ROUTES = {
+    "viewer": {
+        "jurisdiction": "dashboard dashboard_chart reports guide printed_guide field_sheet template",
+        "site": "site site_chart export_results export_data site_reports draft_report draft_cover "
+        "site_history site_surveys",
+        "survey": "survey survey_vehicles export_survey",
+        "upload": "original_upload",
+        "report": "report report_file",
+        "photo": "photo",
+    },
+    "surveyor": {
+        "jurisdiction": "add_site upload_new_site",
+        "site": "edit_site archive_site restore_site add_survey upload_new_survey issue_report",
+        "survey": "edit_survey archive_survey restore_survey add_passby upload_to_survey",
+        "passby": "edit_passby delete_passby restore_passby",
+        "upload": "undo_upload restore_upload rejected_rows",
+        "draft": "upload import_upload discard_upload",
+    },
+    "admin": {
+        "jurisdiction": "edit_jurisdiction people categories add_category remove_category",
+        "membership": "edit_member remove_member make_reset_link",
+        "invitation": "withdraw_invitation",
+    },
+}
+GUARDED = [
+    (name, least, record)
+    for least, records in ROUTES.items()
+    for record, names in records.items()
+    for name in names.split()
+]
+MORE_ARGUMENTS = {
+    "template": ["tally", "xlsx"],
+    "site_chart": ["histogram"],
+    "export_results": ["csv"],
+    "export_data": ["xlsx"],
+    "export_survey": ["csv"],
+}
+SERVER_ADMIN = ["add_jurisdiction", "open_example"]
+SIGNED_IN = ["home", "account", "change_password", "sign_out"]
+# The last three need a token: tests/accounts covers them.
+PUBLIC = ["health", "sign_in", "forgot_password", "first_run", "accept_invitation", "reset_password"]
+
+
+def all_routes(resolver=None):
+    for pattern in (resolver or get_resolver()).url_patterns:
+        yield from all_routes(pattern) if isinstance(pattern, URLResolver) else [pattern]
+
+
+def test_no_route_is_missing_from_these_tests():
+    listed = [*(name for name, _, _ in GUARDED), *SERVER_ADMIN, *SIGNED_IN, *PUBLIC]
+    assert sorted(route.name for route in all_routes()) == sorted(listed)
+
+
+def test_only_the_public_routes_opt_out_of_signing_in():
+    assert {r.name for r in all_routes() if not getattr(r.callback, "login_required", True)} == set(PUBLIC)
+
+
+@pytest.fixture
+def keys(town, site, admin, viewer):
+    survey = import_file(site, as_csv(fleet("M/C", normal=[70])))
+    jpeg = io.BytesIO()
+    Image.new("RGB", (8, 8)).save(jpeg, "JPEG")
+    edit_site(site=site, version=1, by=None, photo=jpeg.getvalue())
+    invite(jurisdiction=town, invitee="A colleague", role="viewer", by=admin)
+    draft = uploads.keep_draft(data=b"lmax_dba\n71\n", filename="b.csv", into=site, by=None, choices=Choices())
+    report = Report.objects.create(
+        jurisdiction=town,
+        site=site,
+        author=admin,
+        issued_at=timezone.now(),
+        result={},
+        pdf=b"%PDF",
+        method_version=1,
+    )
+    return {
+        "jurisdiction": town.slug,
+        "site": site.pk,
+        "survey": survey.pk,
+        "passby": Passby.objects.get().pk,
+        "upload": survey.uploads.get().uuid,
+        "draft": draft.uuid,
+        "report": report.pk,
+        "photo": site.photo_id,
+        "membership": viewer.memberships.get().pk,
+        "invitation": town.invitations.get().pk,
+    }
+
+
+def attempt(client, method, address):
+    """The status, where it leads, and whether anything was written. The write is undone."""
+    with transaction.atomic(), CaptureQueriesContext(connection) as queries:
+        response = getattr(client, method)(address)
+        body(response)
+        transaction.set_rollback(True)
+    wrote = any(query["sql"].startswith(("INSERT", "UPDATE", "DELETE")) for query in queries)
+    return response.status_code, response.get("Location", ""), wrote
+
+
+@pytest.mark.parametrize(("name", "least", "record"), GUARDED, ids=[route[0] for route in GUARDED])
+def test_a_route_admits_its_roles_and_no_one_else(name, least, record, keys, signed_in, outsider, request):
+    address = reverse(name, args=[keys[record], *MORE_ARGUMENTS.get(name, [])])
+    outsider.is_superuser = True  # even running the server opens no other jurisdiction
+    outsider.save()
+    users = {"outsider": outsider} | {role: request.getfixturevalue(role) for role in ROLES}
+    for who, user in users.items():
+        client = signed_in(user)
+        outcomes = [attempt(client, method, address) for method in ("get", "post")]
+        outcomes = [outcome for outcome in outcomes if outcome[0] != 405]
+        assert outcomes
+        for status, location, wrote in outcomes:
+            if who in ROLES[ROLES.index(least) :]:
+                assert status in (200, 302), who
+                assert not location.startswith(reverse("sign_in")), who
+            else:
+                assert (status, wrote) == (404, False), who
+    for method in ("get", "post"):
+        assert attempt(Client(), method, address) == (302, f"{reverse('sign_in')}?next={address}", False)
+
+
+@pytest.mark.parametrize("name", SERVER_ADMIN)
+def test_only_who_runs_the_server_may_add_a_jurisdiction(name, signed_in, viewer, surveyor, admin):
+    for user in (viewer, surveyor, admin):
+        assert attempt(signed_in(user), "post", reverse(name)) == (404, "", False)
+    assert attempt(Client(), "post", reverse(name))[1].startswith(reverse("sign_in"))
+    viewer.is_superuser = True
+    viewer.save()
+    assert attempt(signed_in(viewer), "post", reverse(name))[0] in (200, 302)
+
+
+@pytest.mark.parametrize("name", SIGNED_IN)
+def test_personal_pages_need_only_an_account(name, signed_in, viewer, surveyor, admin, outsider):
+    for user in (viewer, surveyor, admin, outsider):
+        assert attempt(signed_in(user), "post", reverse(name))[0] in (200, 302)
+    assert attempt(Client(), "post", reverse(name))[1].startswith(f"{reverse('sign_in')}?next=")
+
+
+@pytest.mark.parametrize("name", PUBLIC[:3])
+def test_public_pages_open_for_everyone(name, signed_in, viewer, surveyor, admin, outsider):
+    for client in (Client(), *map(signed_in, (viewer, surveyor, admin, outsider))):
+        assert client.get(reverse(name)).status_code == 200
+
+
+def test_nothing_of_another_town_shows_on_ones_own_pages(keys, signed_in, outsider):
+    client = signed_in(outsider)
+    for name in ("dashboard", "dashboard_chart", "reports", "people"):
+        page = client.get(reverse(name, args=["nextdoor"]), {"q": "Main"}).content.decode()
+        assert not [word for word in ("Main Street", "MAIN", "estville", "A colleague") if word in page]
+
+
+def test_pages_forbid_inline_script_and_other_hosts_and_are_not_cached(client, db):
+    response = client.get(reverse("sign_in"))
+    assert response["Content-Security-Policy"].startswith("default-src 'self';")
+    assert "unsafe" not in response["Content-Security-Policy"]
+    assert "no-store" in response["Cache-Control"]
