@@ -1,6 +1,6 @@
 """How much a file may hold, and the refusal of one that cannot be read at all."""
 
-MEGABYTE = 1024 * 1024
+MEGABYTE = 10**6
 
 MAX_VEHICLES = 2_000_000
 MAX_BYTES = 500 * MEGABYTE

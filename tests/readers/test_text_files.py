@@ -2,7 +2,7 @@
 
 import pytest
 
-from surveys.readers import UnreadableFile, read_passbys, sheets
+from surveys.readers import MAX_BYTES, UnreadableFile, read_passbys, sheets
 from surveys.readers.passbys import reader
 from tests.readers.sheets import assert_clean, column, levels, problems, read
 
@@ -98,6 +98,10 @@ def test_too_many_rows_are_refused(monkeypatch):
 
 
 def test_too_many_bytes_are_refused(monkeypatch):
-    monkeypatch.setattr(sheets, "MAX_BYTES", 1024 * 1024)
+    monkeypatch.setattr(sheets, "MAX_BYTES", 10**6)
     with pytest.raises(UnreadableFile, match="1 MB"):
         read_passbys(b"70\n" * 400_000)
+
+
+def test_the_size_limit_is_in_decimal_megabytes():
+    assert MAX_BYTES == 500_000_000

@@ -99,7 +99,7 @@ def test_a_grid_too_large_for_memory_ends_only_the_worker():
 
 
 def test_a_workbook_that_unpacks_beyond_the_limit_is_refused(monkeypatch):
-    monkeypatch.setattr(workbooks, "MAX_UNPACKED_BYTES", 1024 * 1024)
+    monkeypatch.setattr(workbooks, "MAX_UNPACKED_BYTES", 10**6)
     data = rewritten(as_xlsx(DAYS), "xl/sharedStrings.xml", b"Title", b" " * 2_000_000)
     with pytest.raises(UnreadableFile, match="1 MB once unpacked"):
         read_passbys(data)
