@@ -116,3 +116,66 @@ def test_no_word_in_the_vocabulary_has_two_meanings(table):
 
 def test_the_vocabulary_names_only_real_categories():
     assert all(code in BUILT_IN for code in VOCABULARY["category"])
+
+
+@pytest.mark.parametrize(
+    ("heading", "yes"),
+    [
+        ("Exhaust not OK", DEFECTIVE),
+        ("Unmodified", NORMAL),
+        ("Defective (yes=1, no=0)", DEFECTIVE),
+        ("Defective (no=0, yes=1)", DEFECTIVE),
+    ],
+)
+def test_a_negation_or_a_plain_key_in_the_heading_is_followed(heading, yes):
+    file = read(f"Lmax;{heading}", "70;1", "71;0")
+    assert_clean(file)
+    assert column(file, "exhaust")[0] == yes
+
+
+@pytest.mark.parametrize("heading", ["Exhaust (1=defective 0=normal)", "Defective/Normal", "Defective (0=yes)"])
+def test_marks_under_a_heading_that_cuts_both_ways_are_asked_about(heading):
+    assert asked(read(f"Lmax;{heading}", "70;1", "71;0")) == ["exhaust:1", "exhaust:0"]
+
+
+def test_missing_may_be_the_muffler():
+    assert asked(read("Lmax,Muffler", "70,OK", "91,missing")) == ["exhaust:missing"]
+
+
+@pytest.mark.parametrize("heading", ["Defective lights", "Date modified", "Modified by"])
+def test_other_defects_and_changes_are_not_the_exhaust(heading):
+    assert "exhaust" not in read(f"Lmax,{heading}", "70,1", "71,0").layout.columns
+
+
+@pytest.mark.parametrize("ditto", ['""""', "”", "ditto"])
+def test_a_ditto_repeats_the_cell_above(ditto):
+    file = read("Type,Exhaust,Lmax", "car,OK,70", "bus,modified,85", f"{ditto},{ditto},{ditto}", f"car,{ditto},84")
+    assert_clean(file)
+    assert column(file, "category") == ["CAR", "BUS", "BUS", "CAR"]
+    assert column(file, "exhaust") == [NORMAL, DEFECTIVE, DEFECTIVE, DEFECTIVE]
+    assert levels(file) == [70, 85, 85, 84]
+
+
+@pytest.mark.parametrize(
+    "lines",
+    [("Pipes,Lmax", "modified,85", "stock,70"), ("What,Lmax", "car,70", "bus,80"), ("Car,Bus,Lmax", "x,,70", ",x,80")],
+)
+def test_known_words_in_a_column_that_is_not_read_are_pointed_out(lines):
+    [warning] = read(*lines).warnings
+    assert f"“{lines[0].split(',')[0]}” seems to give" in warning
+
+
+@pytest.mark.parametrize(
+    ("heading", "kept", "excluded"),
+    [
+        ("Valid?", "yes", "no"),
+        ("Include", "✓", "✗"),
+        ("Rejected", "", "x"),
+        ("Excluded?", "✗", "✓"),
+        ("Reason for exclusion", "n/a", "siren"),
+    ],
+)
+def test_rows_are_excluded_as_the_heading_says(heading, kept, excluded):
+    file = read(f"Lmax,{heading}", f"70,{kept}", f"99,{excluded}")
+    assert_clean(file)
+    assert [bool(reason) for reason in column(file, "exclusion_reason")] == [False, True]

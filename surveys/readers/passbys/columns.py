@@ -114,8 +114,11 @@ class Planner:
         self._take("exhaust", lambda cells: _mostly(cells, lambda cell: exhaust_word(cell) or mark(cell)), ask=True)
         self._take("category", lambda cells: _mostly(cells, self.categories.find), ask=True)
         self._take("speed_mph", ask=True)
-        for name in ("exclusion_reason", "notes", "distance", "survey"):
+        self._take("exclusion_reason", lambda cells: all(map(mark, cells)))
+        for name in ("notes", "distance", "survey"):
             self._take(name)
+        self._point_out("category", self.categories.find)
+        self._point_out("exhaust", exhaust_word)
         return self.plan
 
     @property
@@ -164,6 +167,23 @@ class Planner:
             self._ask(name, f"More than one column could hold the {FIELDS[name].lower()}. Which is it?", candidates)
         elif candidates:
             self.plan.columns[name] = candidates[0]
+
+    def _point_out(self, name: str, understand: Callable[[str], object]) -> None:
+        """Warn where a field has no column, though its words stand under an unknown heading or head ticks."""
+        if name in self.settled or name in self.plan.columns or self.plan.counted:
+            return
+        for heading in self._free:
+            cells = self.sample[heading]
+            # Single letters may as well be lanes or directions, and one word throughout may be the weather.
+            meanings = {understand(cell) for cell in cells if len(cell) > 1} - {None}
+            if (len(meanings) > 1 and _mostly(cells, understand)) or (
+                cells and understand(heading) and all(map(mark, cells))
+            ):
+                self.plan.warnings.append(
+                    f"The column {quoted(heading)} seems to give the {name}, but was not read. "
+                    f"Put each vehicle's {name} in one column, headed “{FIELDS[name]}”."
+                )
+                return
 
     def _find_times(self) -> None:
         for name in ("time", "date"):

@@ -100,7 +100,7 @@ def _exhaust_reader(heading: str, texts: Sequence[str]) -> Callable[[str], Judgm
     """Yes, no, ticks and crosses mean what the heading and the column's other marks make them mean."""
     marks = {mark(text) for text in texts}
     by_mark: dict[str | None, Exhaust] = {}
-    if says(heading, "yes_is_normal") or says(heading, "yes_is_defective"):
+    if says(heading, "yes_is_normal") != says(heading, "yes_is_defective") and not says(heading, "reversed_key"):
         yes, no = Exhaust.DEFECTIVE, Exhaust.NORMAL
         if says(heading, "yes_is_normal"):
             yes, no = no, yes
@@ -114,7 +114,7 @@ def _exhaust_reader(heading: str, texts: Sequence[str]) -> Callable[[str], Judgm
     def judge(text: str) -> Judgment | None:
         marked = mark(text)
         if marked == "nothing":
-            return Judgment(Exhaust.NOT_JUDGED)
+            return None if says(text, "unclear_exhaust") else Judgment(Exhaust.NOT_JUDGED)
         # N is the EPA's "normal" beside its other letters, and "no" beside a "yes".
         if marked is None or (key(text) == "n" and "yes" not in marks and (letters or not by_mark)):
             return exhaust_word(text)

@@ -18,12 +18,12 @@ from surveys.readers.passbys.intervals import true_edges
 from surveys.readers.passbys.labels import EXHAUSTS, Categories, read_categories, read_exhausts, read_visibly
 from surveys.readers.passbys.levels import Levels, read_levels
 from surveys.readers.passbys.result import FIELDS, Layout, PassbyFile
-from surveys.readers.passbys.rows import vehicle_rows
+from surveys.readers.passbys.rows import vehicle_rows, without_dittos
 from surveys.readers.passbys.speeds import read_speeds
 from surveys.readers.sheets import choose_sheets, open_sheets
 from surveys.readers.tables import Header, Table, find_header
 from surveys.readers.times import as_timestamps, read_times
-from surveys.readers.vocabulary import mark, says
+from surveys.readers.vocabulary import VOCABULARY, mark, says
 
 # With room for titles, totals and blank rows.
 MAX_ROWS = MAX_VEHICLES + 100_000
@@ -44,6 +44,7 @@ def read_passbys(
     categories = Categories(catalogue, choices)
     plan = Planner({each: header.sample.get(each, ()) for each in table.headings}, choices, categories).make_plan()
 
+    table = without_dittos(table, plan)
     has_levels = bool(plan.headings(*LEVEL_FIELDS))
     vehicles, left_out = vehicle_rows(table, plan, categories) if has_levels else (table.take(slice(0)), "")
     findings = Findings(vehicles)
@@ -156,11 +157,15 @@ def _exclusion_reasons(plan: Plan, table: Table) -> Column:
     if "exclusion_reason" not in plan.columns:
         return blank_column(len(table))
     heading = plan.columns["exclusion_reason"]
-    if says(heading, "reason"):
+    if heading == "exclusion_reason":  # An export's reasons are kept to the letter.
         return table[heading]
-    # Under "Excluded?", the cells are marks.
-    reasons = {"nothing": "", "no": ""} | dict.fromkeys(("yes", "tick", "cross"), "Marked as excluded in the file")
     texts, codes = table[heading].distinct
+    ticked = any(mark(text) == "tick" for text in texts)
+    if says(heading, "kept"):
+        excluding = ["no", "cross"] if ticked else ["no"]
+    else:
+        excluding = ["yes", "tick"] if ticked else ["yes", "tick", "cross"]
+    reasons = dict.fromkeys(VOCABULARY["marks"], "") | dict.fromkeys(excluding, "Marked as excluded in the file")
     return Column([reasons.get(mark(text) or "", text) for text in texts], codes)
 
 

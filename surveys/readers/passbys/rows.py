@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterable
+from dataclasses import replace
 
 import numpy as np
 
@@ -14,6 +15,7 @@ from surveys.readers.tables import Table
 from surveys.readers.vocabulary import key, mark, plain, says, says_nothing
 
 _LONGEST_SUMMARY = 20  # rows
+_DITTO_MARKS = ('"', "''", "“", "”", "〃")
 _PROSE = re.compile(r"^\s*(?:[#*`]\W*(?:\s|$)|```)|[^\W\d]:(?:\s|$)|(?:\b[^\W\d]{2,}\W+){2}[^\W\d]{2}")
 
 
@@ -51,6 +53,19 @@ def vehicle_rows(table: Table, plan: Plan, categories: Categories) -> tuple[Tabl
     dropped[doubtful[silent]] = False
     warning = f"Left out as totals or notes, not vehicles: {table.name_rows(dropped)}." if dropped.any() else ""
     return table if keep.all() else table.take(keep), warning
+
+
+def without_dittos(table: Table, plan: Plan) -> Table:
+    """The table with each ditto replaced by the cell above it, in the columns that are parsed."""
+    columns = dict(table.columns)
+    for heading in plan.headings("time", "date", "category", "exhaust", "visibly", "lmax_dba", "speed_mph"):
+        if (dittos := columns[heading].where_label(_is_ditto)).any():
+            columns[heading] = columns[heading].take(np.maximum.accumulate(np.where(dittos, 0, np.arange(len(table)))))
+    return replace(table, columns=columns)
+
+
+def _is_ditto(text: str) -> bool:
+    return text.strip() in _DITTO_MARKS or says(text, "ditto")
 
 
 def _any(length: int, tests: Iterable[Bools]) -> Bools:
