@@ -11,6 +11,7 @@ from itertools import zip_longest
 import numpy as np
 
 from surveys.readers.cells import Bools, Column, Ints, Rows, Sheet, blank_column
+from surveys.readers.descriptors import describe_level
 from surveys.readers.quantities import is_numeric
 from surveys.readers.stamps import is_stamp
 from surveys.readers.vocabulary import LONGEST_LABEL, key, plain, says, says_nothing
@@ -134,6 +135,11 @@ class Header:
         words = sorted(filter(None, map(key, self.written)))
         return hashlib.sha256("\n".join(words or [str(len(self.sample))]).encode()).hexdigest()[:32]
 
+    @property
+    def titles(self) -> tuple[str, ...]:
+        above = self.sheet.head[: max(self.row - 1, 0)]
+        return tuple(" ".join(" ".join(cells).split())[:LONGEST_LABEL] for cells in above)
+
     def table(self) -> Table:
         columns = [column.take(slice(self.depth, None)) for column in self.sheet.columns()]
         length = len(columns[0])
@@ -142,10 +148,8 @@ class Header:
             for name, column, written in zip_longest(self._names(len(columns)), columns, self.written)
             if written or column.filled().any()
         }
-        above = self.sheet.head[: max(self.row - 1, 0)]
-        titles = tuple(" ".join(" ".join(cells).split())[:LONGEST_LABEL] for cells in above)
         rows = np.arange(self.depth + 1, self.depth + 1 + length)
-        return Table(kept, rows, np.zeros(length, dtype=np.int8), (self.sheet.name,), titles)
+        return Table(kept, rows, np.zeros(length, dtype=np.int8), (self.sheet.name,), self.titles)
 
     def _names(self, width: int) -> list[str]:
         written = (*self.written, *[""] * (width - len(self.written)))
@@ -205,15 +209,21 @@ def _is_units_row(head: Sequence[Sequence[str]], position: int) -> bool:
     return not is_title and all(above.strip() and (_is_unit(cell) or not plain(cell)) for above, cell in filled)
 
 
+def _qualifies(group: str, heading: str) -> bool:
+    """Whether the group says what kind of level the heading leaves open, as "Peak" does above "dB(A)"."""
+    above, level = describe_level(group), describe_level(heading)
+    return bool(above and level and above.meter.descriptor and not level.meter.descriptor and len(group.split()) <= 2)
+
+
 def _header_at(sheet: Sheet, position: int) -> Header:
-    """A row's headings, with the units beneath them, and the groups above any that are empty or repeat."""
+    """A row's headings, with the units beneath them, and the groups above any that need them."""
     head = sheet.head
     headings = [" ".join(cell.split()) for cell in head[position]]
-    if position and _could_be_headings(head[position - 1]) and sum(map(bool, head[position - 1])) > 1:
+    if position and _could_be_headings(head[position - 1]) and any(head[position - 1][1:]):
         repeats, group = Counter(headings), ""
         for at, (heading, above) in enumerate(zip(headings, head[position - 1], strict=False)):
             group = " ".join(above.split()) or group
-            if heading and repeats[heading] > 1:
+            if heading and (repeats[heading] > 1 or _qualifies(group, heading)):
                 headings[at] = f"{group} {heading}".strip()
             elif not heading:
                 headings[at] = " ".join(above.split())

@@ -137,4 +137,42 @@ def test_a_title_about_noise_is_not_taken_for_the_headings():
 
 
 def test_another_weighting_named_in_the_title_is_pointed_out():
-    assert "other than A" in read("Weighting:,C", "Type,Level", "car,70").warnings[0]
+    assert "“Weighting: C”" in read("Weighting:,C", "Type,Level", "car,70").warnings[0]
+
+
+@pytest.mark.parametrize("group", [",,Leq", "Vehicle,,Peak level"])
+def test_a_group_above_the_heading_can_make_the_level_unfit(group):
+    assert asked(read(group, "Type,Lane,dB(A)", "car,1,61", "car,2,62")) == ["column:lmax_dba"]
+
+
+def test_groups_above_the_headings_tell_the_maximum_from_the_rest():
+    file = read(",Leq,Lmax", "Type,dBA,dB", "car,61,70", "car,62,71")
+    assert_clean(file)
+    assert levels(file) == [70, 71]
+
+
+@pytest.mark.parametrize(
+    "lines",
+    [
+        ("Meter set to SLOW", "Type,Level", "car,67"),
+        ("All readings are Leq", "Type,Level", "car,67"),
+        ("Type,Level,Unit", "car,67,dBC"),
+        ("Type,Level,Response", "car,67,Slow"),
+    ],
+)
+def test_an_unfit_setting_named_outside_the_heading_is_pointed_out(lines):
+    [warning] = read(*lines).warnings
+    assert "Check the meter's settings" in warning
+
+
+@pytest.mark.parametrize("title", ["Peak hour noise survey", "Background Leq 52 dB", "Fast response; slow traffic"])
+def test_a_title_that_only_sounds_like_a_setting_passes(title):
+    assert_clean(read(title, "Type,Level", "car,67"))
+
+
+def test_several_sites_are_pointed_out():
+    assert "several sites" in read("Site,Lmax", "Main St,70", "Elm St,60").warnings[0]
+
+
+def test_a_distance_other_than_the_usual_one_is_pointed_out():
+    assert "“50”" in read("Lmax,Distance (ft)", "70,50", "60,50").warnings[0]

@@ -4,8 +4,9 @@ import re
 
 import numpy as np
 
-from surveys.meters import HIGHEST_DBA, LOWEST_DBA, Descriptor, Weighting
-from surveys.readers.cells import Bools, Floats, Ints
+from surveys.conditions import EPA_DISTANCE_FT
+from surveys.meters import HIGHEST_DBA, LOWEST_DBA, Descriptor
+from surveys.readers.cells import HEAD_ROWS, Bools, Floats, Ints
 from surveys.readers.descriptors import describe_level
 from surveys.readers.findings import Findings, quoted
 from surveys.readers.passbys.columns import Plan
@@ -14,7 +15,7 @@ from surveys.readers.quantities import is_numeric, parse_quantity
 from surveys.readers.stamps import SECOND, is_stamp
 from surveys.readers.tables import Header, column_name
 from surveys.readers.times import NOT_A_TIME
-from surveys.readers.vocabulary import VOCABULARY, first_mentioned, says_nothing
+from surveys.readers.vocabulary import VOCABULARY, key, mentions, says, says_nothing
 
 # Fewer rows than this fall into a pattern by chance.
 _ENOUGH_ROWS = 10
@@ -142,20 +143,34 @@ def check_tally_labels(in_tally: Bools, plan: Plan, findings: Findings) -> None:
         )
 
 
-def check_weighting(plan: Plan, findings: Findings) -> None:
-    named = {first_mentioned(title, VOCABULARY["level"]["weighting"]) for title in findings.table.titles} - {None}
-    if plan.meter.weighting is None and named and Weighting.A not in named:
-        findings.warn(
-            "The lines above the headings name a weighting other than A, "
-            "but the levels are taken as A-weighted. Check the meter's settings."
-        )
-
-
-def check_distances(plan: Plan, findings: Findings) -> None:
-    for heading in plan.headings("distance"):
-        texts = [text for text in findings.table[heading].texts if not says_nothing(text)]
-        if len({(parse_quantity(text) or (text,))[0] for text in texts}) > 1:
+def check_settings(header: Header, plan: Plan, findings: Findings) -> None:
+    """What the level's heading leaves unsaid, a title or a column such as "Unit" may say."""
+    lines = [*header.titles]
+    for heading in findings.table.headings:
+        if says(heading, "setting"):
+            lines += [f"{heading} {text}" for text in findings.table[heading].texts[:HEAD_ROWS]]
+    for setting, proper in {"weighting": "A", "response": "fast", "descriptor": "maximum"}.items():
+        words = VOCABULARY["level"]["in_titles" if setting == "descriptor" else setting]
+        named = {name: line for line in lines for name in words if mentions(line, words[name])}
+        if named and proper not in named and getattr(plan.meter, setting) is None:
             findings.warn(
-                f"The column {quoted(heading)} holds several distances, but the levels are all taken as "
-                "measured at one. Split the file by distance."
+                f"The file says {quoted(min(named.values(), key=len))}, but an assessment needs "
+                "A-weighted maximum levels on the fast response. Check the meter's settings."
             )
+
+
+def check_places(plan: Plan, findings: Findings) -> None:
+    for name in ("distance", "site"):
+        for heading in plan.headings(name):
+            texts = [text for text in findings.table[heading].texts if not says_nothing(text)]
+            values = {(parse_quantity(text) or (key(text),))[0] for text in texts}
+            if len(values) > 1:
+                findings.warn(
+                    f"The column {quoted(heading)} holds several {name}s, but the levels are all taken as "
+                    f"measured at one. Split the file by {name}."
+                )
+            elif name == "distance" and values - {EPA_DISTANCE_FT}:
+                findings.warn(
+                    f"The distance of {quoted(texts[0])} under {quoted(heading)} is not read. "
+                    "Check that the survey's microphone distance agrees with it."
+                )

@@ -92,8 +92,8 @@ def _read_rows(
     doubts.check_meter_log(times, plan, findings)
     doubts.check_uncounted_tally(levels.start, plan, findings)
     doubts.check_tally_labels(levels.in_tally, plan, findings)
-    doubts.check_weighting(plan, findings)
-    doubts.check_distances(plan, findings)
+    doubts.check_settings(header, plan, findings)
+    doubts.check_places(plan, findings)
 
     rows = pd.DataFrame(
         {
