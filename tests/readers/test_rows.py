@@ -109,3 +109,39 @@ def test_counts_in_a_summary_beneath_the_vehicles_are_not_levels(title):
     file = read("Type,Level", "car,70", "bus,71", "", title, "car,45", "bus,31")
     assert levels(file) == [70, 71]
     assert file.warnings == ("Left out as totals or notes, not vehicles: rows 5, 6 and 7.",)
+
+
+def test_checks_of_the_meter_are_not_vehicles():
+    file = read(
+        "Time,Type,Lmax,Notes",
+        "07:00,,94.0,calibration",
+        "07:05,car,70,background",
+        "07:06,,71,",
+        "07:30,Ambient,48,",
+        "08:00,-,93.9,Cal check",
+        day="2026-10-14",
+    )
+    assert levels(file) == [70, 71]
+    assert file.warnings == ("Left out as totals or notes, not vehicles: rows 2, 5 and 6.",)
+
+
+def test_cal_at_a_calibrator_s_level_is_pointed_out():
+    assert "rows 2 and 4" in read("Type,Lmax", "Cal,94.0", "car,70", "Cal,93.8").warnings[0]
+    assert_clean(read("Type,Lmax", "CAL,94.0", "car,70", "CAL,68"))
+
+
+@pytest.mark.parametrize("label", ["Highest", "Loudest", "Range", "St dev"])
+def test_more_statistics_are_not_vehicles(label):
+    assert levels(read("No.,Lmax", "1,70", "2,71", "3,105", f"{label},35")) == [70, 71, 105]
+
+
+def test_levels_at_the_foot_with_nothing_beside_them_are_pointed_out():
+    file = read("Ref,Type,Lmax", *(f"a,car,{level}" for level in (70, 74) * 5), "85th percentile,,74", ",,72.4")
+    assert "rows 12 and 13" in file.warnings[0]
+
+
+@pytest.mark.parametrize("headings", ["Type,Leq,Speed mph", "Type,Lmax,Speed km/h"])
+def test_rows_beneath_a_changed_heading_are_not_read_as_before(headings):
+    file = read("Type,Lmax,Speed mph", "car,70,30", "", headings, "car,62,50")
+    assert levels(file) == [70]
+    assert "Another table" in problems(file)[-1]

@@ -105,3 +105,15 @@ def test_too_many_bytes_are_refused(monkeypatch):
 
 def test_the_size_limit_is_in_decimal_megabytes():
     assert MAX_BYTES == 500_000_000
+
+
+def test_a_gap_among_spaces_does_not_make_the_speed_a_level():
+    file = read("Type  Lmax  mph", "car   67.4  35", "car         45", "car   -     40", "car   70.0  40")
+    assert levels(file) == [67.4, None, 70.0]
+    assert problems(file)[0].startswith("Row 3: A cell is missing")
+
+
+def test_a_bare_decimal_comma_does_not_make_the_tenths_a_speed():
+    file = read("Lmax,mph,Notes", "67,4,30", "68,31,")
+    assert levels(file) == [68]
+    assert "decimal comma" in problems(file)[0]

@@ -19,6 +19,7 @@ from surveys.readers.vocabulary import VOCABULARY, key, mentions, says, says_not
 
 # Fewer rows than this fall into a pattern by chance.
 _ENOUGH_ROWS = 10
+_CALIBRATOR_DB = (94, 114)
 
 
 def check_text_rows(header: Header, plan: Plan, findings: Findings) -> None:
@@ -46,11 +47,19 @@ def check_text_rows(header: Header, plan: Plan, findings: Findings) -> None:
                 "The row has more cells than there are headings. Put quotation marks round any cell "
                 "that holds the separator, such as a number with a decimal comma.",
             )
+    if separator == " ":
+        held = [each for each in table.headings if each in names[:width] and each != plan.columns.get("notes")]
+        for heading in [each for each in held if table[each].filled().any()][-1:]:
+            findings.reject(
+                ~table[heading].filled(),
+                "",
+                "A cell is missing, and spaces do not show which. Write - in it, or save the file as CSV.",
+            )
     level = plan.columns.get("lmax_dba")
     if separator == "," and level in names[:-1]:
         following = names[names.index(level) + 1]
         if following in table.columns and following in (
-            plan.columns.get("notes"),
+            *plan.headings("notes", "speed_mph"),
             column_name(names.index(following)),
         ):
             tenths = table[following].where(lambda text: re.fullmatch(r"\d", text))
@@ -64,13 +73,13 @@ def check_text_rows(header: Header, plan: Plan, findings: Findings) -> None:
 
 def check_other_tables(header: Header, plan: Plan, findings: Findings) -> None:
     table = findings.table
-    if (starts := starts_other_table(table)).any():
+    if (starts := starts_other_table(table, plan)).any():
         rows = np.arange(len(table))
         latest_start = np.maximum.accumulate(np.where(starts, rows, -1))
         findings.reject(
             latest_start >= np.maximum.accumulate(np.where(table.starts_of_sheets(), rows, 0)),
             "",
-            "Another table, with its columns in other places, begins at "
+            "Another table, with other columns, begins at "
             f"{table.name_rows(np.flatnonzero(starts)[:1])}. Move it to a file of its own.",
         )
 
@@ -84,21 +93,38 @@ def check_other_tables(header: Header, plan: Plan, findings: Findings) -> None:
         findings.warn(f"The table is read from row {header.row}. The numbers above that were left out.")
 
 
-def check_unlabelled_average(levels: Floats, plan: Plan, findings: Findings) -> None:
-    """A formula beneath the levels, with no word to say what it is."""
+def check_foot(levels: Floats, plan: Plan, findings: Findings) -> None:
+    """Formulas beneath the levels, with no known word to say what they are."""
     table, described_by = findings.table, plan.headings("time", "category")
     if len(table) < _ENOUGH_ROWS or not described_by or "lmax_dba" not in plan.columns:
         return
-    if any(table[heading][len(table) - 1].strip() for heading in described_by):
+    filled = np.array([table[heading].filled() for heading in described_by])
+    foot = np.logical_and.accumulate(~filled.any(axis=0)[::-1])[::-1]
+    above = levels[~foot & np.isfinite(levels)]
+    if not (foot.any() and len(above) > foot.sum() and filled[:, ~foot].all(axis=1).any()):
         return
-    others = levels[:-1][np.isfinite(levels[:-1])]
-    always_described = any(table[heading].filled()[:-1].all() for heading in described_by)
-    if always_described and len(others) and abs(others.mean() - levels[-1]) <= 0.05:
-        findings.reject(
-            np.arange(len(table)) == len(table) - 1,
-            plan.columns["lmax_dba"],
-            "This seems to be the average of the levels above. Delete the row, or fill in the rest of it.",
+    findings.reject(
+        foot & (abs(levels - above.mean()) <= 0.05),
+        plan.columns["lmax_dba"],
+        "This seems to be the average of the levels above. Delete the row, or fill in the rest of it.",
+    )
+    if (counted := foot & ~findings.bad).any():
+        findings.warn(
+            f"The table ends with no time or category in {table.name_rows(counted)}. "
+            "Each level there is counted as a vehicle, so delete any that is a total."
         )
+
+
+def check_calibrations(levels: Floats, plan: Plan, findings: Findings) -> None:
+    """ "Cal" is one of the EPA's categories, and also what people write beside a calibrator's tone."""
+    for heading in plan.headings("category"):
+        named = findings.table[heading].where(lambda text: key(text) == "cal")
+        tones = np.isin(levels[named].round(), _CALIBRATOR_DB)
+        if len(tones) and tones.all():
+            findings.warn(
+                f"“Cal” in {findings.table.name_rows(named)} is read as a category of car. "
+                "Delete any row that is a calibration."
+            )
 
 
 def check_meter_log(times: Ints, plan: Plan, findings: Findings) -> None:

@@ -3,16 +3,18 @@
 import re
 from collections.abc import Iterable
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
 from surveys.readers.cells import Bools, Column, Ints
+from surveys.readers.descriptors import describe_level
 from surveys.readers.passbys.columns import LEVEL_FIELDS, Plan
 from surveys.readers.passbys.labels import Categories, exhaust_word
 from surveys.readers.quantities import is_numeric
 from surveys.readers.stamps import NONE, is_stamp, read_stamps
 from surveys.readers.tables import Table
-from surveys.readers.vocabulary import key, mark, plain, says, says_nothing
+from surveys.readers.vocabulary import VOCABULARY, first_mentioned, key, mark, plain, says, says_nothing
 
 _LONGEST_SUMMARY = 20  # rows
 _DITTO_MARKS = ('"', "''", "“", "”", "〃")
@@ -39,8 +41,8 @@ def vehicle_rows(table: Table, plan: Plan, categories: Categories) -> tuple[Tabl
         amid = doubtful < np.flatnonzero(has_number & ~labelled).max(initial=0)
         written |= amid & rows[plan.columns["category"]].where(lambda text: plain(text) and not _is_prose(text))
     repeated = _any(len(rows), (_repeats_heading(rows[heading], heading, described) for heading in levels))
-    # Headings that have moved stay, to be reported as a problem.
-    moved = starts_other_table(rows)
+    # Headings that have moved or changed stay, to be reported as a problem.
+    moved = starts_other_table(rows, plan)
     silent = blank | (repeated & ~moved)
     is_vehicle = moved | ((described | written | has_number[doubtful]) & ~summary & ~silent)
 
@@ -90,7 +92,9 @@ def _could_be_a_level(text: str) -> bool:
 
 
 def _is_summary_label(text: str) -> bool:
-    return len(text) < 60 and (says(text, "total") or says(text, "statistic") or text.rstrip().endswith(":"))
+    return len(text) < 60 and (
+        any(says(text, each) for each in ("total", "statistic", "meter_check")) or text.rstrip().endswith(":")
+    )
 
 
 def _describes_a_vehicle(rows: Table, plan: Plan, categories: Categories, labelled: Bools) -> Bools:
@@ -109,16 +113,23 @@ def _describes_a_vehicle(rows: Table, plan: Plan, categories: Categories, labell
     return found
 
 
+def _is_named(text: str) -> bool:
+    return not (says_nothing(text) or says(text, "meter_check"))
+
+
 def _is_summary(rows: Table, plan: Plan, described: Bools, table_length: int) -> Bools:
     """ "Total" is enough by itself. "Average" or "Max" might be a remark or a name."""
     free_text = plan.headings("notes", "exclusion_reason", "survey")
     first_level = min(map(rows.headings.index, plan.headings(*LEVEL_FIELDS)))
     can_tell = bool(plan.headings("time", "category"))
+    has_category = _any(len(rows), (rows[heading].where(_is_named) for heading in plan.headings("category")))
     found = np.zeros(len(rows), dtype=bool)
     for position, (heading, column) in enumerate(rows.columns.items()):
         labels = column.where_label(_is_summary_label)
         if not labels.any():
             continue
+        # A check of the meter has a time and a level, like a vehicle, but no category.
+        found |= column.where_label(lambda text: says(text, "meter_check")) & ~has_category
         codes = column.distinct[1]
         # What stands in row after row is data.
         labels &= np.bincount(codes)[codes] <= max(3, table_length / 3)
@@ -158,8 +169,8 @@ def _repeats_heading(column: Column, heading: str, described: Bools) -> Bools:
     return column.where_label(lambda text: key(text) == whole) | (column.where_label(is_part) & ~described)
 
 
-def starts_other_table(table: Table) -> Bools:
-    """Rows that repeat the headings in other columns, so that the cells beneath them would be misread."""
+def starts_other_table(table: Table, plan: Plan) -> Bools:
+    """Rows that repeat the headings in other columns, or with another quantity or unit among them."""
     repeats = np.zeros(len(table), dtype=np.int16)
     moved = np.zeros(len(table), dtype=bool)
     places = {key(heading): at for at, heading in enumerate(table.headings) if key(heading)}
@@ -168,4 +179,14 @@ def starts_other_table(table: Table) -> Bools:
         if found.any():
             repeats += found
             moved[found] |= column.take(found).map(lambda text: places[key(text)], int) != at
-    return moved & (repeats > 1)
+    changed = np.zeros(len(table), dtype=bool)
+    for heading in plan.headings("lmax_dba", "speed_mph"):
+        cells = table[heading].take(repeats > 0)
+        changed[repeats > 0] |= cells.where_label(partial(_measures_otherwise, heading=heading))
+    return changed | (moved & (repeats > 1))
+
+
+def _measures_otherwise(text: str, heading: str) -> bool:
+    if key(text) in key(heading) or says(text, "summary_heading"):
+        return False
+    return bool(describe_level(text) or first_mentioned(text, VOCABULARY["speed_units"]))
