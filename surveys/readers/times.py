@@ -12,10 +12,11 @@ from surveys.readers.choices import Choices
 from surveys.readers.findings import Findings, quoted
 from surveys.readers.stamps import DATE_ORDERS, DAY, NONE, SECOND, Stamps, is_stamp, read_stamps
 from surveys.readers.tables import Table
-from surveys.readers.vocabulary import says
+from surveys.readers.vocabulary import key, says
 
 NOT_A_TIME = np.iinfo(np.int64).min  # NaT, as a number
 _EPOCH = datetime(1970, 1, 1)
+_HOUR = 3600 * SECOND
 _MICROSECOND = timedelta(microseconds=1)
 _ORDER_NAMES = {"dmy": "Day first", "mdy": "Month first", "ymd": "Year first"}
 # A smaller step back within the repeated hour is two rows out of order, not the clocks changing.
@@ -41,6 +42,7 @@ def read_times(table: Table, headings: list[str], choices: Choices, time_zone: s
         if (day != NONE).any():
             findings.warn("The file gives dates but no times of day, so the vehicles have no time.")
         return np.full(len(table), NOT_A_TIME)
+    clock = _on_24_hours(table, clock, findings)
     if (day == NONE).any():
         day = _fill_days(table, day, clock, choices, findings)
     known = timed & (day != NONE)
@@ -64,6 +66,8 @@ def _parts(table: Table, heading: str, choices: Choices, findings: Findings) -> 
     stamps = read_stamps(table[heading])
     order = choices.date_order if choices.date_order in DATE_ORDERS else _date_order(table, heading, stamps, findings)
     day = stamps.days(order)
+    if says(heading, "utc"):
+        stamps.offset[stamps.offset == NONE] = 0
     # Among dates with times, a spreadsheet writes midnight as the date alone.
     if (date_only := (day != NONE) & (stamps.clock == NONE)).any() and (day[~date_only] != NONE).any():
         stamps.clock[date_only] = 0
@@ -81,6 +85,23 @@ def _parts(table: Table, heading: str, choices: Choices, findings: Findings) -> 
     if (bad := stamps.unreadable | misordered).any():
         return np.where(bad, NONE, day), np.where(bad, NONE, stamps.clock), stamps.offset
     return day, stamps.clock, stamps.offset
+
+
+def _on_24_hours(table: Table, clock: Ints, findings: Findings) -> Ints:
+    """Apply a column of AM and PM. Without one, point out times that seem to need it."""
+    on_dial = (clock >= _HOUR) & (clock < 13 * _HOUR)
+    for column in table.columns.values():
+        if key(column[0]) in ("am", "pm"):
+            half = column.map(lambda text: {"am": 0, "pm": DAY // 2}.get(key(text), NONE), np.int64)
+            return np.where(on_dial & (half != NONE), clock % (DAY // 2) + half, clock)
+    if on_dial[clock != NONE].all():
+        fell = on_dial[1:] & (clock[:-1] >= 11 * _HOUR) & (clock[1:] < 5 * _HOUR)
+        if fell.any():
+            findings.warn(
+                f"The clock falls back at {table.name_rows(np.flatnonzero(fell) + 1)}. "
+                "Times are read on the 24-hour clock, so add PM to any in the afternoon."
+            )
+    return clock
 
 
 def _date_order(table: Table, heading: str, stamps: Stamps, findings: Findings) -> str:

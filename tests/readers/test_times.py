@@ -136,3 +136,25 @@ def test_otherwise_the_clock_is_taken_as_not_yet_changed(cell, utc, hour):
 def test_a_control_character_after_a_serial_number_makes_a_bad_row():
     serials = [f"46309.{at:03}" for at in range(20)]
     assert timed(*serials, "46309.5\x1f").bad_rows == 1
+
+
+def test_am_and_pm_may_have_their_own_column():
+    file = read("Time,AM/PM,Lmax", "12:10,AM,70", "11:50,AM,70", "12:05,PM,70", "1:10,p.m.,70", day="2026-10-14")
+    assert_clean(file)
+    assert [time[11:16] for time in times(file)] == ["00:10", "11:50", "12:05", "13:10"]
+
+
+def test_an_afternoon_without_pm_is_pointed_out():
+    assert "row 4" in timed("11:50", "12:50", "1:10", day="2026-10-14").warnings[0]
+
+
+def test_a_heading_can_say_that_times_are_in_utc():
+    assert times(read("Time (UTC),Lmax", "2026-10-14 07:00,70", time_zone="America/New_York")) == [
+        "2026-10-14 07:00:00"
+    ]
+
+
+def test_minutes_and_seconds_are_not_a_time_of_day():
+    file = read("Time (mm:ss),Lmax", "12:45,70", "27:10,71", day="2026-10-14")
+    assert (times(file), levels(file)) == ([None, None], [70, 71])
+    assert times(read("Time (hh:mm:ss),Lmax", "12:45:00,70", day="2026-10-14")) == ["2026-10-14 12:45:00"]
