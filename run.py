@@ -33,9 +33,9 @@ def succeeds(*command: object) -> bool:
 
 
 def make_environment() -> None:
-    """Create .venv, unless a finished one is there and its Python still starts."""
-    finished = VENV / "created"
-    if finished.exists() and succeeds(PYTHON, "-c", ""):
+    """Create .venv, unless one is there whose Python is new enough, still starts and has pip."""
+    check = "import importlib.util, sys; sys.exit(sys.version_info < (3, 11) or not importlib.util.find_spec('pip'))"
+    if succeeds(PYTHON, "-c", check):
         return
     print("Creating a private Python environment in .venv ...", flush=True)
     if not succeeds(sys.executable, "-m", "venv", "--clear", VENV):
@@ -43,7 +43,6 @@ def make_environment() -> None:
             f"Could not create {VENV}. Check that you may write to that folder. "
             "On Debian or Ubuntu, run `sudo apt install python3-venv` first."
         )
-    finished.touch()
 
 
 def install(*names: str) -> None:
@@ -56,7 +55,8 @@ def install(*names: str) -> None:
     if not succeeds(PYTHON, "-m", "pip", "install", *options, *[f"--requirement={name}" for name in names]):
         sys.exit(
             "The install failed; the lines above say where. Check the internet connection and the free "
-            "disk space, then run this again. Your data has not been touched."
+            "disk space, then run this again. If they say that no matching version was found, use a 64-bit "
+            "Python 3.13 instead (on Windows, the x64 one) and delete .venv. Your data has not been touched."
         )
     for stamp, digest in digests.items():
         stamp.write_text(digest)
@@ -78,6 +78,7 @@ def main() -> None:
     )
     parser.add_argument("--port", type=int, default=8000, help="the port to serve on (default 8000)")
     parser.add_argument("--no-browser", action="store_true", help="do not open the browser")
+    parser.add_argument("--lan", action="store_true", help="also serve phones on the local network")
     if sys.argv[1:2] == ["test"]:
         make_environment()
         install("requirements.txt", "requirements-dev.txt")

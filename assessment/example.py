@@ -7,7 +7,7 @@ from surveys.accounts.actions import add_member
 from surveys.accounts.models import Jurisdiction, Role, User
 from surveys.actions.measurements import add_tallies
 from surveys.actions.sites import create_site, create_survey
-from surveys.conditions import Kinds, Reflectors
+from surveys.conditions import EPA_HEIGHT_FT, Kinds, Reflectors
 from surveys.meters import Descriptor, MeterClass, Response, Weighting
 
 CREDIT = (
@@ -18,6 +18,7 @@ CREDIT = (
 PROTOCOL = {
     "observer": "Bolt Beranek and Newman, for the EPA",
     "kinds": Kinds.NO_TRUCKS,
+    "height_ft": EPA_HEIGHT_FT,
     "reflectors": Reflectors.CLEAR,
     "meter_model": "Digital, ANSI S1.4-1971 Type S1A",
     "meter_class": MeterClass.CLASS_1,

@@ -1,9 +1,11 @@
+import re
+
 from django import forms
 from django.db.models import F, Q
 from django.db.models.functions import Lower
 
 from assessment.wording.findings import Finding
-from surveys.accounts.forms import PageForm
+from surveys.accounts.forms import PageForm, QueryForm
 from surveys.models.sites import SiteQuerySet
 
 ORDERS: dict[str, Lower | F] = {
@@ -16,12 +18,10 @@ ORDERS: dict[str, Lower | F] = {
 DEFAULT_ORDER = "-gain"
 
 
-class SiteFilter(forms.Form):
-    """The dashboard's query string. A value that makes no sense is ignored."""
-
-    q = forms.CharField(required=False)
+class SiteFilter(QueryForm):
+    q = forms.CharField(label="Search by name or code")
     show = forms.ChoiceField(
-        required=False,
+        label="Finding",
         choices=[
             ("", "All findings"),
             *Finding.choices(),
@@ -29,26 +29,23 @@ class SiteFilter(forms.Form):
             ("archived", "Archived sites"),
         ],
     )
-    sort = forms.ChoiceField(required=False, choices=[(sign + key, key) for key in ORDERS for sign in ("", "-")])
+    sort = forms.ChoiceField(choices=[(sign + key, key) for key in ORDERS for sign in ("", "-")])
 
     @property
     def order(self) -> str:
-        return self._value("sort") or DEFAULT_ORDER
+        return self.value("sort") or DEFAULT_ORDER
 
     def apply(self, sites: SiteQuerySet) -> SiteQuerySet:
-        show = self._value("show")
+        show = self.value("show")
         sites = sites.filter(archived=show == "archived")
         if show not in ("", "archived"):
             sites = sites.filter(summary__finding="" if show == "empty" else show)
-        for word in self._value("q").split()[:10]:
-            sites = sites.filter(Q(name__icontains=word[:120]) | Q(code__iexact=word[:120]))
+        # A pattern, because SQLite's LIKE ignores case in ASCII only.
+        for word in self.value("q").split()[:10]:
+            sites = sites.filter(Q(name__iregex=re.escape(word[:120])) | Q(code__iexact=word[:120]))
         column = ORDERS[self.order.removeprefix("-")]
         direction = column.desc if self.order.startswith("-") else column.asc
         return sites.order_by(direction(nulls_last=True), Lower("name"), "code")
-
-    def _value(self, name: str) -> str:
-        self.is_valid()
-        return str(self.cleaned_data.get(name, ""))
 
 
 class IssueForm(PageForm, forms.Form):

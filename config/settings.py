@@ -20,6 +20,7 @@ SECRET_KEY = os.environ.get("PASSBY_SECRET_KEY") or lazy(environment.kept_secret
 
 DEBUG = environment.flag("PASSBY_DEBUG")
 ALLOWED_HOSTS = ["localhost", "127.0.0.1", "[::1]", *environment.names("PASSBY_HOSTS")]
+LAN_ADDRESS: str | None = None  # `serve --lan` sets it, and adds this computer's addresses to ALLOWED_HOSTS
 EXTRA_FONT_DIR = environment.folder("PASSBY_FONT_DIR")
 
 INSTALLED_APPS = [
@@ -32,6 +33,7 @@ INSTALLED_APPS = [
     "axes",
     "crispy_forms",
     "crispy_bootstrap5",
+    "django_htmx",
     "config",
     "surveys.accounts",
     "surveys",
@@ -72,6 +74,7 @@ TEMPLATES = [
 CRISPY_ALLOWED_TEMPLATE_PACKS = ["bootstrap5"]
 CRISPY_TEMPLATE_PACK = "bootstrap5"
 CRISPY_FAIL_SILENTLY = False
+DATA_UPLOAD_MAX_NUMBER_FIELDS = 12_100  # a full typing grid: 2,000 rows of six cells
 MESSAGE_TAGS = {message_levels.ERROR: "danger"}
 
 DATABASES = {

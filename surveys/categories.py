@@ -56,6 +56,9 @@ class Catalogue:
     def __contains__(self, code: object) -> bool:
         return any(category.code == code for category in self)
 
+    def choices(self) -> list[tuple[str, str]]:
+        return [(category.code, category.name) for category in self]
+
     def including(self, local: Iterable[Category]) -> "Catalogue":
         """Add a jurisdiction's own categories. One with a built-in code takes that one's place."""
         by_code = {category.code: category for category in (*self, *local)}

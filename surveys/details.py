@@ -27,6 +27,7 @@ LABELS = {
     "distance_ft": "Microphone from the lane centre",
     "height_ft": "Microphone height",
     "past_stop_ft": "Microphone past the stop line",
+    "confirmed": "Position confirmed",
     "reflectors": "Walls, signs or parked cars",
     "meter_model": "Meter make and model",
     "meter_class": "Meter class",
@@ -83,6 +84,10 @@ def unit_of(field: str, units: Units) -> Unit | None:
         "dba": Unit("dB"),
     }
     return by_suffix.get(field.rpartition("_")[2])
+
+
+def counted(n: int, one: str, many: str = "") -> str:
+    return f"{n:,} {one if n == 1 else many or one + 's'}"
 
 
 def written_date(day: date) -> str:

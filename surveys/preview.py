@@ -1,6 +1,7 @@
 """A file as it was understood, for the user to check before it is imported."""
 
 from dataclasses import dataclass
+from types import SimpleNamespace
 from typing import Any
 
 import numpy as np
@@ -19,9 +20,12 @@ class Bar:
     percent_of_tallest: float
 
 
-def first_rows(frame: pd.DataFrame) -> list[dict[Any, Any]]:
+def first_rows(frame: pd.DataFrame) -> list[Any]:
     head = frame.head(FIRST_ROWS)
-    return head.astype(object).where(head.notna(), None).to_dict("records")
+    return [
+        SimpleNamespace(**row)
+        for row in head.astype(object).where(head.notna(), None).rename(columns=str).to_dict("records")
+    ]
 
 
 def level_bars(file: PassbyFile) -> list[Bar]:

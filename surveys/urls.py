@@ -1,7 +1,7 @@
 from django.urls import include, path, register_converter
 
 from surveys.downloads import SpreadsheetFormat
-from surveys.views import categories, passbys, sites, surveys, uploads
+from surveys.views import categories, grid, passbys, review, roadside, sites, surveys, uploads
 
 register_converter(SpreadsheetFormat, "sheet")
 
@@ -20,11 +20,14 @@ site = [
     path("history/", sites.site_history, name="site_history"),
     path("surveys/", sites.site_surveys, name="site_surveys"),
     path("surveys/new/", surveys.add_survey, name="add_survey"),
+    path("roadside/", roadside.start, name="start_roadside"),
     path("upload/", uploads.upload_new_survey, name="upload_new_survey"),
 ]
 survey = [
     path("", surveys.survey, name="survey"),
-    path("vehicles/", surveys.survey_vehicles, name="survey_vehicles"),
+    path("vehicles/", review.vehicles, name="survey_vehicles"),
+    path("history/", review.history, name="survey_history"),
+    path("type/<slug:kind>/", grid.type_in, name="type_in"),
     path("edit/", surveys.edit_survey, name="edit_survey"),
     path("archive/", surveys.archive_survey, {"archived": True}, name="archive_survey"),
     path("restore/", surveys.archive_survey, {"archived": False}, name="restore_survey"),
@@ -32,14 +35,10 @@ survey = [
     path("passbys/new/", passbys.add_passby, name="add_passby"),
     path("upload/", uploads.upload_to_survey, name="upload_to_survey"),
 ]
-passby = [
-    path("", passbys.edit_passby, name="edit_passby"),
-    path("delete/", passbys.delete_passby, {"deleted": True}, name="delete_passby"),
-    path("restore/", passbys.delete_passby, {"deleted": False}, name="restore_passby"),
-]
 upload = [
     path("", uploads.check_upload, name="upload"),
     path("import/", uploads.import_upload, name="import_upload"),
+    path("progress/", uploads.progress, name="upload_progress"),
     path("discard/", uploads.discard_upload, name="discard_upload"),
     path("undo/", uploads.withdraw_upload, {"withdrawn": True}, name="undo_upload"),
     path("restore/", uploads.withdraw_upload, {"withdrawn": False}, name="restore_upload"),
@@ -51,7 +50,11 @@ urlpatterns = [
     path("jurisdictions/<slug:slug>/", include(jurisdiction)),
     path("sites/<uuid:pk>/", include(site)),
     path("surveys/<uuid:pk>/", include(survey)),
-    path("passbys/<int:pk>/", include(passby)),
+    path("changes/<int:pk>/undo/", review.undo_change, name="undo_change"),
     path("uploads/<uuid:uuid>/", include(upload)),
+    path("roadside/", roadside.home, name="roadside_home"),
+    path("roadside/worker.js", roadside.worker, name="roadside_worker"),
+    path("roadside/<uuid:pk>/", roadside.screen, name="roadside"),
+    path("roadside/<uuid:pk>/entries/", roadside.entries, name="roadside_entries"),
     path("photos/<uuid:pk>.jpg", sites.photo, name="photo"),
 ]

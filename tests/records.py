@@ -7,6 +7,7 @@ import re
 from pathlib import Path
 
 from django.core.files.uploadedfile import SimpleUploadedFile
+from django.urls import reverse
 from pypdf import PdfReader
 
 from assessment.methods.counts import LevelCount
@@ -87,8 +88,15 @@ def pdf_pages(content):
     return [squeezed(page.extract_text()) for page in PdfReader(io.BytesIO(content)).pages]
 
 
-def form_values(response, **changes):
+def form_values(response, form="form", **changes):
     """What a browser would send back from the page's form, with these fields changed."""
-    values = {field.html_name: field.value() for field in response.context["form"]}
+    values = {field.html_name: field.value() for field in response.context[form]}
     values = {name: value for name, value in values.items() if value is not None and value is not False}
     return {**values, **changes}
+
+
+def correct(client, row, **changes):
+    """Edit a passby or a tally row in place."""
+    kind = "tally" if hasattr(row, "count") else ""
+    address = reverse("survey_vehicles", args=[row.survey.pk], query={"edit": row.pk, "kind": kind})
+    return client.post(address, form_values(client.get(address), "editor", **changes), follow=True)

@@ -10,6 +10,8 @@ from pathlib import Path
 
 from tests.records import ROOT
 
+OTHER_NAME = "laptop.test"  # the browser tests map it to loopback
+
 
 @dataclass
 class Server:
@@ -25,7 +27,8 @@ def command(*arguments):
 
 
 def environment(data_dir):
-    return {**os.environ, "PASSBY_DATA_DIR": str(data_dir), "DJANGO_SETTINGS_MODULE": "config.settings"}
+    own = {"PASSBY_DATA_DIR": str(data_dir), "PASSBY_HOSTS": OTHER_NAME, "DJANGO_SETTINGS_MODULE": "config.settings"}
+    return {**os.environ, **own, "PYTHONUTF8": "1"}
 
 
 @contextmanager

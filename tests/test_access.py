@@ -14,7 +14,6 @@ from assessment.models import Report
 from surveys.accounts.actions import invite
 from surveys.actions import uploads
 from surveys.actions.sites import edit_site
-from surveys.models import Passby
 from surveys.readers import Choices
 from tests.records import as_csv, body, fleet, import_file
 
@@ -25,18 +24,18 @@ ROUTES = {
         "jurisdiction": "dashboard dashboard_chart reports guide printed_guide field_sheet template",
         "site": "site site_chart export_results export_data site_reports draft_report draft_cover "
         "site_history site_surveys",
-        "survey": "survey survey_vehicles export_survey",
+        "survey": "survey survey_vehicles survey_history export_survey",
         "upload": "original_upload",
         "report": "report report_file",
         "photo": "photo",
     },
     "surveyor": {
         "jurisdiction": "add_site upload_new_site",
-        "site": "edit_site archive_site restore_site add_survey upload_new_survey issue_report",
-        "survey": "edit_survey archive_survey restore_survey add_passby upload_to_survey",
-        "passby": "edit_passby delete_passby restore_passby",
+        "site": "edit_site archive_site restore_site add_survey upload_new_survey start_roadside issue_report",
+        "survey": "edit_survey archive_survey restore_survey add_passby upload_to_survey type_in roadside roadside_entries",
+        "change": "undo_change",
         "upload": "undo_upload restore_upload rejected_rows",
-        "draft": "upload import_upload discard_upload",
+        "draft": "upload import_upload upload_progress discard_upload",
     },
     "admin": {
         "jurisdiction": "edit_jurisdiction people categories add_category remove_category",
@@ -52,15 +51,16 @@ GUARDED = [
 ]
 MORE_ARGUMENTS = {
     "template": ["tally", "xlsx"],
+    "type_in": ["tally"],
     "site_chart": ["histogram"],
     "export_results": ["csv"],
     "export_data": ["xlsx"],
     "export_survey": ["csv"],
 }
 SERVER_ADMIN = ["add_jurisdiction", "open_example"]
-SIGNED_IN = ["home", "account", "change_password", "sign_out"]
+SIGNED_IN = ["home", "roadside_home", "account", "change_password", "sign_out"]
 # The last three need a token: tests/accounts covers them.
-PUBLIC = ["health", "sign_in", "forgot_password", "first_run", "accept_invitation", "reset_password"]
+PUBLIC = ["health", "roadside_worker", "sign_in", "forgot_password", "first_run", "accept_invitation", "reset_password"]
 
 
 def all_routes(resolver=None):
@@ -98,7 +98,7 @@ def keys(town, site, admin, viewer):
         "jurisdiction": town.slug,
         "site": site.pk,
         "survey": survey.pk,
-        "passby": Passby.objects.get().pk,
+        "change": survey.history.first().pk,
         "upload": survey.uploads.get().uuid,
         "draft": draft.uuid,
         "report": report.pk,
@@ -131,7 +131,7 @@ def test_a_route_admits_its_roles_and_no_one_else(name, least, record, keys, sig
         assert outcomes
         for status, location, wrote in outcomes:
             if who in ROLES[ROLES.index(least) :]:
-                assert status in (200, 302), who
+                assert status in ((400,) if name == "roadside_entries" else (200, 302)), who  # it takes only JSON
                 assert not location.startswith(reverse("sign_in")), who
             else:
                 assert (status, wrote) == (404, False), who
@@ -156,7 +156,7 @@ def test_personal_pages_need_only_an_account(name, signed_in, viewer, surveyor, 
     assert attempt(Client(), "post", reverse(name))[1].startswith(f"{reverse('sign_in')}?next=")
 
 
-@pytest.mark.parametrize("name", PUBLIC[:3])
+@pytest.mark.parametrize("name", PUBLIC[:-3])
 def test_public_pages_open_for_everyone(name, signed_in, viewer, surveyor, admin, outsider):
     for client in (Client(), *map(signed_in, (viewer, surveyor, admin, outsider))):
         assert client.get(reverse(name)).status_code == 200

@@ -11,8 +11,9 @@ from assessment.methods.groups import Group
 from assessment.methods.obstacles import Conclusion, Obstacle
 from assessment.published.epa import FIGURES
 from assessment.wording.answers import placed
-from assessment.wording.phrases import MEASURES, ZONES, counted, db, decimal, ranked
+from assessment.wording.phrases import MEASURES, ZONES, db, decimal, ranked
 from surveys.conditions import EPA_DISTANCE_FT
+from surveys.details import counted
 from surveys.units import Units
 
 if TYPE_CHECKING:

@@ -12,8 +12,8 @@ from assessment.wording import explanations, tables
 from assessment.wording.answers import answers
 from assessment.wording.caveats import STANDING, caveats, missing_details
 from assessment.wording.findings import finding_of, headline, key_figures, standfirst
-from assessment.wording.phrases import counted, group_name, setting
-from surveys.details import written_date
+from assessment.wording.phrases import group_name, setting
+from surveys.details import counted, written_date
 
 # The summary must stay on one page, so it takes the gravest caveats up to this many characters.
 SUMMARY_CAVEAT_CHARACTERS = 480

@@ -7,9 +7,10 @@ from assessment.methods.epa import Assessment
 from assessment.methods.groups import Group
 from assessment.methods.obstacles import FEWEST_VEHICLES, Conclusion, Obstacle
 from assessment.wording.findings import SMALLEST_GAIN_DB
-from assessment.wording.phrases import ZONES, counted, db, decimal, group_noun, listed, ranked
+from assessment.wording.phrases import ZONES, db, decimal, group_noun, listed, ranked
 from surveys.categories import UNCLASSIFIED
 from surveys.conditions import Kinds
+from surveys.details import counted
 
 NO_VERDICT = "No verdict."
 NOT_ESTIMATED = "Not estimated."

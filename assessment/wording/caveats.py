@@ -6,8 +6,9 @@ from assessment.methods.obstacles import Conclusion, Obstacle
 from assessment.methods.pooling import Mismatch
 from assessment.methods.protocol import Item, Outcome, SurveyRecord, check_protocol
 from assessment.result import Result
-from assessment.wording.phrases import counted, db, decimal, group_noun, listed, lowered
+from assessment.wording.phrases import db, decimal, group_noun, listed, lowered
 from assessment.wording.protocol import departure
+from surveys.details import counted
 
 # On the first page of every report.
 STANDING = (

@@ -6,10 +6,11 @@ from assessment.methods.bands import Position
 from assessment.methods.epa import Assessment
 from assessment.methods.obstacles import FEWEST_VEHICLES, Conclusion, Obstacle
 from assessment.result import Result
-from assessment.wording.phrases import counted, db, decimal, group_noun, ranked
+from assessment.wording.phrases import db, decimal, group_noun, ranked
 from surveys.categories import UNCLASSIFIED
 from surveys.choices import Choice
 from surveys.conditions import EPA_DISTANCE_FT
+from surveys.details import counted
 
 # Below this a gain shows as 0.0 dB.
 SMALLEST_GAIN_DB = 0.05

@@ -27,10 +27,6 @@ def db(value: float) -> str:
     return f"{decimal(value)}\N{NO-BREAK SPACE}dB"
 
 
-def counted(n: int, one: str, many: str = "") -> str:
-    return f"{n:,} {one if n == 1 else many or one + 's'}"
-
-
 def listed(items: Sequence[str]) -> str:
     """ "a, b and c", with semicolons if the items have commas or "and" of their own."""
     if len(items) < 2:

@@ -11,10 +11,11 @@ from assessment.result import Result
 from assessment.wording import protocol
 from assessment.wording.answers import placed
 from assessment.wording.caveats import MISMATCHES
-from assessment.wording.phrases import ZONES, counted, decimal, group_name, listed
+from assessment.wording.phrases import ZONES, decimal, group_name, listed
 from surveys import details
 from surveys.categories import LIGHT
 from surveys.conditions import EPA_DISTANCE_FT
+from surveys.details import counted
 
 OUTCOMES = {
     Outcome.MET: "Met",

@@ -4,13 +4,14 @@ import hashlib
 from collections.abc import Mapping
 
 from django.contrib.auth.tokens import PasswordResetTokenGenerator
+from django.db.models import Q
 from django.http import HttpRequest
 from django.urls import reverse
 from django.utils.crypto import salted_hmac
 from django.utils.encoding import force_bytes
 from django.utils.http import urlsafe_base64_encode
 
-from surveys.accounts.models import User
+from surveys.accounts.models import Membership, Role, User
 
 
 class SignedInRequest(HttpRequest):
@@ -39,8 +40,10 @@ def first_run_path() -> str:
 
 class ResetTokens(PasswordResetTokenGenerator):
     def _make_hash_value(self, user: User, timestamp: int) -> str:
-        # An admin may hold this link. It must not open a jurisdiction that its user joins afterwards.
-        joined = sorted(user.memberships.values_list("pk", flat=True))
+        # An admin may hold this link. It must not open a jurisdiction that its user joins afterwards,
+        # nor outlive its holder's role.
+        admins = Q(role=Role.ADMIN, jurisdiction__in=user.memberships.values("jurisdiction"))
+        joined = sorted(Membership.objects.filter(Q(user=user) | admins).values_list("pk", flat=True))
         return f"{super()._make_hash_value(user, timestamp)}{joined}"
 
 

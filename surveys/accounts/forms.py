@@ -1,3 +1,4 @@
+from collections.abc import Iterable
 from functools import cache
 from typing import Any, ClassVar
 from zoneinfo import available_timezones
@@ -34,12 +35,30 @@ class PageForm(forms.BaseForm):
         cells = [Div(*names, css_class="form-row") for names in shown if names]
         return Fieldset(legend, *cells) if legend and cells else Div(*cells)
 
+    def set_choices(self, name: str, choices: Iterable[tuple[str, str]]) -> None:
+        field = self.fields[name]
+        assert isinstance(field, forms.ChoiceField)
+        field.choices = list(choices)
+
     def refuse(self, refusal: Refused) -> None:
         self.add_error(None, str(refusal))
 
     def values(self) -> dict[str, Any]:
         """The keyword arguments for the form's action."""
         return dict(self.cleaned_data)
+
+
+class QueryForm(PageForm, forms.Form):
+    """A list's query string. Every field is optional, and a value that makes no sense is ignored."""
+
+    def __init__(self, *args: Any, **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        for field in self.fields.values():
+            field.required = False
+
+    def value(self, name: str) -> Any:
+        self.is_valid()
+        return self.cleaned_data.get(name) or ""
 
 
 class EditForm(PageForm):

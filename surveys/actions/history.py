@@ -15,12 +15,13 @@ def record_change(
     *,
     by: User | None,
     values: Mapping[str, tuple[Any, Any]] | None = None,
-) -> None:
+    rows: Mapping[str, Any] | None = None,
+) -> Change:
     site, survey = (subject.site, subject) if isinstance(subject, Survey) else (subject, None)
     plain = {
         field: [value.pk if isinstance(value, models.Model) else value for value in pair]
         for field, pair in (values or {}).items()
     }
-    Change.objects.create(site=site, survey=survey, by=by, summary=summary, values=plain)
     Site.objects.filter(pk=site.pk).mark_changed()
     site.refresh_from_db(fields=["data_version"])
+    return Change.objects.create(site=site, survey=survey, by=by, summary=summary, values=plain, rows=rows)

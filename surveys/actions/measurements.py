@@ -21,15 +21,9 @@ def add_passby(*, survey: Survey, by: User | None, **values: Any) -> Passby:
 
 
 @transaction.atomic
-def edit_passby(*, passby: Passby, version: int, by: User | None, **values: Any) -> None:
-    if changes := apply_edit(passby, values, version=version):
-        record_change(passby.survey, f"Corrected passby {passby.pk}", by=by, values=changes)
-
-
-@transaction.atomic
-def set_deleted(*, passby: Passby, deleted: bool, by: User | None) -> None:
-    if apply_edit(passby, {"deleted": deleted}, version=None):
-        record_change(passby.survey, f"{'Deleted' if deleted else 'Restored'} passby {passby.pk}", by=by)
+def edit_row(*, row: Passby | Tally, version: int, by: User | None, **values: Any) -> None:
+    if changes := apply_edit(row, values, version=version):
+        record_change(row.survey, f"Corrected {str(row).lower()}", by=by, values=changes)
 
 
 @transaction.atomic

@@ -1,5 +1,7 @@
 """Sites and their surveys."""
 
+from collections.abc import Iterable
+from datetime import date
 from itertools import count
 from typing import Any
 
@@ -68,8 +70,18 @@ def set_archived(*, subject: Site | Survey, archived: bool, by: User | None) -> 
         record_change(subject, f"{verb} the {subject._meta.verbose_name}", by=by)
 
 
+def dates_covering(survey: Survey, days: Iterable[date]) -> dict[str, date]:
+    """The dates that the survey needs to take in these days; none if it does already."""
+    recorded = {day for day in (survey.started_on, survey.ended_on) if day}
+    every = recorded | set(days)
+    if not every or (recorded and (min(every), max(every)) == (min(recorded), max(recorded))):
+        return {}
+    return {"started_on": min(every), "ended_on": max(every)}
+
+
 def _take_position(values: dict[str, Any]) -> dict[str, Any]:
-    return {name: values.pop(name) for name in Microphone.POSITION if name in values}
+    position = {name: values.pop(name) for name in Microphone.POSITION if name in values}
+    return position | {"confirmed": True} if "height_ft" in position else position
 
 
 def _with_photo_stored(values: dict[str, Any], jurisdiction: Jurisdiction) -> dict[str, Any]:

@@ -11,11 +11,11 @@ from django.utils import timezone
 
 from surveys.accounts.changes import Refused
 from surveys.accounts.models import Jurisdiction, User
+from surveys.actions import upload_checks as checks
 from surveys.actions.bulk import delete_rows, insert_rows
 from surveys.actions.history import record_change
-from surveys.actions.sites import create_site, create_survey, edit_survey
-from surveys.details import label, written, written_date
-from surveys.meters import Descriptor, Response, Weighting
+from surveys.actions.sites import create_site, create_survey, dates_covering, edit_survey
+from surveys.details import counted
 from surveys.models import Passby, Site, Survey, Tally, Upload, catalogue_of
 from surveys.readers import Choices, PassbyFile, read_passbys
 
@@ -23,7 +23,6 @@ PART_BYTES = 4_000_000
 DRAFT_LIFE = timedelta(days=1)
 # A live import touches its upload every few seconds.
 SILENCE_OF_A_DEAD_IMPORT = timedelta(minutes=2)
-ASSUMED_SETTINGS = {"weighting": Weighting.A, "response": Response.FAST, "descriptor": Descriptor.MAXIMUM}
 
 
 def read_file(data: bytes, *, jurisdiction: Jurisdiction, choices: Choices) -> PassbyFile:
@@ -31,10 +30,13 @@ def read_file(data: bytes, *, jurisdiction: Jurisdiction, choices: Choices) -> P
     return read_passbys(data, choices=choices, catalogue=catalogue, time_zone=jurisdiction.time_zone)
 
 
-def remembered_choices(data: bytes, *, jurisdiction: Jurisdiction) -> Choices:
+def read_upload(upload: Upload) -> PassbyFile:
+    return read_file(upload.original(), jurisdiction=upload.jurisdiction, choices=Choices.from_json(upload.choices))
+
+
+def remembered_choices(file: PassbyFile, *, jurisdiction: Jurisdiction) -> Choices:
     """The answers given for the last imported file that had the same headings."""
-    signature = read_file(data, jurisdiction=jurisdiction, choices=Choices()).layout.signature
-    alike = jurisdiction.uploads.published().filter(signature=signature).order_by("pk").last()
+    alike = jurisdiction.uploads.published().filter(signature=file.layout.signature).order_by("pk").last()
     # The sheet and the day belong to one file, and leaving rows out is for the user to choose each time.
     return replace(Choices.from_json(alike.choices), sheet=None, day=None, skip_unknown=False) if alike else Choices()
 
@@ -65,7 +67,7 @@ def keep_draft(
         choices=choices.to_json(),
         by=by,
     )
-    _refuse_repeat(upload)
+    checks.refuse_repeat(upload)
     upload.save()
     for start in range(0, len(data), PART_BYTES):
         upload.parts.create(compressed=zlib.compress(data[start : start + PART_BYTES], 1))
@@ -92,8 +94,9 @@ def import_upload(*, upload: Upload, file: PassbyFile, by: User | None, skip_bad
         raise Refused("Answer the questions about this file first.")
     if file.problems and not skip_bad_rows:
         raise Refused("This file has problems, so nothing was stored.")
+    file = checks.without_known_entries(upload, file) if file.has_good_rows else file
     if not file.has_good_rows:
-        raise Refused("This file has no vehicle that can be imported.")
+        raise Refused(" ".join(["This file has no vehicle to import.", *file.warnings[-1:]]))
     survey = _begin(upload, file, by)
     try:
         constants = {"microphone_id": survey.microphone.pk, "upload_id": upload.pk}
@@ -106,16 +109,42 @@ def import_upload(*, upload: Upload, file: PassbyFile, by: User | None, skip_bad
     return survey
 
 
+def import_at_once(*, file: PassbyFile, by: User | None, **draft: Any) -> Upload:
+    """Import the good rows of a file that needs no preview. `draft` is as for `keep_draft`."""
+    upload = keep_draft(by=by, **draft)
+    try:
+        import_upload(upload=upload, file=file, by=by, skip_bad_rows=True)
+    finally:
+        discard_draft(upload=upload)  # if it did not land
+    return upload
+
+
 @transaction.atomic
 def set_withdrawn(*, upload: Upload, withdrawn: bool, by: User | None) -> None:
     """Undo a whole import, or put it back."""
     assert upload.survey is not None
     if not withdrawn:
-        _refuse_repeat(upload)
+        checks.refuse_repeat(upload)
+        entries = Passby.objects.filter(upload=upload).exclude(entry_id=None).values("entry_id")
+        if Passby.objects.at(upload.survey.site).landed().exclude(upload=upload).filter(entry_id__in=entries).exists():
+            raise Refused("Vehicles in this file have since come from the roadside. Upload it again to add the rest.")
     status = Upload.Status.WITHDRAWN if withdrawn else Upload.Status.PUBLISHED
     if Upload.objects.finished().filter(pk=upload.pk).exclude(status=status).update(status=status):
         verb = "Undid" if withdrawn else "Restored"
         record_change(upload.survey, f"{verb} the import of {upload.filename}", by=by)
+        _set_learned(upload, forget=withdrawn, by=by)
+
+
+def _set_learned(upload: Upload, *, forget: bool, by: User | None) -> None:
+    """What the file told the survey goes and comes with its rows, unless it has been edited or is needed."""
+    survey = Survey.objects.get(pk=str(upload.survey_id))
+    if survey.uploads.published().filter(pk__gt=upload.pk).exists():
+        return  # a later file may have said the same
+    field = Survey._meta.get_field
+    pairs = {name: [field(name).to_python(each) for each in pair] for name, pair in upload.learned.items()}  # type: ignore[union-attr]
+    moves = {name: pair[::-1] if forget else pair for name, pair in pairs.items()}
+    if all(getattr(survey, name) == before for name, (before, _) in moves.items()):
+        edit_survey(survey=survey, version=None, by=by, **{name: after for name, (_, after) in moves.items()})
 
 
 def sweep_uploads() -> None:
@@ -130,9 +159,7 @@ def sweep_uploads() -> None:
 def _begin(upload: Upload, file: PassbyFile, by: User | None) -> Survey:
     if not Upload.objects.filter(pk=upload.pk, status=Upload.Status.DRAFT).update(status=Upload.Status.PENDING):
         raise Refused("This file is already being imported.")
-    _refuse_repeat(upload)
-    if upload.survey:
-        _refuse_other_settings(upload.survey, file)
+    checks.refuse_misfit(upload, file)
     site = upload.site or create_site(jurisdiction=upload.jurisdiction, by=by, **(upload.new_site or {}))
     survey = upload.survey or create_survey(site=site, by=by, **(upload.new_survey or {}))
     _touch(upload, site=site, survey=survey)
@@ -141,26 +168,24 @@ def _begin(upload: Upload, file: PassbyFile, by: User | None) -> Survey:
 
 @transaction.atomic
 def _publish(upload: Upload, survey: Survey, file: PassbyFile, by: User | None) -> None:
-    _refuse_repeat(upload)
+    checks.refuse_repeat(upload)
     survey.refresh_from_db()
     learned: dict[str, Any] = {
         name: str(value) for name, value in asdict(file.meter).items() if value and not getattr(survey, name)
     }
-    times = file.passbys["time"].dropna()
-    if len(times) and not (survey.started_on or survey.ended_on):
-        zone = upload.jurisdiction.zone
-        learned["started_on"] = times.min().astimezone(zone).date()
-        learned["ended_on"] = times.max().astimezone(zone).date()
+    learned |= dates_covering(survey, checks.days_of(upload, file))
+    before = {name: getattr(survey, name) for name in learned}
     edit_survey(survey=survey, version=None, by=by, **learned)
     _touch(
         upload,
         status=Upload.Status.PUBLISHED,
+        learned={name: [before[name], value] for name, value in learned.items()},
         signature=file.layout.signature,
         warnings=list(file.warnings),
         vehicles=file.vehicles,
         skipped_rows=file.bad_rows,
     )
-    record_change(survey, f"Imported {file.vehicles:,} vehicles from {upload.filename}", by=by)
+    record_change(survey, f"Imported {counted(file.vehicles, 'vehicle')} from {upload.filename}", by=by)
 
 
 def _touch(upload: Upload, **values: Any) -> None:
@@ -195,28 +220,3 @@ def _roll_back(upload: Upload) -> None:
 def _is_empty(survey: Survey, *, apart_from: Upload) -> bool:
     others = survey.uploads.exclude(pk=apart_from.pk)
     return not (Passby.objects.of(survey).exists() or Tally.objects.of(survey).exists() or others.exists())
-
-
-def _refuse_repeat(upload: Upload) -> None:
-    if upload.site is None:
-        return
-    earlier = upload.site.uploads.published().filter(digest=upload.digest).exclude(uuid=upload.uuid).first()
-    if earlier:
-        day = written_date(earlier.created_at.astimezone(upload.jurisdiction.zone))
-        raise Refused(
-            f"{upload.site} already has this file: {earlier.filename} was imported into {earlier.survey} on "
-            f"{day}. Importing it again would count its vehicles twice. To replace it, undo that import first."
-        )
-
-
-def _refuse_other_settings(survey: Survey, file: PassbyFile) -> None:
-    """One survey has one set of meter settings, and the level's heading may contradict them."""
-    has_data = any(model.objects.of(survey).recorded().exists() for model in (Passby, Tally))
-    units = survey.jurisdiction.units
-    for name, in_file in asdict(file.meter).items():
-        in_survey = getattr(survey, name) or (has_data and ASSUMED_SETTINGS[name])
-        if in_file and in_survey and in_file != in_survey:
-            raise Refused(
-                f"{label(name)}: this file’s heading says {written(name, in_file, units)}, and the survey’s is "
-                f"{written(name, in_survey, units)}. Correct the survey, or upload the file as a new one."
-            )

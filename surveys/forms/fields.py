@@ -1,6 +1,8 @@
 """Quantities in the jurisdiction's units, and photos."""
 
 import io
+import math
+from datetime import date
 from typing import Any
 
 from django import forms
@@ -33,12 +35,24 @@ LARGEST_PHOTO_PIXELS = 80_000_000
 PHOTO_SIDE_PIXELS = 1600
 
 
+def check_year(day: date) -> None:
+    if not 1970 <= day.year <= 2099:
+        raise forms.ValidationError("Check the year. It must be from 1970 to 2099.")
+
+
+def day_field(**kwargs: Any) -> forms.DateField:
+    return forms.DateField(widget=forms.DateInput({"type": "date"}, "%Y-%m-%d"), validators=[check_year], **kwargs)
+
+
 class QuantityField(forms.FloatField):
     """Shows and takes a number in the user's unit, and cleans to the stored one."""
 
     def __init__(self, unit: Unit, limits: tuple[float, float], stored: float | None, **kwargs: Any) -> None:
         super().__init__(localize=False, **kwargs)
         self.unit, self.limits, self.stored = unit, limits, stored
+        # The browser checks too, which matters at a roadside with no signal.
+        lowest, highest = (unit.shown(limit) * 100 for limit in limits)
+        self.widget.attrs |= {"min": math.floor(lowest) / 100, "max": math.ceil(highest) / 100}
 
     def prepare_value(self, value: Any) -> Any:
         return f"{round(self.unit.shown(value), 2):g}" if isinstance(value, int | float) else value
@@ -106,7 +120,7 @@ class RecordForm(PageForm):
                     help_text=field.help_text,
                 )
             elif isinstance(field, forms.DateField):
-                field.widget = forms.DateInput({"type": "date"}, format="%Y-%m-%d")
+                self.fields[name] = day_field(label=field.label, required=field.required, help_text=field.help_text)
             elif isinstance(field.widget, forms.Textarea):
                 field.widget.attrs["rows"] = 3
             elif isinstance(field, forms.ChoiceField) and not field.required:

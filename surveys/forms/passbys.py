@@ -6,8 +6,9 @@ from django import forms
 from django.utils import timezone
 
 from surveys.accounts.forms import EditForm
-from surveys.forms.fields import RecordForm
-from surveys.models import Passby, catalogue_of
+from surveys.forms.fields import RecordForm, check_year
+from surveys.models import Passby, Tally, catalogue_of
+from surveys.readers import MAX_VEHICLES
 
 
 class LocalTimeField(forms.DateTimeField):
@@ -28,7 +29,10 @@ class LocalTimeField(forms.DateTimeField):
             if value in (shown.isoformat(), shown.isoformat().removesuffix(":00")):
                 return self.stored
         with timezone.override(self.zone):
-            return super().to_python(value)
+            time = super().to_python(value)
+        if time:
+            check_year(time)
+        return time
 
 
 class PassbyForm(RecordForm, EditForm, forms.ModelForm):
@@ -36,10 +40,7 @@ class PassbyForm(RecordForm, EditForm, forms.ModelForm):
     notes = forms.CharField(required=False)
     exclusion_reason = forms.CharField(required=False)
 
-    sections = {
-        "": ["lmax_dba", "category exhaust", "visibly"],
-        "Optional": ["time speed_mph", "notes", "exclusion_reason"],
-    }
+    sections = {"": ["lmax_dba category exhaust", "time speed_mph notes", "visibly", "exclusion_reason"]}
     help_texts = {
         "lmax_dba": "Leave it empty for a vehicle that passed unmeasured.",
         "exhaust": "Judge it by ear, not by the level.",
@@ -62,7 +63,24 @@ class PassbyForm(RecordForm, EditForm, forms.ModelForm):
     def __init__(self, *args: Any, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
         self.fields["lmax_dba"].widget.attrs["autofocus"] = True
-        self.fields["category"] = forms.ChoiceField(
-            choices=[(category.code, category.name) for category in catalogue_of(self.jurisdiction)]
-        )
+        self.fields["category"] = forms.ChoiceField(choices=catalogue_of(self.jurisdiction).choices())
         self.fields["time"] = LocalTimeField(self.jurisdiction.zone, self.instance.time)
+
+
+class TallyForm(RecordForm, EditForm, forms.ModelForm):
+    """Not its interval, whose true edges depend on the rest of the tally."""
+
+    instance: Tally
+    count = forms.IntegerField(label="Vehicles", min_value=1, max_value=MAX_VEHICLES)
+    exclusion_reason = forms.CharField(required=False)
+
+    sections = {"": ["count category exhaust", "exclusion_reason"]}
+
+    class Meta:
+        model = Tally
+        fields = ["count", "category", "exhaust", "exclusion_reason"]
+
+    def __init__(self, *args: Any, **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        self.fields["count"].widget.attrs["autofocus"] = True
+        self.fields["category"] = forms.ChoiceField(choices=catalogue_of(self.jurisdiction).choices())

@@ -74,7 +74,7 @@ class SurveyForm(RecordForm, WithPhoto, EditForm, forms.ModelForm):
 
     def __init__(self, *args: Any, instance: Survey | None = None, **kwargs: Any) -> None:
         if instance:
-            kwargs["initial"] = {name: instance.recorded(name) for name in Microphone.POSITION}
+            kwargs["initial"] = {name: getattr(instance.microphone, name) for name in Microphone.POSITION}
         super().__init__(*args, instance=instance, **kwargs)
         self.fields[
             "reflectors"

@@ -2,10 +2,12 @@ from typing import Any
 
 from django import forms
 from django.core.files.uploadedfile import UploadedFile
+from django.urls import reverse
+from django.utils.html import format_html
 
 from surveys.accounts.forms import PageForm
 from surveys.conditions import EPA_HEIGHT_FT, EPA_PAST_STOP_FT, Flow
-from surveys.forms.fields import RecordForm
+from surveys.forms.fields import RecordForm, day_field
 from surveys.forms.sites import CAMPAIGN_HELP, FLOW_HELP, microphone_field
 from surveys.readers import ALL_SHEETS, FIELDS, MAX_BYTES, Choices, PassbyFile
 
@@ -18,7 +20,7 @@ class UploadForm(RecordForm, forms.Form):
     file = forms.FileField(
         label="File of passbys",
         help_text="A spreadsheet or CSV file, with one row per vehicle or a tally. You check it on the next page.",
-        widget=forms.FileInput({"accept": ".csv,.tsv,.txt,.xlsx,.xls,.ods"}),
+        widget=forms.FileInput({"accept": ".csv,.tsv,.txt,.xlsx,.xls,.ods", "data-most-megabytes": MAX_BYTES // 10**6}),
     )
 
     def __init__(self, *args: Any, **kwargs: Any) -> None:
@@ -54,6 +56,14 @@ class NewSiteUploadForm(UploadForm):
     sections = {"": ["name speed_limit_mph", "file"], "Check that these are right": ["distance_ft flow"]}
     help_texts = {"flow": FLOW_HELP}
 
+    def clean_name(self) -> str:
+        name: str = self.cleaned_data["name"]
+        if twin := self.jurisdiction.sites.active().filter(name__iexact=name).first():
+            link = reverse("upload_new_survey", args=[twin.pk])
+            words = 'There is a site of this name. <a href="{}">Add the file to it</a>, or choose another name.'
+            raise forms.ValidationError(format_html(words, link))
+        return name
+
 
 class ChoicesForm(PageForm, forms.Form):
     """The reader's questions about a file, and what it took as each column."""
@@ -75,6 +85,23 @@ class ChoicesForm(PageForm, forms.Form):
                 self._add(f"column:{field}", name, columns, layout.columns.get(field, NO_COLUMN))
         self.questions = [self[name] for name in self.fields if name in asked]
         self.mapping = [self[name] for name in self.fields if name not in asked]
+        self.fields["day"] = day_field(label="Day of the survey", required=False, initial=choices.day)
+        self.fields["forget"] = forms.BooleanField(required=False)
+
+    @property
+    def answers(self) -> list[str]:
+        """What the user has told Passby, about this file or an earlier one with the same headings."""
+        choices = self.choices
+        orders = {"dmy": "day first", "mdy": "month first", "ymd": "year first"}
+        return [
+            *(
+                f"{FIELDS[name]}: {f'the column “{heading}”' if heading else 'no column'}"
+                for name, heading in choices.columns.items()
+            ),
+            *([f"Dates are {orders[choices.date_order]}"] if choices.date_order in orders else []),
+            *([f"Speeds are in {choices.speed_unit}"] if choices.speed_unit else []),
+            *(f"“{word}” means {meaning}" for words in choices.values.values() for word, meaning in words.items()),
+        ]
 
     def _add(self, key: str, label: str, options: list[tuple[str, str]], initial: str) -> None:
         widget = forms.Select({"id": f"choice-{len(self.fields)}"})
@@ -84,7 +111,9 @@ class ChoicesForm(PageForm, forms.Form):
 
     def values(self) -> dict[str, Any]:
         choices = self.choices
+        if self.cleaned_data["forget"]:
+            return {"choices": Choices(sheet=choices.sheet, day=choices.day)}
         for key in self.changed_data:
             if answer := self.cleaned_data[key]:
-                choices = choices.answered(key, "" if answer == NO_COLUMN else answer)
+                choices = choices.answered(key, "" if answer == NO_COLUMN else str(answer))
         return {"choices": choices}

@@ -1,8 +1,12 @@
 from django.core.serializers.json import DjangoJSONEncoder
 from django.db import models
 
-from surveys.accounts.models import User
+from surveys.accounts.models import OwnedQuerySet, User
 from surveys.models.sites import Site, Survey
+
+
+class ChangeQuerySet(OwnedQuerySet["Change"]):
+    jurisdiction_path = "site__jurisdiction"
 
 
 class Change(models.Model):
@@ -14,6 +18,10 @@ class Change(models.Model):
     at = models.DateTimeField(auto_now_add=True)
     summary = models.TextField()
     values = models.JSONField(default=dict, encoder=DjangoJSONEncoder)  # field: [old, new], in stored units
+    # A change to many rows: {"model", "field", "new", "old": [[value, [[first key, last key], ...]], ...]}
+    rows = models.JSONField(null=True)
+
+    objects = ChangeQuerySet.as_manager()
 
     class Meta:
         ordering = ["-pk"]

@@ -1,17 +1,17 @@
-"""Passbys and tallies. These tables grow to millions of rows, so they index only their two foreign keys."""
+"""Passbys and tallies. These tables grow to millions of rows, so an import feeds only two indexes."""
 
-from typing import Any, Self
+from typing import Self
 from uuid import UUID
 
 from django.db import models
 from django.db.models import Count, F, Q, Sum
-from django.urls import reverse
+from django.db.models.functions import Coalesce
 
 from surveys.accounts.changes import Versioned
-from surveys.accounts.models import Jurisdiction, OwnedQuerySet, Row
+from surveys.accounts.models import Jurisdiction, OwnedQuerySet, Row, User
 from surveys.categories import UNCLASSIFIED, Exhaust
 from surveys.meters import HIGHEST_DBA, LOWEST_DBA
-from surveys.models.sites import Microphone, Survey
+from surveys.models.sites import Microphone, Site, Survey
 from surveys.models.uploads import Upload
 
 
@@ -29,6 +29,9 @@ class MeasurementQuerySet(OwnedQuerySet[Row]):
 
     def of(self, *surveys: Survey) -> Self:
         return self.filter(microphone__survey__in=surveys)
+
+    def at(self, site: Site) -> Self:
+        return self.filter(microphone__survey__site=site)
 
     def counted(self) -> Self:
         """What enters a result. Nothing else repeats these conditions."""
@@ -65,10 +68,6 @@ class Measurement(Versioned):
     def jurisdiction(self) -> Jurisdiction:
         return self.survey.jurisdiction
 
-    @property
-    def trail(self) -> list[Any]:
-        return [*self.survey.trail, self]
-
 
 class PassbyQuerySet(MeasurementQuerySet["Passby"]):
     vehicles = Count("*")
@@ -87,19 +86,28 @@ class Passby(Measurement):
     lmax_dba = models.FloatField(null=True, blank=True)
     speed_mph = models.FloatField(null=True, blank=True)
     notes = models.TextField(blank=True)
+    # Only for a vehicle entered at the roadside: who judged it, and its device's id and revision for it.
+    observer = models.ForeignKey(User, models.PROTECT, null=True, editable=False, db_index=False, related_name="+")
+    entry_id = models.UUIDField(null=True, editable=False)
+    entry_revision = models.PositiveIntegerField(null=True, editable=False)
 
     objects = PassbyQuerySet.as_manager()
 
     class Meta:
         constraints = [
-            models.CheckConstraint(condition=Q(lmax_dba__range=(LOWEST_DBA, HIGHEST_DBA)), name="level_in_range")
+            models.CheckConstraint(condition=Q(lmax_dba__range=(LOWEST_DBA, HIGHEST_DBA)), name="level_in_range"),
+            # With the upload, because an undone import keeps its rows.
+            models.UniqueConstraint(
+                "entry_id",
+                "microphone",
+                Coalesce("upload", 0, output_field=models.BigIntegerField()),
+                condition=Q(entry_id__isnull=False),
+                name="an_entry_is_stored_once",
+            ),
         ]
 
     def __str__(self) -> str:
         return f"Passby {self.pk}"
-
-    def get_absolute_url(self) -> str:
-        return reverse("edit_passby", args=[self.pk])
 
 
 class TallyQuerySet(MeasurementQuerySet["Tally"]):
@@ -118,7 +126,7 @@ class Tally(Measurement):
     objects = TallyQuerySet.as_manager()
 
     class Meta:
-        verbose_name_plural = "tallies"
+        verbose_name = "tally row"
         constraints = [models.CheckConstraint(condition=Q(high_dba__gte=F("low_dba")), name="interval_runs_up")]
 
     def __str__(self) -> str:

@@ -90,6 +90,11 @@ class Site(Versioned):
     def trail(self) -> list[Any]:
         return [self.jurisdiction, self]
 
+    def last_position(self) -> dict[str, Any]:
+        """Where the latest survey's microphone stood, to offer for the next."""
+        latest = self.surveys.order_by("number").last()
+        return {name: getattr(latest.microphone, name) for name in Microphone.POSITION} if latest else {}
+
 
 class SurveyQuerySet(OwnedQuerySet["Survey"]):
     jurisdiction_path = "site__jurisdiction"
@@ -174,6 +179,8 @@ class Survey(Versioned):
 
     def recorded(self, field: str) -> Any:
         """A field of the survey or of its reference microphone, which people see as one record."""
+        if field in ("height_ft", "past_stop_ft") and not self.microphone.confirmed:
+            return None
         return getattr(self.microphone if field in Microphone.POSITION else self, field)
 
 
@@ -185,6 +192,7 @@ class Microphone(models.Model):
     distance_ft = models.FloatField(default=conditions.EPA_DISTANCE_FT)
     height_ft = models.FloatField(null=True, blank=True, default=conditions.EPA_HEIGHT_FT)
     past_stop_ft = models.FloatField(null=True, blank=True, default=conditions.EPA_PAST_STOP_FT)
+    confirmed = models.BooleanField(default=False)  # until then, those two are only assumed
 
     class Meta:
         constraints = [

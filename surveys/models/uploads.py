@@ -45,6 +45,7 @@ class Upload(models.Model):
     digest = models.CharField(max_length=64)
     choices = models.JSONField(default=dict)  # readers.Choices
     signature = models.CharField(max_length=64, blank=True)  # of the headings: files alike share it
+    learned = models.JSONField(default=dict, encoder=DjangoJSONEncoder)  # what it told the survey: [old, new]
     warnings = models.JSONField(default=list)
     vehicles = models.PositiveBigIntegerField(default=0)
     skipped_rows = models.PositiveIntegerField(default=0)

@@ -1,9 +1,11 @@
 """Stored values as people read them."""
 
+from typing import Any
 from urllib.parse import urlencode
 
 from django import template
 from django.core.paginator import Page
+from django.forms import BoundField, ChoiceField
 from django.utils import timezone
 from django.utils.dateparse import parse_date, parse_datetime
 
@@ -31,15 +33,31 @@ def category_name(code: str, catalogue: Catalogue) -> str:
 
 
 @register.filter
+def interval(tally: Any) -> str:
+    """Of a tally row, as it was written."""
+    return "–".join(dict.fromkeys(f"{end:.1f}" for end in (tally.level_from_dba, tally.level_to_dba)))
+
+
+@register.simple_tag
+def bare(field: BoundField) -> str:
+    """A control for a row of filters, named by its placeholder or first option instead of a label."""
+    if isinstance(field.field, ChoiceField):
+        return field.as_widget(attrs={"class": "form-select", "aria-label": str(field.label)})
+    return field.as_widget(
+        attrs={"class": "form-control", "aria-label": str(field.label), "placeholder": str(field.label)}
+    )
+
+
+@register.filter
 def decibels(level: float | None) -> str:
     return "–" if level is None else f"{level:.1f}\N{NO-BREAK SPACE}dB"
 
 
 @register.inclusion_tag("_pages.html", takes_context=True)
-def pages(context: template.Context, page: Page[object], parameter: str = "page") -> dict[str, object]:
+def pages(context: template.Context, page: Page[object]) -> dict[str, object]:
     numbers = page.paginator.get_elided_page_range(page.number, on_each_side=1, on_ends=1)
-    links = [(n, _link(context, **{parameter: n}) if isinstance(n, int) else None) for n in numbers]
-    return {"page": page, "name": f"{details.label(parameter)}s", "links": links}
+    links = [(n, _link(context, page=n, edit=None) if isinstance(n, int) else None) for n in numbers]
+    return {"page": page, "links": links}
 
 
 @register.inclusion_tag("_sort_heading.html", takes_context=True)
@@ -54,7 +72,7 @@ def sort_heading(
         "text": text,
         "numeric": numeric,
         "direction": direction,
-        "link": _link(context, sort=order, page=None),
+        "link": _link(context, sort=order, page=None, edit=None),
     }
 
 

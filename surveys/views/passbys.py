@@ -4,14 +4,13 @@ from uuid import UUID
 from django.contrib import messages
 from django.http import HttpResponse
 from django.shortcuts import get_object_or_404, redirect
-from django.views.decorators.http import require_POST
 
 from surveys.accounts.access import SignedInRequest
 from surveys.accounts.pages import form_page, submitted
 from surveys.actions import measurements as actions
 from surveys.categories import Exhaust
 from surveys.forms.passbys import PassbyForm
-from surveys.models import Passby, Survey
+from surveys.models import Survey
 
 
 def add_passby(request: SignedInRequest, pk: UUID) -> HttpResponse:
@@ -28,31 +27,3 @@ def add_passby(request: SignedInRequest, pk: UUID) -> HttpResponse:
     return form_page(
         request, form, save, survey, title="Add a passby", submit="Add passby", cancel="Back to the survey"
     )
-
-
-def edit_passby(request: SignedInRequest, pk: int) -> HttpResponse:
-    passby = get_object_or_404(Passby.objects.editable_by(request.user).landed(), pk=pk)
-
-    def save(**values: Any) -> HttpResponse:
-        actions.edit_passby(passby=passby, by=request.user, **values)
-        messages.success(request, f"{passby} is saved.")
-        return redirect("survey_vehicles", passby.survey.pk)
-
-    form = PassbyForm(**submitted(request), instance=Passby.objects.get(pk=pk), jurisdiction=passby.jurisdiction)
-    return form_page(
-        request,
-        form,
-        save,
-        passby.survey,
-        template="surveys/edit_passby.html",
-        title=str(passby),
-        passby=passby,
-    )
-
-
-@require_POST
-def delete_passby(request: SignedInRequest, pk: int, deleted: bool) -> HttpResponse:
-    passby = get_object_or_404(Passby.objects.editable_by(request.user).landed(), pk=pk)
-    actions.set_deleted(passby=passby, deleted=deleted, by=request.user)
-    messages.success(request, f"{passby} is {'deleted. You can restore it' if deleted else 'restored'}.")
-    return redirect("survey_vehicles", passby.survey.pk)

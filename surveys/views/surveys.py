@@ -2,7 +2,6 @@ from typing import Any
 from uuid import UUID
 
 from django.contrib import messages
-from django.core.paginator import Paginator
 from django.http import HttpResponse, HttpResponseBase
 from django.shortcuts import get_object_or_404, redirect
 from django.views.decorators.http import require_POST
@@ -13,9 +12,8 @@ from surveys.accounts.pages import form_page, page, submitted
 from surveys.actions import sites as actions
 from surveys.downloads import spreadsheet
 from surveys.forms.sites import SurveyForm
-from surveys.models import Passby, Site, Survey, Tally, catalogue_of
+from surveys.models import Site, Survey
 
-ROWS_PER_PAGE = 50
 FORM_INTRO = "Only the microphone’s distance is needed. The report says which of the rest are missing."
 
 
@@ -23,11 +21,13 @@ def add_survey(request: SignedInRequest, pk: UUID) -> HttpResponse:
     site = get_object_or_404(Site.objects.editable_by(request.user).active(), pk=pk)
 
     def save(**values: Any) -> HttpResponse:
-        return redirect(actions.create_survey(site=site, by=request.user, **values))
+        return redirect("type_in", actions.create_survey(site=site, by=request.user, **values).pk, "passbys")
 
-    initial = {"started_on": site.jurisdiction.today(), "observer": request.user.name}
+    initial = {"started_on": site.jurisdiction.today(), "observer": request.user.name, **site.last_position()}
     form = SurveyForm(**submitted(request), initial=initial, jurisdiction=site.jurisdiction)
-    return form_page(request, form, save, site, title="Start a survey", intro=FORM_INTRO, submit="Add survey")
+    return form_page(
+        request, form, save, site, title="The head of the sheet", intro=FORM_INTRO, submit="Go on to the vehicles"
+    )
 
 
 def edit_survey(request: SignedInRequest, pk: UUID) -> HttpResponse:
@@ -64,24 +64,6 @@ def survey(request: SignedInRequest, pk: UUID) -> HttpResponse:
     }
     uploads = survey.uploads.finished().select_related("by").order_by("pk")
     return page(request, "surveys/survey.html", survey, survey=survey, sections=sections, uploads=uploads)
-
-
-def survey_vehicles(request: SignedInRequest, pk: UUID) -> HttpResponse:
-    survey = get_object_or_404(Survey.objects.visible_to(request.user), pk=pk)
-    show_deleted = "deleted" in request.GET
-    passbys = Passby.objects.of(survey).landed().filter(deleted=show_deleted).order_by("pk")
-    tallies = Tally.objects.of(survey).recorded().order_by("pk")
-    return page(
-        request,
-        "surveys/vehicles.html",
-        survey,
-        survey=survey,
-        catalogue=catalogue_of(survey.jurisdiction),
-        passbys=Paginator(passbys, ROWS_PER_PAGE).get_page(request.GET.get("page")),
-        tallies=Paginator(tallies, ROWS_PER_PAGE).get_page(request.GET.get("tally_page")),
-        show_deleted=show_deleted,
-        deleted=Passby.objects.of(survey).landed().filter(deleted=True).count(),
-    )
 
 
 def export_survey(request: SignedInRequest, pk: UUID, ending: str) -> HttpResponseBase:

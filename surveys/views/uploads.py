@@ -5,7 +5,7 @@ from uuid import UUID
 
 from django.contrib import messages
 from django.core.files.uploadedfile import UploadedFile
-from django.http import Http404, HttpResponse, HttpResponseBase
+from django.http import Http404, HttpResponse, HttpResponseBase, JsonResponse
 from django.shortcuts import get_object_or_404, redirect
 from django.urls import reverse
 from django.views.decorators.http import require_POST
@@ -14,12 +14,14 @@ from surveys import exports, preview
 from surveys.accounts.access import SignedInRequest
 from surveys.accounts.changes import Refused
 from surveys.accounts.models import Jurisdiction
-from surveys.accounts.pages import form_page, submitted
+from surveys.accounts.pages import form_page, page, submitted
+from surveys.actions import upload_checks as checks
 from surveys.actions import uploads as actions
+from surveys.details import counted
 from surveys.downloads import download, spreadsheet
 from surveys.forms.uploads import ChoicesForm, NewSiteUploadForm, NewSurveyUploadForm, UploadForm
 from surveys.models import Site, Survey, Upload, catalogue_of
-from surveys.readers import Choices, PassbyFile, UnreadableFile
+from surveys.readers import Choices, UnreadableFile
 from surveys.spreadsheets import Sheet
 
 
@@ -44,9 +46,11 @@ def _upload_page(
     def keep(file: "UploadedFile[bytes]", **values: Any) -> HttpResponse:
         data, name = file.read(), file.name or "upload"
         try:
-            choices = actions.remembered_choices(data, jurisdiction=into.jurisdiction)
+            read = actions.read_file(data, jurisdiction=into.jurisdiction, choices=Choices())
         except UnreadableFile as error:
             raise Refused(f"{name}: {error}") from None
+        if read.distance_ft and "distance_ft" in values and "distance_ft" not in form.changed_data:
+            values["distance_ft"] = read.distance_ft
         site: dict[str, Any] = {
             field: values.pop(field) for field in ("name", "speed_limit_mph", "flow") if field in values
         }
@@ -56,13 +60,14 @@ def _upload_page(
                 filename=name,
                 into=into,
                 by=request.user,
-                choices=choices,
+                choices=actions.remembered_choices(read, jurisdiction=into.jurisdiction),
                 new_site=site,
                 new_survey=values,
             )
         )
 
-    form = form_class(**submitted(request), jurisdiction=into.jurisdiction)
+    initial = into.last_position() if isinstance(into, Site) else {}
+    form = form_class(**submitted(request), initial=initial, jurisdiction=into.jurisdiction)
     return form_page(request, form, keep, into, template="surveys/upload.html", title=title, submit="Check the file")
 
 
@@ -70,7 +75,15 @@ def check_upload(request: SignedInRequest, uuid: UUID) -> HttpResponse:
     upload = get_object_or_404(Upload.objects.editable_by(request.user), uuid=uuid)
     if upload.survey and upload.status in (Upload.Status.PUBLISHED, Upload.Status.WITHDRAWN):
         return redirect(upload.survey)
-    file = _read(upload)
+    if upload.status == Upload.Status.PENDING:
+        actions.sweep_uploads()
+        return page(request, "surveys/importing.html", upload, upload=upload)
+    file = checks.without_known_entries(upload, actions.read_upload(upload))
+    try:
+        checks.refuse_misfit(upload, file)
+        refusal = ""
+    except Refused as error:
+        refusal = str(error)
 
     def reread(choices: Choices) -> HttpResponse:
         actions.set_choices(upload=upload, choices=choices)
@@ -85,6 +98,9 @@ def check_upload(request: SignedInRequest, uuid: UUID) -> HttpResponse:
         upload=upload,
         file=file,
         vehicles=file.vehicles,
+        refusal=refusal,
+        cautions=checks.cautions(upload, file),
+        undated=not (checks.days_of(upload, file) or (upload.survey and upload.survey.started_on)),
         passbys=preview.first_rows(file.passbys),
         tallies=preview.first_rows(file.tallies),
         bars=preview.level_bars(file),
@@ -95,19 +111,25 @@ def check_upload(request: SignedInRequest, uuid: UUID) -> HttpResponse:
 @require_POST
 def import_upload(request: SignedInRequest, uuid: UUID) -> HttpResponse:
     upload = get_object_or_404(Upload.objects.editable_by(request.user), uuid=uuid)
-    actions.sweep_uploads()
-    upload.refresh_from_db()
     if upload.survey and upload.status == Upload.Status.PUBLISHED:  # a second click
         return _show_result(upload.survey)
     try:
         survey = actions.import_upload(
-            upload=upload, file=_read(upload), by=request.user, skip_bad_rows="skip_bad_rows" in request.POST
+            upload=upload,
+            file=actions.read_upload(upload),
+            by=request.user,
+            skip_bad_rows="skip_bad_rows" in request.POST,
         )
     except Refused as refusal:
         messages.error(request, str(refusal))
         return redirect(upload)
-    messages.success(request, f"Imported {upload.vehicles:,} vehicles from {upload.filename}.")
+    messages.success(request, f"Imported {counted(upload.vehicles, 'vehicle')} from {upload.filename}.")
     return _show_result(survey)
+
+
+def progress(request: SignedInRequest, uuid: UUID) -> HttpResponse:
+    upload = get_object_or_404(Upload.objects.editable_by(request.user), uuid=uuid)
+    return JsonResponse({"status": upload.status, "percent": upload.percent_written})
 
 
 @require_POST
@@ -137,7 +159,7 @@ def original(request: SignedInRequest, uuid: UUID) -> HttpResponseBase:
 
 def rejected_rows(request: SignedInRequest, uuid: UUID) -> HttpResponseBase:
     upload = get_object_or_404(Upload.objects.editable_by(request.user), uuid=uuid)
-    rows = _read(upload).rejected().astype(object)
+    rows = actions.read_upload(upload).rejected().astype(object)
     sheet = Sheet("Bad rows", list(rows.columns), rows.where(rows.notna(), None).itertuples(index=False))
     return spreadsheet([sheet], upload.filename.rpartition(".")[0], "bad rows", ending="csv")
 
@@ -147,11 +169,6 @@ def template(request: SignedInRequest, slug: str, kind: str, ending: str) -> Htt
     if kind not in exports.TEMPLATES:
         raise Http404
     return spreadsheet(exports.template(kind, catalogue_of(jurisdiction)), kind, "template", ending=ending)
-
-
-def _read(upload: Upload) -> PassbyFile:
-    choices = Choices.from_json(upload.choices)
-    return actions.read_file(upload.original(), jurisdiction=upload.jurisdiction, choices=choices)
 
 
 def _show_result(survey: Survey) -> HttpResponse:

@@ -137,7 +137,7 @@ def test_an_issued_report_never_changes_and_is_superseded_when_its_data_does(bro
 def test_a_change_that_is_undone_leaves_the_report_up_to_date(browse, site, small):
     issue(browse, site)
     passby = measurements.add_passby(survey=small, by=None, lmax_dba=75)
-    measurements.set_deleted(passby=passby, deleted=True, by=None)
+    measurements.edit_row(row=passby, version=1, by=None, deleted=True)
     assert "Up to date" in page_text(browse.get(Report.objects.get().get_absolute_url()))
 
 

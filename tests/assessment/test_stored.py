@@ -57,7 +57,7 @@ def test_missed_excluded_and_deleted_vehicles_do_not_count(site, survey):
     add(lmax_dba=70)
     add(lmax_dba=None)
     add(lmax_dba=99, exclusion_reason="Siren")
-    measurements.set_deleted(passby=add(lmax_dba=120), deleted=True, by=None)
+    add(lmax_dba=120, deleted=True)
     expected = {"n": 1, "l50": 70, "lave": 70, "n_missed": 1, "n_excluded": 1, "n_trucks": 0}
     assert result_json(current(site))["overall"] == pytest.approx(expected)
 

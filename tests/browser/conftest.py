@@ -7,8 +7,7 @@ from urllib.parse import urlsplit
 import pytest
 from playwright.sync_api import Error, sync_playwright
 
-from tests.browser.steps import OTHER_NAME
-from tests.server import serving
+from tests.server import OTHER_NAME, serving
 
 # No name but these resolves, so neither a page nor the browser itself can reach another host.
 ARGUMENTS = [

@@ -1,6 +1,5 @@
 from tests.records import PASSWORD
 
-OTHER_NAME = "laptop.test"
 PHONE = {"width": 360, "height": 700}
 
 

@@ -1,14 +1,16 @@
 import os
+import re
 import socket
 import subprocess
 import sys
-from urllib.request import ProxyHandler, build_opener
+from urllib.request import ProxyHandler, Request, build_opener
 
 import pytest
 from django.core.exceptions import ImproperlyConfigured
 
 import run
 from config import environment
+from surveys.network import lan_addresses
 from tests import server
 
 
@@ -64,3 +66,17 @@ def test_a_bad_setting_names_its_variable(monkeypatch):
     monkeypatch.setenv("PASSBY_DEBUG", "maybe")
     with pytest.raises(ImproperlyConfigured, match="PASSBY_DEBUG"):
         environment.flag("PASSBY_DEBUG")
+
+
+def test_lan_prints_a_code_and_answers_to_the_address_in_it(tmp_path):
+    if not lan_addresses():
+        pytest.skip("This computer is on no network.")
+    with server.serving(tmp_path, "--lan") as running:
+        host = re.search(r"open http://(\S+)/roadside/", running.output)[1]
+        assert host.partition(":")[0] == lan_addresses()[0]
+        assert "█" in running.output
+        # Sent over loopback, under that name.
+        with build_opener(ProxyHandler({})).open(
+            Request(f"{running.address}/healthz", headers={"Host": host})
+        ) as reply:
+            assert reply.status == 200

@@ -10,7 +10,7 @@ from PIL import Image
 from surveys.actions import measurements
 from surveys.actions.sites import create_site, edit_site
 from surveys.models import Passby, Site
-from tests.records import as_csv, attached, fleet, form_values, import_file, page_text
+from tests.records import as_csv, attached, correct, fleet, form_values, import_file, page_text
 
 MARKUP = "<script>alert(1)</script> {{ 7|add:7 }}"
 
@@ -122,7 +122,7 @@ def test_a_passby_is_added_in_local_time_and_its_correction_is_on_record(browse,
         "normal",
         datetime(2026, 7, 1, 13, tzinfo=UTC),
     )
-    edit(browse, "edit_passby", passby.pk, lmax_dba=67.4, time="2026-07-01T09:00")
+    correct(browse, passby, lmax_dba=67.4, time="2026-07-01T09:00")
     history = page_text(browse.get(reverse("site_history", args=[site.pk])))
     assert "Maximum level: 76.4 dB → 67.4 dB" in history
     assert "Time: Jul 1, 2026, 08:00:00 → Jul 1, 2026, 09:00:00" in history
@@ -138,17 +138,20 @@ def test_an_impossible_level_is_refused(browse, survey, level):
 def test_correcting_a_passby_in_the_repeated_hour_keeps_its_time(browse, survey):
     second_half_past_one = datetime(2026, 11, 1, 7, 30, 0, 250000, tzinfo=UTC)
     passby = measurements.add_passby(survey=survey, by=None, lmax_dba=70, time=second_half_past_one)
-    edit(browse, "edit_passby", passby.pk, lmax_dba=71, time="2026-11-01T01:30")
+    correct(browse, passby, lmax_dba=71, time="2026-11-01T01:30")
     passby.refresh_from_db()
     assert (passby.lmax_dba, passby.time) == (71, second_half_past_one)
 
 
-def test_a_deleted_passby_can_be_restored(browse, survey):
-    passby = measurements.add_passby(survey=survey, by=None, lmax_dba=70)
-    browse.post(reverse("delete_passby", args=[passby.pk]))
-    assert not Passby.objects.counted().exists()
-    browse.post(reverse("restore_passby", args=[passby.pk]))
-    assert Passby.objects.counted().get() == passby
+@pytest.mark.parametrize("time", ["9999-12-31T23:59:59", "0001-01-01T00:00:00+00:00", "0026-05-01T08:00"])
+def test_an_impossible_year_is_refused(browse, survey, time):
+    assert "Check the year" in page_text(edit(browse, "add_passby", survey.pk, lmax_dba=70, time=time))
+
+
+def test_the_epas_position_is_only_assumed_until_the_survey_form_is_saved(browse, site, k1):
+    assert "Microphone height Not recorded 4.5 ft Assumed" in page_text(browse.get(site.get_absolute_url()))
+    edit(browse, "edit_survey", k1.pk)
+    assert "Microphone height 4.5 ft 4.5 ft Met" in page_text(browse.get(site.get_absolute_url()))
 
 
 def test_users_text_stays_text_on_every_page(browse, town, site):

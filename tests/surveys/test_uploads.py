@@ -22,10 +22,10 @@ BAD = b"category,exhaust,Level\nCAR,normal,67.4\nCAR,normal,712\nCAR,normal,loud
 
 @pytest.fixture
 def send(browse, town):
-    def send_file(data, name="passbys.csv", **changes):
+    def send_file(data, name="passbys.csv", site="Elm Road", **changes):
         address = reverse("upload_new_site", args=[town.slug])
         values = {
-            "name": "Elm Road",
+            "name": site,
             "speed_limit_mph": 25,
             "flow": "stop",
             "file": attached(data, name),
@@ -102,7 +102,11 @@ def test_questions_are_asked_and_the_answers_remembered(browse, send):
         )
     accept(browse, preview)
     assert Passby.objects.values_list("category", "time__month").get() == ("M/C", 4)
-    assert "ready to import" in page_text(send(b"When,Vehicle type,LAFmax\n05/04/2026 08:00,Tuk-tuk,71\n"))
+    preview = send(b"When,Vehicle type,LAFmax\n05/04/2026 08:00,Tuk-tuk,71\n", site="Oak Road")
+    for words in ("ready to import", "Dates are day first", "“Tuk-tuk” means M/C"):
+        assert words in page_text(preview)
+    asked_again = browse.post(preview.context["upload"].get_absolute_url(), {"forget": 1}, follow=True)
+    assert "questions about this file" in page_text(asked_again)
 
 
 def test_an_empty_exhaust_cell_taken_as_normal_is_said_in_the_preview_and_the_result(browse, send):

@@ -26,7 +26,7 @@ class Command(PassbyCommand):
         parser.add_argument(
             "--distance-ft",
             type=number_between(*DISTANCE_RANGE_FT),
-            help="the microphone's distance from the lane centre (default 25)",
+            help="the microphone's distance from the lane centre (default: the file's distance_ft, or else 25)",
         )
         parser.add_argument("--flow", choices=[flow.value for flow in Flow], help="default: stop")
         parser.add_argument("--pdf", metavar="OUT", type=Path, help="also write the report, as a draft")
@@ -57,7 +57,7 @@ def _of_file(options: dict[str, Any]) -> Result:
     if options["speed_limit"] is None:
         raise CommandError("Add --speed-limit, in mph. It decides which of the EPA's sites to compare with.")
     file, warnings = read_or_refuse(path, read_bytes(path), choices_from(options))
-    sample = file_sample(file, distance_ft=options["distance_ft"] or EPA_DISTANCE_FT)
+    sample = file_sample(file, distance_ft=options["distance_ft"] or file.distance_ft or EPA_DISTANCE_FT)
     if not sample.n:
         raise CommandError(f"{path} has no vehicle to count: each is excluded or has no level.")
     flow = Flow(options["flow"] or Flow.STOP)

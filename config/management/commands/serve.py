@@ -1,23 +1,29 @@
 import errno
+import io
 import os
 import signal
 import socket
 import sys
 import threading
 import webbrowser
+from contextlib import suppress
 from typing import Any
 
+import segno
 from django.conf import settings
 from django.core.management.base import BaseCommand, CommandError, CommandParser
+from django.urls import reverse
 from waitress import create_server
 
 from surveys.accounts.access import first_run_path
 from surveys.accounts.models import User
 from surveys.actions.uploads import sweep_uploads
 from surveys.commands import prepare_database
+from surveys.network import lan_addresses
 from surveys.readers import MAX_BYTES
 
 LOOPBACK = "127.0.0.1"
+EVERY_INTERFACE = "0.0.0.0"
 
 
 class Command(BaseCommand):
@@ -27,19 +33,31 @@ class Command(BaseCommand):
     def add_arguments(self, parser: CommandParser) -> None:
         parser.add_argument("--port", type=int, default=8000, help="the port to serve on (default 8000)")
         parser.add_argument("--no-browser", action="store_true", help="do not open the browser")
+        parser.add_argument("--lan", action="store_true", help="also serve phones on the local network")
 
-    def handle(self, *, port: int, no_browser: bool, **options: Any) -> None:
+    def handle(self, *, port: int, no_browser: bool, lan: bool, **options: Any) -> None:
+        addresses = lan_addresses() if lan else []
         # The port comes first: if Passby is already running, its database must not be migrated under it.
-        listener = claim_port(LOOPBACK, port)
+        listener = claim_port(EVERY_INTERFACE if lan else LOOPBACK, port)
         prepare_database()
         sweep_uploads()
 
         from config.wsgi import application
 
-        # A little over the readers' limit, so that a file just too large gets their message.
-        server = create_server(application, sockets=[listener], threads=8, max_request_body_size=2 * MAX_BYTES)
-        address = f"http://{LOOPBACK}:{listener.getsockname()[1]}"
+        server = create_server(
+            application,
+            sockets=[listener],
+            threads=8,
+            max_request_body_size=2 * MAX_BYTES,  # so that a file just too large gets the readers' message
+            # An HTTPS proxy on this computer may say that it is one.
+            trusted_proxy=LOOPBACK,
+            trusted_proxy_headers={"x-forwarded-proto"},
+        )
+        port = listener.getsockname()[1]
+        address = f"http://{LOOPBACK}:{port}"
         self.stdout.write(f"Passby is running at {address}/ and keeps its data in {settings.DATA_DIR}")
+        if lan:
+            self.open_to_phones(addresses, port)
         if not User.objects.exists():
             address += first_run_path()
             self.stdout.write(f"To create the first account, open this private link:\n\n    {address}\n")
@@ -49,6 +67,22 @@ class Command(BaseCommand):
             threading.Thread(target=webbrowser.open, args=[address], daemon=True).start()
         signal.signal(signal.SIGTERM, lambda *_: sys.exit(0))  # waitress then lets requests finish
         server.run()
+
+    def open_to_phones(self, addresses: list[str], port: int) -> None:
+        if not addresses:
+            self.stdout.write("This computer is on no network, so no phone can reach it. Join one and start again.")
+            return
+        settings.ALLOWED_HOSTS += addresses
+        settings.LAN_ADDRESS = addresses[0]
+        link, *others = (f"http://{address}:{port}{reverse('roadside_home')}" for address in addresses)
+        code = io.StringIO()
+        segno.make_qr(link).terminal(out=code, compact=True, border=2)
+        with suppress(UnicodeEncodeError):  # the Roadside page shows the code too
+            self.stdout.write(f"\n{code.getvalue()}")
+        self.stdout.write(f"On a phone on the same network, scan the code or open {link}")
+        if others:
+            self.stdout.write(f"If that does not open, try {' or '.join(others)}")
+        self.stdout.write("The connection is not encrypted, so use a network that you trust.\n\n")
 
 
 def claim_port(host: str, port: int) -> socket.socket:

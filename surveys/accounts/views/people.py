@@ -15,6 +15,7 @@ from surveys.accounts.forms import ConfirmForm, InvitationForm, NewAccountForm, 
 from surveys.accounts.models import Invitation, Jurisdiction, Membership
 from surveys.accounts.pages import form_page, page, submitted
 from surveys.accounts.views.signing_in import start_session
+from surveys.network import shared_link
 
 
 def people(request: SignedInRequest, slug: str) -> HttpResponse:
@@ -106,6 +107,6 @@ def _back_to_people(request: SignedInRequest, changed: Membership) -> HttpRespon
 
 
 def _show_link(request: HttpRequest, within: Jurisdiction, path: str, title: str, life: str) -> HttpResponse:
-    local = request.get_host().startswith(("127.0.0.1", "localhost", "[::1]"))
-    link = request.build_absolute_uri(path)
-    return page(request, "accounts/link.html", within, link=link, title=title, life=life, local=local)
+    shared = shared_link(request, path)
+    link = shared or request.build_absolute_uri(path)
+    return page(request, "accounts/link.html", within, link=link, title=title, life=life, local=not shared)

@@ -5,10 +5,11 @@ from django.core.management.base import CommandError, CommandParser
 
 from surveys.accounts.changes import Refused
 from surveys.actions import uploads
+from surveys.actions.upload_checks import cautions
 from surveys.commands import PassbyCommand, Reply, find_site, number_between
 from surveys.conditions import DISTANCE_RANGE_FT, EPA_DISTANCE_FT
 from surveys.file_options import add_file_options, choices_from, read_bytes, read_or_refuse
-from surveys.models import Survey, catalogue_of
+from surveys.models import Survey, Upload, catalogue_of
 
 
 class Command(PassbyCommand):
@@ -22,8 +23,7 @@ class Command(PassbyCommand):
         parser.add_argument(
             "--distance-ft",
             type=number_between(*DISTANCE_RANGE_FT),
-            default=EPA_DISTANCE_FT,
-            help="the microphone's distance from the lane centre (default 25)",
+            help="the microphone's distance from the lane centre (default: the file's distance_ft, or else 25)",
         )
         add_file_options(parser)
 
@@ -42,17 +42,19 @@ class Command(PassbyCommand):
             catalogue=catalogue_of(site.jurisdiction),
             time_zone=site.jurisdiction.time_zone,
         )
-        details = {"campaign": options["campaign"].strip(), "distance_ft": options["distance_ft"]}
+        distance_ft = options["distance_ft"] or file.distance_ft or EPA_DISTANCE_FT
+        details = {"campaign": options["campaign"].strip(), "distance_ft": distance_ft}
+        planned = Upload(jurisdiction=site.jurisdiction, site=site, new_survey=details, choices=choices.to_json())
+        warnings += cautions(planned, file)
         try:
-            upload = uploads.keep_draft(
-                data=data, filename=path.name, into=site, by=None, choices=choices, new_survey=details
+            upload = uploads.import_at_once(
+                data=data, filename=path.name, file=file, into=site, by=None, choices=choices, new_survey=details
             )
         except Refused as refusal:
             raise CommandError(f"{path}: {refusal}") from None
-        try:
-            survey = uploads.import_upload(upload=upload, file=file, by=None, skip_bad_rows=True)
-        finally:
-            uploads.discard_draft(upload=upload)  # if it did not land
+        survey = upload.survey
+        assert survey is not None
+        warnings += [warning for warning in upload.warnings if warning not in warnings]
         return Reply(
             text=f"Imported {upload.vehicles:,} vehicles into {survey} of {site}, campaign {survey.campaign_name}.",
             json={

@@ -24,7 +24,7 @@ _DOUBTFUL = 100
 
 @dataclass
 class Plan:
-    """How a table is to be read. Beside FIELDS, `columns` may name a "distance", a "site" and a "survey"."""
+    """How a table is to be read. Beside FIELDS, `columns` may name "distance", "site", "survey" and "entry_id"."""
 
     columns: dict[str, str] = field(default_factory=dict)
     # A wide tally: each heading of a count -> the category and the exhaust that it names.
@@ -115,7 +115,7 @@ class Planner:
         self._take("category", lambda cells: _mostly(cells, self.categories.find), ask=True)
         self._take("speed_mph", ask=True)
         self._take("exclusion_reason", lambda cells: all(map(mark, cells)))
-        for name in ("notes", "distance", "site", "survey"):
+        for name in ("notes", "distance", "site", "survey", "entry_id"):
             self._take(name)
         self._point_out("category", self.categories.find)
         self._point_out("exhaust", exhaust_word)

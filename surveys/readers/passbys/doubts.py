@@ -4,7 +4,6 @@ import re
 
 import numpy as np
 
-from surveys.conditions import EPA_DISTANCE_FT
 from surveys.meters import HIGHEST_DBA, LOWEST_DBA, Descriptor
 from surveys.readers.cells import HEAD_ROWS, Bools, Floats, Ints
 from surveys.readers.descriptors import describe_level
@@ -194,9 +193,4 @@ def check_places(plan: Plan, findings: Findings) -> None:
                 findings.warn(
                     f"The column {quoted(heading)} holds several {name}s, but the levels are all taken as "
                     f"measured at one. Split the file by {name}."
-                )
-            elif name == "distance" and values - {EPA_DISTANCE_FT}:
-                findings.warn(
-                    f"The distance of {quoted(texts[0])} under {quoted(heading)} is not read. "
-                    "Check that the survey's microphone distance agrees with it."
                 )

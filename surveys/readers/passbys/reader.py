@@ -17,6 +17,7 @@ from surveys.readers.passbys.columns import LEVEL_FIELDS, Plan, Planner, judge_h
 from surveys.readers.passbys.intervals import true_edges
 from surveys.readers.passbys.labels import EXHAUSTS, Categories, read_categories, read_exhausts, read_visibly
 from surveys.readers.passbys.levels import Levels, read_levels
+from surveys.readers.passbys.origins import read_distance, read_entry_ids
 from surveys.readers.passbys.result import FIELDS, Layout, PassbyFile
 from surveys.readers.passbys.rows import vehicle_rows, without_dittos
 from surveys.readers.passbys.speeds import read_speeds
@@ -51,6 +52,7 @@ def read_passbys(
     findings.questions += filter(None, [selection.question, *plan.questions])
     findings.warnings += filter(None, [selection.warning, *plan.warnings, left_out])
     passbys, tallies = _read_rows(header, plan, categories, choices, time_zone, findings)
+    distance_ft = read_distance(plan.columns.get("distance"), findings)
 
     if len(passbys) + tallies["count"].sum() > MAX_VEHICLES:
         raise too_large(f"{MAX_VEHICLES:,} vehicles")
@@ -64,6 +66,7 @@ def read_passbys(
         questions=tuple(findings.questions),
         warnings=tuple(findings.warnings),
         meter=plan.meter,
+        distance_ft=distance_ft,
         layout=Layout(
             sheets=tuple(sheet.name for sheet in sheets if sheet.name),
             sheet=header.sheet.name if len(selection.headers) == 1 else ALL_SHEETS,
@@ -110,6 +113,8 @@ def _read_rows(
         },
         copy=False,
     )
+    if "entry_id" in plan.columns:
+        rows["entry_id"] = read_entry_ids(plan.columns["entry_id"], findings)
     single = ~findings.bad & ~levels.in_tally
     passbys = rows if single.all() else rows[single].reset_index(drop=True)
     return passbys, _tallies(rows, levels, plan, findings)

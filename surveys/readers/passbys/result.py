@@ -41,7 +41,7 @@ class PassbyFile:
     """The good rows of a file, and all that the user should hear about the rest.
 
     passbys: row, time (UTC), category, exhaust, visibly, lmax_dba (NaN for a missed vehicle),
-        speed_mph, notes, exclusion_reason.
+        speed_mph, notes, exclusion_reason, and entry_id if the file was saved at the roadside.
     tallies: row, category, exhaust, level_from_dba and level_to_dba (as written), low_dba and
         high_dba (the true edges), count, exclusion_reason.
     """
@@ -53,6 +53,7 @@ class PassbyFile:
     questions: tuple[Question, ...]
     warnings: tuple[str, ...]
     meter: MeterSettings
+    distance_ft: float | None  # of the microphone, if the file states it
     layout: Layout
     _rejected: Callable[[], pd.DataFrame] = field(repr=False)
 

@@ -1,0 +1,86 @@
+"""What a roadside device sends. It may send anything twice, late or out of order, and each counts once."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from datetime import timedelta
+from typing import Any
+from uuid import UUID
+
+from django.db import transaction
+from django.utils import timezone
+
+from surveys.accounts.changes import apply_edit
+from surveys.accounts.models import User
+from surveys.actions.history import record_change
+from surveys.actions.sites import dates_covering, edit_survey
+from surveys.conditions import Road
+from surveys.models import Passby, Site, Survey
+
+BEGAN = "Began entering vehicles at the roadside"
+# Each passby names its observer, so the history notes a spell of entry once, not every vehicle.
+SPELL = timedelta(hours=12)
+
+
+@dataclass(frozen=True)
+class Entry:
+    """One vehicle as its device now has it."""
+
+    id: UUID
+    revision: int  # rises with each correction on the device
+    values: dict[str, Any]  # fields of Passby
+    corrected: Sequence[str] = ()  # those changed since the server last confirmed the entry
+
+
+@transaction.atomic
+def store_entries(*, survey: Survey, entries: Sequence[Entry], by: User) -> None:
+    """Add the new entries, and apply corrections that have not been seen before.
+
+    A correction touches only the fields that were corrected, so an edit made in the office stays.
+    """
+    if not entries:
+        return
+    Site.objects.select_for_update().get(pk=survey.site_id)  # a repeat may overtake the first attempt
+    known = Passby.objects.at(survey.site).landed().filter(entry_id__in=[entry.id for entry in entries])
+    stored = {passby.entry_id: passby for passby in known}
+    added = []
+    for entry in entries:
+        passby = stored.get(entry.id)
+        if passby is None:
+            stored[entry.id] = Passby.objects.create(
+                microphone=survey.microphone,
+                entry_id=entry.id,
+                entry_revision=entry.revision,
+                observer=by,
+                **entry.values,
+            )
+            added.append(entry)
+        elif entry.revision > (passby.entry_revision or 0):
+            _correct(passby, entry, by)
+    if added:
+        if survey.history.filter(by=by, summary=BEGAN, at__gt=timezone.now() - SPELL).exists():
+            Site.objects.filter(pk=survey.site_id).mark_changed()
+        else:
+            record_change(survey, BEGAN, by=by)
+        survey.refresh_from_db(fields=["started_on", "ended_on"])
+        days = [entry.values["time"].astimezone(survey.jurisdiction.zone).date() for entry in added]
+        edit_survey(survey=survey, version=None, by=by, **dates_covering(survey, days))
+
+
+@transaction.atomic
+def store_conditions(*, survey: Survey, ending: bool, by: User, **values: Any) -> None:
+    """Record the calibration reading and the weather. At the end, the worse weather of the two stands."""
+    survey = Survey.objects.select_for_update().get(pk=survey.pk)
+    given = {name: value for name, value in values.items() if value not in (None, "")}
+    if ending and "wind_mph" in given:
+        given["wind_mph"] = max(given["wind_mph"], survey.wind_mph or 0)
+    if ending and survey.road == Road.WET:
+        given.pop("road", None)
+    edit_survey(survey=survey, version=None, by=by, **given)
+
+
+def _correct(passby: Passby, entry: Entry, by: User) -> None:
+    changes = apply_edit(passby, {name: entry.values[name] for name in entry.corrected}, version=None)
+    passby.entry_revision = entry.revision
+    passby.save(update_fields=["entry_revision"])
+    if changes:
+        record_change(passby.survey, f"Corrected passby {passby.pk} at the roadside", by=by, values=changes)

@@ -1,0 +1,88 @@
+"""Changing many of a survey's rows at once, with a reason, and taking such a change back."""
+
+from collections import defaultdict
+from collections.abc import Iterable
+from typing import Any
+
+from django.apps import apps
+from django.db import transaction
+from django.db.models import F
+
+from surveys.accounts.changes import Refused
+from surveys.accounts.models import User
+from surveys.actions.history import record_change
+from surveys.details import counted
+from surveys.models import Change, Site, Survey, catalogue_of
+from surveys.models.measurements import MeasurementQuerySet
+
+
+@transaction.atomic
+def change_rows(
+    *,
+    survey: Survey,
+    rows: MeasurementQuerySet[Any],
+    expected: int,
+    field: str,
+    value: object,
+    reason: str,
+    by: User | None,
+) -> Change | None:
+    """Give one field this value in rows of the survey, if there are still as many as the user saw."""
+    Site.objects.select_for_update().get(pk=survey.site_id)
+    rows = rows.of(survey).order_by("pk")
+    if rows.count() != expected:
+        raise Refused("The survey changed after you opened this list, so nothing was done. Check it and try again.")
+    differing = rows.exclude(**{field: value})
+    keys = defaultdict(list)
+    for key, old in differing.values_list("pk", field).iterator():
+        keys[old].append(key)
+    if not keys:
+        return None
+    changed = counted(differing.update(**{field: value}, version=F("version") + 1), str(rows.model._meta.verbose_name))
+    record = {
+        "model": rows.model._meta.label,
+        "field": field,
+        "new": value,
+        "old": [[old, _runs(each)] for old, each in keys.items()],
+    }
+    return record_change(survey, f"{_what(survey, field, value, changed)}: {reason}", by=by, rows=record)
+
+
+@transaction.atomic
+def undo_change(*, change: Change, by: User | None) -> int:
+    """Put back the old values, in the rows that nobody has changed again since. Says how many that was."""
+    record = Change.objects.select_for_update().get(pk=change.pk).rows
+    if not record or record.get("undone") or change.survey is None:
+        raise Refused("This change has already been undone.")
+    field = record["field"]
+    if field == "category" and any(old not in catalogue_of(change.survey.jurisdiction) for old, _ in record["old"]):
+        raise Refused("One of the earlier categories has been removed. Add it again first.")
+    rows = apps.get_model(record["model"]).objects.filter(**{field: record["new"]})
+    restored = sum(
+        rows.filter(pk__range=run).update(**{field: old}, version=F("version") + 1)
+        for old, runs in record["old"]
+        for run in runs
+    )
+    Change.objects.filter(pk=change.pk).update(rows={**record, "undone": True})
+    record_change(change.survey, f"Undid, in {counted(restored, 'row')}: {change.summary}", by=by)
+    return int(restored)
+
+
+def _runs(ascending: Iterable[int]) -> list[list[int]]:
+    """1, 2, 3, 7 as [1, 3], [7, 7], so that a change to a whole import is a few bytes."""
+    runs: list[list[int]] = []
+    for key in ascending:
+        if runs and runs[-1][1] == key - 1:
+            runs[-1][1] = key
+        else:
+            runs.append([key, key])
+    return runs
+
+
+def _what(survey: Survey, field: str, value: object, rows: str) -> str:
+    if field == "category":
+        return f"Recategorised {rows} as “{catalogue_of(survey.jurisdiction)[str(value)].name}”"
+    if field == "exhaust":
+        return f"Marked {rows} as {value}"
+    verbs = {"exclusion_reason": ("Ended the exclusion of", "Excluded"), "deleted": ("Restored", "Deleted")}
+    return f"{verbs[field][bool(value)]} {rows}"

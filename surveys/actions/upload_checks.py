@@ -1,0 +1,142 @@
+"""A file held against where it is going: what forbids its import, and what its user should know first."""
+
+from dataclasses import asdict, replace
+from datetime import date
+from itertools import islice
+
+import pandas as pd
+
+from surveys.accounts.changes import Refused
+from surveys.conditions import EPA_DISTANCE_FT
+from surveys.details import counted, label, written, written_date, written_dates
+from surveys.meters import Descriptor, Response, Weighting
+from surveys.models import Passby, Survey, Tally, Upload
+from surveys.readers import PassbyFile
+
+ASSUMED_SETTINGS = {"weighting": Weighting.A, "response": Response.FAST, "descriptor": Descriptor.MAXIMUM}
+SAME_DISTANCE_FT = 0.5
+ROWS_COMPARED = 500
+
+
+def refuse_repeat(upload: Upload) -> None:
+    if upload.site is None:
+        return
+    earlier = upload.site.uploads.published().filter(digest=upload.digest).exclude(uuid=upload.uuid).first()
+    if earlier:
+        day = written_date(earlier.created_at.astimezone(upload.jurisdiction.zone))
+        raise Refused(
+            f"{upload.site} already has this file: {earlier.filename} was imported into {earlier.survey} on "
+            f"{day}. Importing it again would count its vehicles twice. To replace it, undo that import first."
+        )
+
+
+def refuse_misfit(upload: Upload, file: PassbyFile) -> None:
+    refuse_repeat(upload)
+    for record in (upload.site, upload.survey):
+        if record and record.archived:
+            raise Refused(f"{record} is archived. Restore it first.")
+    if upload.survey:
+        _refuse_other_settings(upload.survey, file)
+
+
+def without_known_entries(upload: Upload, file: PassbyFile) -> PassbyFile:
+    """A file saved at the roadside may hold vehicles that its device has sent since."""
+    if upload.site is None or "entry_id" not in file.passbys:
+        return file
+    stored = Passby.objects.at(upload.site).landed().exclude(entry_id=None).values_list("entry_id", flat=True)
+    known = file.passbys["entry_id"].isin({key.hex for key in stored})
+    if not known.any():
+        return file
+    warning = f"{counted(int(known.sum()), 'vehicle')} had already come from the roadside, and stayed as stored."
+    return replace(file, passbys=file.passbys[~known], warnings=(*file.warnings, warning))
+
+
+def days_of(upload: Upload, file: PassbyFile) -> list[date]:
+    """The first and last day in the file, or else the day that the user gave, if any."""
+    times = file.passbys["time"].dropna()
+    if len(times):
+        return [time.astimezone(upload.jurisdiction.zone).date() for time in (times.min(), times.max())]
+    return [date.fromisoformat(upload.choices["day"])] if upload.choices.get("day") else []
+
+
+def cautions(upload: Upload, file: PassbyFile) -> list[str]:
+    """Reasons to think before importing, none of which forbids it."""
+    checks = (_elsewhere, _already_stored, _other_distance, _several_years, _unfit)
+    return [caution for check in checks if (caution := check(upload, file))]
+
+
+def _refuse_other_settings(survey: Survey, file: PassbyFile) -> None:
+    """One survey has one set of meter settings, and the level's heading may contradict them."""
+    has_data = any(model.objects.of(survey).recorded().exists() for model in (Passby, Tally))
+    units = survey.jurisdiction.units
+    for name, in_file in asdict(file.meter).items():
+        in_survey = getattr(survey, name) or (has_data and ASSUMED_SETTINGS[name])
+        if in_file and in_survey and in_file != in_survey:
+            raise Refused(
+                f"{label(name)}: this file’s heading says {written(name, in_file, units)}, and the survey’s vehicles "
+                f"count as {written(name, in_survey, units)}. Correct the survey, or upload the file as a new one."
+            )
+
+
+def _elsewhere(upload: Upload, file: PassbyFile) -> str:
+    same = upload.jurisdiction.uploads.published().filter(digest=upload.digest).exclude(pk=upload.pk)
+    twin = next((other for other in same if other.choices.get("sheet") == upload.choices.get("sheet")), None)
+    return f"This very file has already been imported at {twin.site}." if twin else ""
+
+
+def _already_stored(upload: Upload, file: PassbyFile) -> str:
+    """A file that was saved again, or exported from here, has other bytes but the same vehicles."""
+    if upload.site is None:
+        return ""
+    timed = file.passbys.dropna(subset=["time", "lmax_dba"]).head(ROWS_COMPARED)
+    if len(timed):
+        stored = Passby.objects.at(upload.site).counted().filter(time__in=list(timed["time"]))
+        known = {(pd.Timestamp(time), level) for time, level in stored.values_list("time", "lmax_dba") if time}
+        same = sum(pair in known for pair in zip(timed["time"], timed["lmax_dba"], strict=True))
+        compared = len(timed)
+    else:
+        fields = ["category", "exhaust", "level_from_dba", "count"]
+        rows = set(islice(file.tallies[fields].itertuples(index=False, name=None), ROWS_COMPARED))
+        same, compared = len(rows & set(Tally.objects.at(upload.site).counted().values_list(*fields))), len(rows)
+    if not same or same < (0.5 if len(timed) else 0.9) * compared:
+        return ""
+    return (
+        f"{upload.site} seems to have these vehicles already: {same:,} of the first {counted(compared, 'row')} match "
+        "stored ones. If this file replaces an earlier one, undo that import first, or they will count twice."
+    )
+
+
+def _other_distance(upload: Upload, file: PassbyFile) -> str:
+    given = (upload.new_survey or {}).get("distance_ft", EPA_DISTANCE_FT)
+    distance_ft = upload.survey.microphone.distance_ft if upload.survey else given
+    if file.distance_ft is None or abs(file.distance_ft - distance_ft) <= SAME_DISTANCE_FT:
+        return ""
+    length = upload.jurisdiction.units.length
+    return (
+        f"The file gives the microphone’s distance as {length(file.distance_ft)}, but its levels will be taken as "
+        f"measured at the survey’s {length(distance_ft)}."
+    )
+
+
+def _several_years(upload: Upload, file: PassbyFile) -> str:
+    survey = upload.survey
+    if survey.campaign if survey else (upload.new_survey or {}).get("campaign"):
+        return ""
+    days = [*days_of(upload, file), *(filter(None, (survey.started_on, survey.ended_on)) if survey else ())]
+    if not days or min(days).year == max(days).year:
+        return ""
+    return (
+        f"The survey will run from {written_dates(min(days), max(days))}, and be assessed as one campaign. "
+        "To keep before and after apart, upload each as a survey of its own."
+    )
+
+
+def _unfit(upload: Upload, file: PassbyFile) -> str:
+    unfit = [
+        written(name, value, upload.jurisdiction.units)
+        for name, value in asdict(file.meter).items()
+        if value not in (None, ASSUMED_SETTINGS[name])
+    ]
+    if not unfit:
+        return ""
+    return f"The level’s heading says “{', '.join(unfit)}”. Such readings get their statistics, but no EPA verdict."

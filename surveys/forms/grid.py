@@ -1,0 +1,105 @@
+"""A paper sheet typed into a grid. It becomes a CSV file, and is then read and imported like any other."""
+
+from dataclasses import dataclass
+from itertools import zip_longest
+from typing import Any
+
+from django import forms
+
+from surveys.categories import Exhaust
+from surveys.forms.fields import RecordForm, day_field
+from surveys.models import catalogue_of
+from surveys.readers import Choices, PassbyFile
+from surveys.spreadsheets import Sheet, csv_lines
+
+MOST_ROWS = 2000
+SPARE_ROWS = 15
+
+
+@dataclass(frozen=True)
+class Grid:
+    name: str
+    columns: dict[str, str]  # the heading in the file: the heading on the page
+
+
+GRIDS = {
+    "passbys": Grid(
+        "field sheet",
+        {"time": "Time", "category": "Category", "exhaust": "Exhaust", "lmax_dba": "Level, dB", "notes": "Notes"},
+    ),
+    "tally": Grid(
+        "tally",
+        {
+            "category": "Category",
+            "level_from_dba": "From, dB",
+            "level_to_dba": "To, dB",
+            "normal": "Normal",
+            "defective": "Defective",
+            "not judged": "Not judged",
+        },
+    ),
+}
+
+
+class GridForm(RecordForm, forms.Form):
+    day = day_field(label="Day of the sheet")
+    usual_category = forms.ChoiceField(label="An empty category means", initial="CAR")
+    usual_exhaust = forms.ChoiceField(label="An empty exhaust means", choices=Exhaust.choices(), initial=Exhaust.NORMAL)
+
+    sections = {"": ["day usual_category usual_exhaust"]}
+
+    def __init__(self, *args: Any, grid: Grid, **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        self.grid = grid
+        self.set_choices("usual_category", catalogue_of(self.jurisdiction).choices())
+        if "exhaust" not in grid.columns:
+            del self.fields["usual_exhaust"]
+        typed = [self.data.getlist(f"cell-{name}") if self.is_bound else [] for name in grid.columns]  # type: ignore[attr-defined]
+        self.rows = [[cell.strip() for cell in row] for row in zip_longest(*typed, fillvalue="")]
+        while self.rows and not any(self.rows[-1]):
+            self.rows.pop()
+        self.faults: dict[int, dict[str, str]] = {}  # by row from 1, then by column
+
+    def clean(self) -> None:
+        if not self.rows:
+            raise forms.ValidationError("The grid is empty. Type or paste the sheet into it.")
+
+    def values(self) -> dict[str, Any]:
+        rows = [self._completed(row) if any(row) else [] for row in self.rows]
+        day = self.cleaned_data["day"]
+        return {
+            "data": b"".join(csv_lines(Sheet("", list(self.grid.columns), rows))),
+            "filename": f"Typed {self.grid.name}, {day}.csv",
+            "choices": Choices(day=day.isoformat(), skip_unknown=True),
+        }
+
+    def show_faults(self, file: PassbyFile) -> None:
+        for problem in file.problems:
+            if problem.row:
+                self.faults.setdefault(problem.row - 1, {})[problem.column] = problem.message
+        general = [problem.message for problem in file.problems if not problem.row]
+        general += [f"{question.text} Write dates as 2026-10-14." for question in file.questions]
+        self.add_error(
+            None, "Nothing was stored. " + ("Correct the marked rows." if self.faults else " ".join(general))
+        )
+
+    def shown_rows(self) -> list[tuple[list[tuple[str, str, str, bool]], list[str]]]:
+        """Each row's cells (column, heading, text, whether it is at fault), and what is wrong with it."""
+        rows = [*self.rows, *[[""] * len(self.grid.columns)] * SPARE_ROWS][:MOST_ROWS]
+        shown = []
+        for number, row in enumerate(rows, 1):
+            faults = self.faults.get(number, {})
+            columns = zip(self.grid.columns.items(), row, strict=True)
+            shown.append(
+                ([(name, heading, text, name in faults) for (name, heading), text in columns], [*faults.values()])
+            )
+        return shown
+
+    def _completed(self, row: list[str]) -> list[str]:
+        cells = dict(zip(self.grid.columns, row, strict=True))
+        usual = {
+            "category": self.cleaned_data["usual_category"],
+            "exhaust": self.cleaned_data.get("usual_exhaust", ""),
+            "level_to_dba": cells.get("level_from_dba", ""),
+        }
+        return [text or usual.get(name, "") for name, text in cells.items()]

@@ -1,0 +1,51 @@
+"""Typing in a paper sheet."""
+
+from uuid import UUID
+
+from django.contrib import messages
+from django.http import Http404, HttpResponse
+from django.shortcuts import get_object_or_404, redirect
+
+from surveys.accounts.access import SignedInRequest
+from surveys.accounts.changes import Refused
+from surveys.accounts.pages import form_page, page, submitted
+from surveys.actions import uploads
+from surveys.details import counted
+from surveys.forms.grid import GRIDS, MOST_ROWS, GridForm
+from surveys.models import Survey, catalogue_of
+from surveys.readers import Choices, UnreadableFile
+
+
+def type_in(request: SignedInRequest, pk: UUID, kind: str) -> HttpResponse:
+    survey = get_object_or_404(Survey.objects.editable_by(request.user).active(), pk=pk)
+    if kind not in GRIDS:
+        raise Http404
+    jurisdiction = survey.jurisdiction
+    initial = {"day": survey.started_on or jurisdiction.today()}
+    form = GridForm(**submitted(request), initial=initial, grid=GRIDS[kind], jurisdiction=jurisdiction)
+    typed = survey.uploads.finished().filter(by=request.user, filename__startswith=f"Typed {form.grid.name}")
+    context = {
+        "survey": survey,
+        "kind": kind,
+        "catalogue": catalogue_of(jurisdiction),
+        "most_rows": MOST_ROWS,
+        # The browser keeps what is typed under this name, until a sheet has been stored.
+        "draft": f"{survey.pk}:{kind}:{request.user.pk}",
+        "sheets_stored": typed.count(),
+    }
+
+    def store(data: bytes, filename: str, choices: Choices) -> HttpResponse:
+        try:
+            file = uploads.read_file(data, jurisdiction=jurisdiction, choices=choices)
+        except UnreadableFile as error:
+            raise Refused(str(error)) from None
+        if file.problems or file.questions:
+            form.show_faults(file)
+            return page(request, "surveys/grid.html", survey, form=form, **context)
+        upload = uploads.import_at_once(
+            data=data, filename=filename, file=file, into=survey, choices=choices, by=request.user
+        )
+        messages.success(request, " ".join([f"Stored {counted(upload.vehicles, 'vehicle')}.", *upload.warnings]))
+        return redirect("survey_vehicles", pk)
+
+    return form_page(request, form, store, survey, template="surveys/grid.html", **context)

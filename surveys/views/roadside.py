@@ -1,0 +1,167 @@
+"""The roadside screen, and what it needs to work with no signal. static/js/roadside/ is its other half."""
+
+import json
+from datetime import timedelta
+from pathlib import Path
+from typing import Any
+from uuid import UUID
+
+import segno
+from django import forms
+from django.contrib.auth.decorators import login_not_required
+from django.contrib.staticfiles import finders
+from django.db.models import Prefetch, Q
+from django.db.models.functions import Coalesce
+from django.http import HttpRequest, HttpResponse, JsonResponse
+from django.shortcuts import get_object_or_404, redirect
+from django.templatetags.static import static
+from django.urls import reverse
+from django.utils import timezone
+from django.views.decorators.cache import cache_control
+from django.views.decorators.csrf import ensure_csrf_cookie
+from django.views.decorators.http import require_POST
+
+from surveys import details
+from surveys.accounts.access import SignedInRequest
+from surveys.accounts.models import Jurisdiction
+from surveys.accounts.pages import form_page, page, submitted
+from surveys.actions import entries as actions
+from surveys.actions.sites import create_survey
+from surveys.forms.roadside import LONGEST_NOTE, ConditionsForm, EntryForm, StartForm
+from surveys.meters import HIGHEST_DBA, LOWEST_DBA
+from surveys.models import Site, Survey, catalogue_of
+from surveys.network import shared_link
+from surveys.progress import progress
+
+MOST_ITEMS = 200  # in one request
+LATEST_SURVEYS = 20
+RECENT = timedelta(days=30)
+# The categories that have a button: its words and its key. The rest are in a list.
+BUTTONS = {
+    "CAR": ("Car", "c"),
+    "LT": ("Pickup, van, SUV", "p"),
+    "EV": ("Electric", "e"),
+    "M/C": ("Motor\N{SOFT HYPHEN}cycle", "m"),
+    "BUS": ("Bus", "b"),
+    "MT": ("Medium truck", "t"),
+    "HT": ("Heavy truck", "h"),
+}
+# Unlike other pages these may be stored, so that a tab which the phone put to sleep can wake with no signal.
+restorable = cache_control(private=True, no_cache=True)
+
+
+@restorable
+def home(request: SignedInRequest) -> HttpResponse:
+    sites = Site.objects.editable_by(request.user).active()
+    since = timezone.localdate() - RECENT
+    recent = Q(ended_on__gte=since) | Q(started_on__gte=since) | Q(started_on=None, created_on__gte=since)
+    surveys = Survey.objects.filter(recent, site__in=sites).active().select_related("site")
+    own = Jurisdiction.objects.editable_by(request.user).prefetch_related(Prefetch("sites", sites.order_by("name")))
+    link = shared_link(request, request.path)
+    return page(
+        request,
+        "surveys/roadside_home.html",
+        surveys=surveys.order_by(Coalesce("ended_on", "started_on", "created_on").desc(), "-number")[:LATEST_SURVEYS],
+        jurisdictions=[(each, each.sites.all()) for each in own.order_by("pk")],
+        link=link,
+        qr_code=link and segno.make_qr(link).svg_data_uri(scale=5, light="white"),
+    )
+
+
+def start(request: SignedInRequest, pk: UUID) -> HttpResponse:
+    site = get_object_or_404(Site.objects.editable_by(request.user).active(), pk=pk)
+
+    def save(**values: Any) -> HttpResponse:
+        return redirect("roadside", create_survey(site=site, by=request.user, observer=request.user.name, **values).pk)
+
+    intro = "Do this while you have a connection. Calibration and weather are asked for at the roadside."
+    form = StartForm(**submitted(request), initial=site.last_position(), jurisdiction=site.jurisdiction)
+    return form_page(request, form, save, site, title="Measure at the roadside", intro=intro, submit="Start the survey")
+
+
+@restorable
+@ensure_csrf_cookie
+def screen(request: SignedInRequest, pk: UUID) -> HttpResponse:
+    survey = get_object_or_404(Survey.objects.editable_by(request.user), pk=pk)
+    catalogue = catalogue_of(survey.jurisdiction)
+    setup = {
+        "survey": survey.pk,
+        "name": f"{survey.site}, {str(survey).lower()}",
+        "send": reverse("roadside_entries", args=[pk]),
+        "batch": MOST_ITEMS,
+        "worker": reverse("roadside_worker"),
+        "offline": [reverse("roadside_home"), request.path, *_offline_files()],
+        "categories": dict(catalogue.choices()),
+        "range": [LOWEST_DBA, HIGHEST_DBA],
+        "started": survey.calibration_before_db is not None,
+    }
+    return page(
+        request,
+        "surveys/roadside.html",
+        survey,
+        survey=survey,
+        setup=setup,
+        buttons=BUTTONS,
+        catalogue=catalogue,
+        longest_note=LONGEST_NOTE,
+        start_form=ConditionsForm(ending=False, jurisdiction=survey.jurisdiction),
+        end_form=ConditionsForm(ending=True, jurisdiction=survey.jurisdiction),
+    )
+
+
+@require_POST
+def entries(request: SignedInRequest, pk: UUID) -> HttpResponse:
+    """Store a batch. Each item is stored or refused on its own, so one bad item holds up no other.
+
+    An archived survey still takes them: they exist nowhere else, and it can be restored.
+    """
+    survey = get_object_or_404(Survey.objects.editable_by(request.user), pk=pk)
+    items = _items(request)
+    if items is None:
+        return JsonResponse({"error": f'Send {{"items": [...]}}, with at most {MOST_ITEMS} objects.'}, status=400)
+    catalogue, vehicles, refused = catalogue_of(survey.jurisdiction), [], {}
+    for item in items:
+        form: EntryForm | ConditionsForm
+        if item.get("kind") in ("start", "end"):
+            ending = item["kind"] == "end"
+            form = ConditionsForm(item, ending=ending, jurisdiction=survey.jurisdiction)
+            if form.is_valid():
+                actions.store_conditions(survey=survey, ending=ending, by=request.user, **form.values())
+        elif (form := EntryForm(item, catalogue=catalogue)).is_valid():
+            vehicles.append(form.entry())
+        if form.errors:
+            refused[str(item.get("id"))] = _in_a_line(form)
+    actions.store_entries(survey=survey, entries=vehicles, by=request.user)
+    return JsonResponse(
+        {"refused": refused, "progress": progress(survey), "archived": survey.archived, "now": timezone.now()}
+    )
+
+
+@login_not_required
+def worker(request: HttpRequest) -> HttpResponse:
+    """A service worker controls only the pages at or below its own address, so it cannot be a static file."""
+    return HttpResponse(_static_path("js/roadside/worker.js").read_bytes(), content_type="text/javascript")
+
+
+def _items(request: HttpRequest) -> list[dict[str, Any]] | None:
+    try:
+        items = json.loads(request.body, parse_int=str, parse_float=str)["items"]  # as a form would send them
+    except (ValueError, TypeError, KeyError, RecursionError):
+        return None
+    fits = isinstance(items, list) and len(items) <= MOST_ITEMS and all(isinstance(item, dict) for item in items)
+    return items if fits else None
+
+
+def _in_a_line(form: forms.BaseForm) -> str:
+    return " ".join(f"{details.label(name)}: {errors[0]}" for name, errors in form.errors.items())
+
+
+def _static_path(name: str) -> Path:
+    return Path(str(finders.find(name)))
+
+
+def _offline_files() -> list[str]:
+    scripts = [f"js/roadside/{path.name}" for path in _static_path("js/roadside").glob("*.js")]
+    shared = ["js/passby.js", "css/passby.css", "css/roadside.css", "img/mark.svg", "django_htmx/htmx-2.min.js"]
+    fonts = [f"vendor/source-sans/SourceSans3-{weight}.ttf.woff2" for weight in ("Regular", "Semibold")]
+    return [static(name) for name in (*scripts, *shared, *fonts, "vendor/bootstrap/bootstrap.min.css")]
