@@ -13,6 +13,7 @@ import zipfile
 import zlib
 from collections.abc import Sequence
 from pathlib import Path
+from typing import IO
 
 import numpy as np
 
@@ -50,7 +51,7 @@ def is_workbook(data: bytes) -> bool:
 
 
 def read_workbook(data: bytes, *, max_rows: int) -> list[Sheet]:
-    unpacked = _check_archive(data) if data.startswith(_ZIP) else len(data)
+    unpacked = _check_archive(data, max_rows) if data.startswith(_ZIP) else len(data)
     memory = 500 * MEGABYTE + 8 * unpacked
     try:
         worker = subprocess.run(
@@ -77,7 +78,7 @@ def _sheet(name: str, columns: Sequence[Column]) -> Sheet:
     return Sheet(name or "Sheet", [[column[row] for column in columns] for row in range(height)], lambda: columns)
 
 
-def _check_archive(data: bytes) -> int:
+def _check_archive(data: bytes, max_rows: int) -> int:
     """Refuse what can be seen to be too large without opening it. Gives the unpacked size."""
     try:
         with zipfile.ZipFile(io.BytesIO(data)) as archive:
@@ -86,10 +87,13 @@ def _check_archive(data: bytes) -> int:
             if unpacked > MAX_UNPACKED_BYTES:
                 raise too_large(f"{MAX_UNPACKED_BYTES // MEGABYTE:,} MB once unpacked")
             for part in parts:
-                is_sheet = part.filename.startswith("xl/worksheets/") and part.file_size < _SMALL_SHEET_BYTES
+                is_sheet = part.filename.startswith("xl/worksheets/")
                 if is_sheet or part.filename == "META-INF/manifest.xml":
                     with archive.open(part) as opened:
-                        (_check_extent if is_sheet else _check_manifest)(opened.read(_SMALL_SHEET_BYTES))
+                        if is_sheet and part.file_size >= _SMALL_SHEET_BYTES:
+                            _check_rows(opened, max_rows)
+                        else:
+                            (_check_extent if is_sheet else _check_manifest)(opened.read(_SMALL_SHEET_BYTES))
     # zipfile has no one exception for a bad archive.
     except (zipfile.BadZipFile, zlib.error, EOFError, OSError, RuntimeError, ValueError) as error:
         raise UnreadableFile(_DAMAGED) from error
@@ -99,6 +103,15 @@ def _check_archive(data: bytes) -> int:
 def _check_manifest(manifest: bytes) -> None:
     if b":encryption-data" in manifest:
         raise UnreadableFile(_PROTECTED)
+
+
+def _check_rows(sheet: IO[bytes], max_rows: int) -> None:
+    """calamine would hold every row before any could be counted."""
+    rows = 0
+    while block := sheet.read(MEGABYTE):
+        rows += block.count(b"</row>")
+        if rows > max_rows:
+            raise too_large(f"{max_rows:,} rows")
 
 
 def _check_extent(sheet: bytes) -> None:

@@ -124,3 +124,10 @@ def test_a_password_on_an_xls_file_is_named_too():
     filepass = b"\x2f\x00\x02\x00\x01\x00"
     with pytest.raises(UnreadableFile, match="password"):
         read_passbys(xls[:second_record] + filepass + xls[second_record + len(filepass) :])
+
+
+def test_a_sheet_with_too_many_rows_is_refused_before_it_is_opened():
+    rows = b"<row><c><v>70</v></c></row>" * 2_200_000 + b"</sheetData>"
+    data = rewritten(as_xlsx({"Sheet1": [["Lmax"], [70]]}), "xl/worksheets/sheet1.xml", b"</sheetData>", rows)
+    with pytest.raises(UnreadableFile, match="2,100,000 rows"):
+        read_passbys(data)
