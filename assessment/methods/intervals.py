@@ -1,0 +1,69 @@
+"""95% intervals for one group, and what an interval says about a band. `Group` may import this."""
+
+from dataclasses import dataclass
+from enum import StrEnum
+
+from assessment.methods.measures import Measure, Resampled
+from assessment.methods.resampling import Interval
+
+# With fewer judged or defective vehicles than these, the intervals on the differences cover too little.
+RELIABLE_JUDGED = 300
+RELIABLE_DEFECTIVE = 15
+
+
+@dataclass(frozen=True)
+class GroupIntervals:
+    """Levels are in dB(A) at 25 ft, and differences in dB. None means too few vehicles, or withheld."""
+
+    l50: Interval | None
+    lave: Interval | None
+    l50_non: Interval | None
+    lave_dm: Interval | None
+    lave_non: Interval | None
+    lave_all: Interval | None
+    dm_minus_non: Interval | None
+    all_minus_non: Interval | None
+    share_dm: Interval | None  # from 0 to 1
+    driving_gain: Interval | None
+    rough: bool  # whether to warn that the intervals on the differences may be too narrow
+
+
+def group_intervals(
+    vehicles: Resampled, *, zone_mean_dba: float | None = None, with_share: bool = True
+) -> GroupIntervals:
+    """The driving gain needs the baseline's mean L50 (NON) for the speed zone, which is taken as exact."""
+    l50_non = vehicles.interval(Measure.L50_NON)
+    driving_gain = None
+    if l50_non is not None and zone_mean_dba is not None:
+        driving_gain = Interval(max(l50_non.low - zone_mean_dba, 0.0), max(l50_non.high - zone_mean_dba, 0.0))
+    return GroupIntervals(
+        l50=vehicles.interval(Measure.L50),
+        lave=vehicles.interval(Measure.LAVE),
+        l50_non=l50_non,
+        lave_dm=vehicles.interval(Measure.LAVE_DM),
+        lave_non=vehicles.interval(Measure.LAVE_NON),
+        lave_all=vehicles.interval(Measure.LAVE_ALL),
+        dm_minus_non=vehicles.interval(Measure.DM_MINUS_NON),
+        all_minus_non=vehicles.interval(Measure.ALL_MINUS_NON),
+        share_dm=vehicles.defective.interval if with_share else None,
+        driving_gain=driving_gain,
+        rough=vehicles.levels.judged.n < RELIABLE_JUDGED or vehicles.levels.dm.n < RELIABLE_DEFECTIVE,
+    )
+
+
+class Call(StrEnum):
+    ABOVE = "above"
+    WITHIN = "within"
+    BELOW = "below"
+    TOO_CLOSE = "too close to call"
+
+
+def call_against(interval: Interval | None, band_low: float, band_high: float) -> Call:
+    """Where the whole interval lies. As in `Placement`, the limits belong to the band. No interval, no call."""
+    if interval is None:
+        return Call.TOO_CLOSE
+    if interval.low > band_high:
+        return Call.ABOVE
+    if interval.high < band_low:
+        return Call.BELOW
+    return Call.WITHIN if band_low <= interval.low and interval.high <= band_high else Call.TOO_CLOSE

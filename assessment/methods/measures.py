@@ -1,0 +1,115 @@
+"""Each measure of a set of vehicles, with its draws."""
+
+from dataclasses import dataclass
+from enum import StrEnum
+from functools import cached_property
+
+from assessment.methods.counts import GroupLevels
+from assessment.methods.levels import Distribution
+from assessment.methods.resampling import (
+    DRAWS,
+    Estimate,
+    Interval,
+    Totals,
+    draw_l50,
+    draw_lave,
+    draw_share,
+    draw_totals,
+)
+from assessment.methods.shares import LOUD_DBA, Share, loud_share
+
+# The project's own. The whole range of fewer vehicles holds their true median under 90% of the time.
+FEWEST_FOR_INTERVAL = 5
+
+
+class Measure(StrEnum):
+    """Levels are in dB(A) at 25 ft, and differences in dB."""
+
+    LOUD = "loud_per_1000"
+    L50 = "l50"
+    LAVE = "lave"
+    SHARE_DM = "share_dm"  # of the judged vehicles, from 0 to 1
+    L50_NON = "l50_non"
+    LAVE_DM = "lave_dm"
+    LAVE_NON = "lave_non"
+    LAVE_ALL = "lave_all"
+    DM_MINUS_NON = "dm_minus_non"
+    ALL_MINUS_NON = "all_minus_non"
+
+
+@dataclass(frozen=True, eq=False)
+class Resampled:
+    """Vehicles at 25 ft. Their weights are drawn once, so that measures which share vehicles move together."""
+
+    levels: GroupLevels
+    loud_dba: float = LOUD_DBA
+    draws: int = DRAWS
+
+    @cached_property
+    def dm(self) -> Totals:
+        return draw_totals(self.levels.dm, stream="defective", draws=self.draws)
+
+    @cached_property
+    def non(self) -> Totals:
+        return draw_totals(self.levels.non, stream="normal", draws=self.draws)
+
+    @cached_property
+    def every(self) -> Totals:
+        return self.dm + self.non + draw_totals(self.levels.unjudged, stream="not judged", draws=self.draws)
+
+    @property
+    def loud(self) -> Share:
+        return loud_share(self.levels.every, self.loud_dba)
+
+    @property
+    def defective(self) -> Share:
+        return Share(self.levels.dm.n, self.levels.judged.n)
+
+    def interval(self, measure: Measure) -> Interval | None:
+        estimate = self.estimate(measure)
+        return None if estimate is None else estimate.interval
+
+    def estimate(self, measure: Measure) -> Estimate | None:
+        """None if there are too few vehicles of a kind that the measure needs."""
+        match measure:
+            case Measure.LOUD:
+                return self._share(self.loud, per=1000)
+            case Measure.SHARE_DM:
+                return self._share(self.defective, per=1)
+            case Measure.L50:
+                return self._l50(self.levels.every)
+            case Measure.L50_NON:
+                return self._l50(self.levels.non)
+            case Measure.LAVE:
+                return self._lave(self.levels.every)
+            case Measure.LAVE_DM:
+                return self._lave(self.levels.dm)
+            case Measure.LAVE_NON:
+                return self._lave(self.levels.non)
+            case Measure.LAVE_ALL:
+                return self._lave(self.levels.judged)
+            case Measure.DM_MINUS_NON:
+                return self._over_normal(self.levels.dm, self.dm)
+            case Measure.ALL_MINUS_NON:
+                return self._over_normal(self.levels.judged, self.dm + self.non)
+
+    def _share(self, share: Share, *, per: int) -> Estimate | None:
+        if share.fraction is None:
+            return None
+        return Estimate(per * share.fraction, per * draw_share(share.count, share.total, draws=self.draws))
+
+    def _l50(self, levels: Distribution) -> Estimate | None:
+        if levels.n < FEWEST_FOR_INTERVAL or (l50 := levels.l50) is None:
+            return None
+        return Estimate(l50, draw_l50(levels, draws=self.draws))
+
+    def _lave(self, levels: Distribution) -> Estimate | None:
+        if levels.n < FEWEST_FOR_INTERVAL or (lave := levels.lave) is None:
+            return None
+        return Estimate(lave, draw_lave(levels, draws=self.draws))
+
+    def _over_normal(self, levels: Distribution, totals: Totals) -> Estimate | None:
+        lave, lave_non = levels.lave, self.levels.non.lave
+        if lave is None or lave_non is None or min(self.levels.dm.n, self.levels.non.n) < FEWEST_FOR_INTERVAL:
+            return None
+        return Estimate(lave - lave_non, totals.lave - self.non.lave)

@@ -1,0 +1,146 @@
+"""The Bayesian bootstrap on counts per level, from which every interval comes. See docs/statistics.md.
+
+Each function returns draws: values that the whole traffic might have, given the vehicles measured.
+The random numbers are seeded from the data, so the same data always gives the same draws.
+"""
+
+import zlib
+from dataclasses import dataclass
+
+import numpy as np
+
+from assessment.methods.levels import READING_WIDTH_DB, Distribution, Floats
+
+DRAWS = 2000
+TAILS = (0.025, 0.975)
+# The project's own. The unseen vehicle is louder than the loudest one measured by this much, on average.
+UNSEEN_EXCESS_DB = 3.0
+# Levels are merged into this many steps for their energy, which bounds the time and the memory.
+ENERGY_STEPS = 64
+# Readings are taken to be rounded to the usual gap between them, within these limits.
+FINEST_READING_DB, COARSEST_READING_DB = 1e-6, 1.0
+
+
+@dataclass(frozen=True)
+class Interval:
+    """A 95% interval, in the unit of its estimate."""
+
+    low: float
+    high: float
+
+    @property
+    def width(self) -> float:
+        return self.high - self.low
+
+    def __contains__(self, value: float) -> bool:
+        return self.low <= value <= self.high
+
+
+@dataclass(frozen=True, eq=False)
+class Estimate:
+    """A value as measured, and its draws."""
+
+    value: float
+    draws: Floats
+
+    @property
+    def interval(self) -> Interval:
+        """The central 95% of the draws, stretched if need be to hold the value."""
+        low, high = np.quantile(self.draws, TAILS)
+        return Interval(min(float(low), self.value), max(float(high), self.value))
+
+    def change_from(self, before: "Estimate") -> "Estimate":
+        """This less an independent estimate. One is reversed, since like data has like random numbers."""
+        return Estimate(self.value - before.value, self.draws - before.draws[::-1])
+
+
+@dataclass(frozen=True, eq=False)
+class Totals:
+    """In each draw, the weight of some vehicles and their sum of weight × 10^(L/10)."""
+
+    weight: Floats
+    energy: Floats
+
+    def __add__(self, other: "Totals") -> "Totals":
+        return Totals(self.weight + other.weight, self.energy + other.energy)
+
+    @property
+    def lave(self) -> Floats:
+        return 10 * np.log10(self.energy / self.weight)
+
+
+def draw_totals(levels: Distribution, *, stream: str, draws: int = DRAWS) -> Totals:
+    """Weigh each level by Gamma(count), and add one unseen vehicle above the loudest.
+
+    A sample usually lacks the rare vehicles that carry much of the energy; the unseen one stands for them.
+    Sets of vehicles that enter one result need different names for `stream`. No vehicles weigh nothing.
+    """
+    if not levels.n:
+        return Totals(np.zeros(draws), np.zeros(draws))
+    measured, unseen = _draw(levels, stream, draws)
+    return measured + unseen
+
+
+def draw_lave(levels: Distribution, *, draws: int = DRAWS) -> Floats:
+    """Draws of the Lave, in dB(A), of one or more vehicles.
+
+    The unseen vehicle counts only in the louder half of the draws. In a difference there is one on each side,
+    but in a single level it would lift the lower limit too, and often above the truth.
+    """
+    measured, unseen = _draw(levels, "level", draws)
+    with_unseen = (measured + unseen).lave
+    return np.where(with_unseen > np.median(with_unseen), with_unseen, measured.lave)
+
+
+def draw_l50(levels: Distribution, *, draws: int = DRAWS) -> Floats:
+    """Draws of the median, in dB(A), of one or more vehicles.
+
+    Under the bootstrap's weights, the number of vehicles louder than the median is binomial. Drawing that
+    number needs no weights and no merging of levels, so it is as fine for a million vehicles as for a hundred.
+    """
+    random = generator(levels, "median")
+    louder = random.binomial(levels.n, 0.5, draws) + random.uniform(-0.5, 0.5, draws)
+    edges_dba, above = _unrounded(levels).exceedance()
+    return np.interp(louder, above[::-1], edges_dba[::-1])
+
+
+def draw_share(count: float, total: int, *, draws: int = DRAWS) -> Floats:
+    """Draws of a share from 0 to 1: Gamma weights on both kinds, each with half an unseen vehicle (Jeffreys)."""
+    return np.random.default_rng([round(count), total]).beta(count + 0.5, total - count + 0.5, draws)
+
+
+def generator(levels: Distribution, stream: str) -> np.random.Generator:
+    """Seeded from the counts and the gaps between levels, which a correction for distance leaves alone."""
+    pattern = np.concatenate([levels.count, np.diff(levels.level_dba) * 1000]).round().astype("<i8")
+    return np.random.default_rng([zlib.crc32(stream.encode()), zlib.crc32(pattern.tobytes())])
+
+
+def _draw(levels: Distribution, stream: str, draws: int) -> tuple[Totals, Totals]:
+    """The vehicles measured, and the unseen one."""
+    random = generator(levels, stream)
+    count, mean_energy = _energy_steps(levels)
+    weights = random.standard_gamma(count, (draws, len(count)))
+    unseen_weight = random.standard_exponential(draws)  # Gamma(1)
+    unseen_dba = levels.level_dba.max() + random.exponential(UNSEEN_EXCESS_DB, draws)
+    return (
+        Totals(weights.sum(axis=1), (weights * mean_energy).sum(axis=1)),
+        Totals(unseen_weight, unseen_weight * 10 ** (unseen_dba / 10)),
+    )
+
+
+def _energy_steps(levels: Distribution) -> tuple[Floats, Floats]:
+    """The vehicles in each step that has any, and their mean energy. The total energy is unchanged."""
+    above_quietest = levels.level_dba - levels.level_dba.min()
+    step = (ENERGY_STEPS * above_quietest / (above_quietest.max() or 1)).round(6).astype(int)
+    count = np.bincount(step, weights=levels.count).astype(float)
+    energy = np.bincount(step, weights=levels.count * 10 ** (levels.level_dba / 10))
+    return count[count > 0], energy[count > 0] / count[count > 0]
+
+
+def _unrounded(levels: Distribution) -> Distribution:
+    """Single readings spread over their rounding. Otherwise whole decibels would give L50 no uncertainty."""
+    if (levels.low_dba < levels.high_dba).any():
+        return levels
+    gaps = np.diff(levels.level_dba)
+    half = np.clip(np.median(gaps) if len(gaps) else READING_WIDTH_DB, FINEST_READING_DB, COARSEST_READING_DB) / 2
+    return Distribution(levels.level_dba, levels.level_dba - half, levels.level_dba + half, levels.count)

@@ -1,0 +1,85 @@
+"""Shares of vehicles, such as the loud ones: their counts, intervals, and the changes that they can show."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from assessment.methods.levels import Distribution, Floats
+from assessment.methods.resampling import TAILS, Interval
+
+LOUD_DBA = 80.0  # at 25 ft; the project's own
+# Levels closer than this are equal. It absorbs the rounding of a correction for distance.
+SAME_LEVEL_DB = 1e-6
+# Standard normal deviates, for a two-sided test at 5% and for a power of 80%.
+Z_95, Z_POWER = 1.959964, 0.841621
+
+
+@dataclass(frozen=True)
+class Share:
+    """`count` of `total` vehicles. The count is fractional where a tally's interval was shared out."""
+
+    count: float
+    total: int
+
+    def __post_init__(self) -> None:
+        if not 0 <= self.count <= self.total:
+            raise ValueError(f"A count must be from 0 to its total, got {self.count} of {self.total}.")
+
+    @property
+    def fraction(self) -> float | None:
+        return self.count / self.total if self.total else None
+
+    @property
+    def interval(self) -> Interval | None:
+        """Of the fraction: Jeffreys' interval, which is the exact central 95% of `draw_share`."""
+        from scipy.special import betaincinv  # a third of a second, which most commands need not pay
+
+        if self.fraction is None:
+            return None
+        low, high = betaincinv(self.count + 0.5, self.total - self.count + 0.5, TAILS)
+        return Interval(min(float(low), self.fraction), max(float(high), self.fraction))
+
+    @property
+    def per_1000(self) -> float | None:
+        return None if self.fraction is None else 1000 * self.fraction
+
+    @property
+    def per_1000_interval(self) -> Interval | None:
+        interval = self.interval
+        return None if interval is None else Interval(1000 * interval.low, 1000 * interval.high)
+
+
+def counts_above(levels: Distribution, threshold_dba: float, *, or_equal: bool) -> Floats:
+    """For each entry, its vehicles above a level. A tally's vehicles are spread evenly over their interval."""
+    if not math.isfinite(threshold_dba):
+        raise ValueError(f"A threshold must be a level in dB, got {threshold_dba}.")
+    excess_db = levels.high_dba - threshold_dba
+    excess_db[np.abs(excess_db) < SAME_LEVEL_DB] = 0
+    width_db = levels.high_dba - levels.low_dba
+    part = (excess_db >= 0 if or_equal else excess_db > 0).astype(float)
+    np.divide(excess_db, width_db, out=part, where=width_db > 0)
+    return np.asarray(levels.count * part.round(9).clip(0, 1))
+
+
+def loud_share(levels: Distribution, loud_dba: float = LOUD_DBA) -> Share:
+    """The vehicles at or above a level, in dB(A) at the same distance as `levels`."""
+    return Share(float(counts_above(levels, loud_dba, or_equal=True).sum()), levels.n)
+
+
+def change_needed(before: Floats | float, after: Floats | float, n_before: int, n_after: int) -> Floats:
+    """The gap that two true fractions need between them for samples of these sizes to show it 80% of the time.
+
+    The normal approximation for two proportions, with the pooled fraction under no change.
+    """
+    pooled = (before * n_before + after * n_after) / (n_before + n_after)
+    error_if_same = np.sqrt(pooled * (1 - pooled) * (1 / n_before + 1 / n_after))
+    error_if_changed = np.sqrt(before * (1 - before) / n_before + after * (1 - after) / n_after)
+    return np.asarray(Z_95 * error_if_same + Z_POWER * error_if_changed)
+
+
+def smallest_change(before: float, n_before: int, n_after: int, *, towards: float) -> float | None:
+    """The least move of a fraction, towards 0 or 1, that the samples could show. None if no move would do."""
+    moves = (towards - before) * np.geomspace(1e-7, 1, 8000)  # in steps of 0.2%
+    enough = np.abs(moves) > change_needed(before, before + moves, n_before, n_after)
+    return abs(float(moves[enough][0])) if enough.any() else None
