@@ -1,0 +1,154 @@
+"""What a noise limit would catch, and what obeying it would gain. The rules are the project's own."""
+
+import math
+from collections.abc import Collection, Iterable, Mapping
+from dataclasses import dataclass, replace
+
+from assessment.methods.counts import GroupLevels
+from assessment.methods.epa import Assessment
+from assessment.methods.levels import Distribution, distance_correction_db
+from assessment.methods.shares import Share, counts_above
+from assessment.methods.traffic import (
+    by_category,
+    check_names,
+    counts_of,
+    names_for,
+    repaired_levels,
+    unrepresentative,
+)
+from surveys.categories import Catalogue
+from surveys.conditions import EPA_DISTANCE_FT
+
+
+@dataclass(frozen=True)
+class Limit:
+    """A vehicle is caught if its level at `distance_ft` exceeds its limit plus the tolerance.
+
+    `levels_dba` is keyed by category, group or `light`, and the narrowest applies. Others have no limit.
+    """
+
+    levels_dba: Mapping[str, float]
+    distance_ft: float = EPA_DISTANCE_FT
+    tolerance_db: float = 0.0
+
+    def __post_init__(self) -> None:
+        numbers = [*self.levels_dba.values(), self.distance_ft, self.tolerance_db]
+        if not all(map(math.isfinite, numbers)) or self.distance_ft <= 0 or self.tolerance_db < 0:
+            raise ValueError("A limit needs finite levels, a distance above 0 ft and a tolerance of 0 dB or more.")
+
+    def thresholds_dba(self, catalogue: Catalogue, *, at_ft: float = EPA_DISTANCE_FT) -> dict[str, float]:
+        """For each category with a limit, the level that a reading at `at_ft` must exceed to be caught.
+
+        Rounded to a billionth of a decibel, so that a query's `>` spares a reading that equals it.
+        """
+        check_names(self.levels_dba, catalogue)
+        added_db = self.tolerance_db + distance_correction_db(measured_ft=self.distance_ft, target_ft=at_ft)
+        thresholds = {}
+        for category in catalogue:
+            if names := [name for name in names_for(category.code, catalogue) if name in self.levels_dba]:
+                thresholds[category.code] = round(self.levels_dba[names[0]] + added_db, 9)
+        return thresholds
+
+
+@dataclass(frozen=True)
+class Caught:
+    """The vehicles caught, out of those of each exhaust that have a limit."""
+
+    defective: Share
+    normal: Share
+    unjudged: Share
+
+
+@dataclass(frozen=True)
+class LimitEffect:
+    limit: Limit
+    caught: Caught
+    categories: Mapping[str, Caught]  # those that have vehicles and a limit
+    of_traffic: Share  # all those caught, out of all vehicles
+    citations_per_hour: float | None  # if every vehicle caught were cited; None without a volume
+    lave_drop_db: float  # of all vehicles, at the compliance asked for
+
+
+def apply_limit(
+    assessment: Assessment, limit: Limit, *, compliance: float = 1.0, vehicles_per_hour: float | None = None
+) -> LimitEffect | None:
+    """None if the sample is `unrepresentative`.
+
+    `compliance` is the share, from 0 to 1, of the vehicles caught that get quieter. A defective one is
+    repaired, to the Lave of its group's normal vehicles or the threshold if lower. Any other just meets the
+    threshold. The volume is of the kinds of vehicle that the survey counted.
+    """
+    effects = _effects(assessment, [limit], compliance, vehicles_per_hour)
+    return effects[0] if effects else None
+
+
+def sweep_limit(
+    assessment: Assessment,
+    limit: Limit,
+    levels_dba: Iterable[float],
+    *,
+    varied: Collection[str] | None = None,
+    compliance: float = 1.0,
+    vehicles_per_hour: float | None = None,
+) -> tuple[LimitEffect, ...]:
+    """The effect with the `varied` codes (by default, all of the limit's) set to each level in turn."""
+    codes = limit.levels_dba if varied is None else varied
+    limits = [replace(limit, levels_dba={**limit.levels_dba, **dict.fromkeys(codes, level)}) for level in levels_dba]
+    return _effects(assessment, limits, compliance, vehicles_per_hour)
+
+
+def _effects(
+    assessment: Assessment, limits: Iterable[Limit], compliance: float, vehicles_per_hour: float | None
+) -> tuple[LimitEffect, ...]:
+    if not 0 <= compliance <= 1:
+        raise ValueError(f"Compliance must be from 0 to 1, got {compliance}.")
+    if vehicles_per_hour is not None and not 0 <= vehicles_per_hour < math.inf:
+        raise ValueError(f"A volume must be 0 or more vehicles an hour, got {vehicles_per_hour}.")
+    if unrepresentative(assessment):
+        return ()
+    present, whole = by_category(counts_of(assessment)), assessment.overall.every
+    repaired = {code: repaired_levels(assessment, code) for code in present}
+
+    def effect(limit: Limit) -> LimitEffect:
+        thresholds = {code: dba for code, dba in limit.thresholds_dba(assessment.catalogue).items() if code in present}
+        categories = {code: _caught(present[code], dba) for code, dba in thresholds.items()}
+        caught = Caught(
+            defective=_added([each.defective for each in categories.values()]),
+            normal=_added([each.normal for each in categories.values()]),
+            unjudged=_added([each.unjudged for each in categories.values()]),
+        )
+        count = caught.defective.count + caught.normal.count + caught.unjudged.count
+        saved = sum(_energy_saved(present[code], dba, repaired[code]) for code, dba in thresholds.items())
+        return LimitEffect(
+            limit=limit,
+            caught=caught,
+            categories=categories,
+            of_traffic=Share(count, whole.n),
+            citations_per_hour=None if vehicles_per_hour is None else vehicles_per_hour * count / whole.n,
+            lave_drop_db=10 * math.log10(whole.energy / (whole.energy - compliance * saved)),
+        )
+
+    return tuple(effect(limit) for limit in limits)
+
+
+def _caught(levels: GroupLevels, threshold_dba: float) -> Caught:
+    def share(part: Distribution) -> Share:
+        return Share(float(counts_above(part, threshold_dba, or_equal=False).sum()), part.n)
+
+    return Caught(share(levels.dm), share(levels.non), share(levels.unjudged))
+
+
+def _added(shares: Collection[Share]) -> Share:
+    return Share(sum(share.count for share in shares), sum(share.total for share in shares))
+
+
+def _energy_saved(levels: GroupLevels, threshold_dba: float, repaired: Distribution | None) -> float:
+    """If every vehicle caught in one category complied."""
+
+    def saved(part: Distribution, to_dba: float) -> float:
+        each = (10 ** (part.level_dba / 10) - 10 ** (to_dba / 10)).clip(min=0)
+        return float(counts_above(part, threshold_dba, or_equal=False) @ each)
+
+    normal_dba = repaired.lave if repaired else None
+    repaired_dba = threshold_dba if normal_dba is None else min(normal_dba, threshold_dba)
+    return saved(levels.dm, repaired_dba) + saved(levels.non, threshold_dba) + saved(levels.unjudged, threshold_dba)
