@@ -12,7 +12,7 @@ from assessment.methods.levels import Distribution
 from assessment.methods.measures import Measure, Resampled
 from assessment.methods.obstacles import DEFECTIVE_WANTED, FEWEST_VEHICLES
 from assessment.methods.resampling import TAILS, Estimate, generator
-from assessment.methods.shares import LOUD_DBA, change_needed, loud_share
+from assessment.methods.shares import LOUD_DBA, loud_share, vehicles_to_show
 from assessment.methods.traffic import unrepresentative
 
 DEFECTIVE_RANGE = (DEFECTIVE_WANTED, 50)  # EPA report, section 3.2.1
@@ -86,10 +86,10 @@ def plan_change(mix: Mix, measure: Measure, change: float, *, loud_dba: float = 
     if measure != Measure.LOUD or not 0 < abs(change) < math.inf:
         raise ValueError("A change must be in L50, Lave or loud vehicles per 1,000, and not be 0.")
     before = loud_share(mix.levels.every, loud_dba).count / mix.levels.every.n
-    after = round(before + change / 1000, 12)
-    if not 0 <= after <= 1:
+    after = before + change / 1000
+    if not 0 <= round(after, 12) <= 1 or after == before:
         return None
-    return _plan(mix, (float(change_needed(before, after, 1, 1)) / (change / 1000)) ** 2)
+    return _plan(mix, vehicles_to_show(before, min(max(after, 0), 1)))
 
 
 def simulate_survey(levels: GroupLevels, n: int, random: np.random.Generator, share_dm: float | None) -> GroupLevels:

@@ -105,8 +105,14 @@ def draw_l50(levels: Distribution, *, draws: int = DRAWS) -> Floats:
 
 
 def draw_share(count: float, total: int, *, draws: int = DRAWS) -> Floats:
-    """Draws of a share from 0 to 1: Gamma weights on both kinds, each with half an unseen vehicle (Jeffreys)."""
-    return np.random.default_rng([round(count), total]).beta(count + 0.5, total - count + 0.5, draws)
+    """Draws of a share from 0 to 1, with Gamma weights on both kinds of vehicle and one unseen vehicle.
+
+    The unseen one is of the counted kind in the higher half of the draws, and of the other in the lower half.
+    """
+    random = np.random.default_rng([round(count), total])
+    counted, others, unseen = random.standard_gamma([count, total - count, 1], (draws, 3)).T
+    lower, higher = np.array([counted, counted + unseen]) / (counted + others + unseen)
+    return np.where(lower + higher > np.median(lower + higher), higher, lower)
 
 
 def generator(levels: Distribution, stream: str) -> np.random.Generator:

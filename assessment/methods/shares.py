@@ -32,13 +32,16 @@ class Share:
 
     @property
     def interval(self) -> Interval | None:
-        """Of the fraction: Jeffreys' interval, which is the exact central 95% of `draw_share`."""
+        """Of the fraction: the Clopper-Pearson interval, which `draw_share` approximates."""
         from scipy.special import betaincinv  # a third of a second, which most commands need not pay
 
-        if self.fraction is None:
+        if not self.total:
             return None
-        low, high = betaincinv(self.count + 0.5, self.total - self.count + 0.5, TAILS)
-        return Interval(min(float(low), self.fraction), max(float(high), self.fraction))
+        others = self.total - self.count
+        return Interval(
+            low=float(betaincinv(self.count, others + 1, TAILS[0])) if self.count else 0.0,
+            high=float(betaincinv(self.count + 1, others, TAILS[1])) if others else 1.0,
+        )
 
     @property
     def per_1000(self) -> float | None:
@@ -67,19 +70,25 @@ def loud_share(levels: Distribution, loud_dba: float = LOUD_DBA) -> Share:
     return Share(float(counts_above(levels, loud_dba, or_equal=True).sum()), levels.n)
 
 
-def change_needed(before: Floats | float, after: Floats | float, n_before: int, n_after: int) -> Floats:
-    """The gap that two true fractions need between them for samples of these sizes to show it 80% of the time.
+def smallest_change(before: float, n_before: int, n_after: int, *, towards: float) -> float | None:
+    """The least move of a fraction, towards 0 or 1, that the samples could show. None if no move would do."""
+    moves = (towards - before) * np.geomspace(1e-7, 1, 8000)  # in steps of 0.2%
+    enough = np.abs(moves) > _sampling_gap(before, before + moves, n_before, n_after) + (1 / n_before + 1 / n_after) / 2
+    return abs(float(moves[enough][0])) if enough.any() else None
 
-    The normal approximation for two proportions, with the pooled fraction under no change.
+
+def vehicles_to_show(before: float, after: float) -> float:
+    """The size of two equal samples at which `smallest_change` is the gap between two different fractions."""
+    gap, sampling = abs(after - before), float(_sampling_gap(before, after, 1, 1))
+    return ((sampling + math.sqrt(sampling**2 + 4 * gap)) / (2 * gap)) ** 2  # solves gap = sampling / √n + 1 / n
+
+
+def _sampling_gap(before: float, after: Floats | float, n_before: int, n_after: int) -> Floats:
+    """The gap between two true fractions that samples show 80% of the time, by the normal approximation.
+
+    Since vehicles come whole, the callers add half a vehicle on each side (the continuity correction).
     """
     pooled = (before * n_before + after * n_after) / (n_before + n_after)
     error_if_same = np.sqrt(pooled * (1 - pooled) * (1 / n_before + 1 / n_after))
     error_if_changed = np.sqrt(before * (1 - before) / n_before + after * (1 - after) / n_after)
     return np.asarray(Z_95 * error_if_same + Z_POWER * error_if_changed)
-
-
-def smallest_change(before: float, n_before: int, n_after: int, *, towards: float) -> float | None:
-    """The least move of a fraction, towards 0 or 1, that the samples could show. None if no move would do."""
-    moves = (towards - before) * np.geomspace(1e-7, 1, 8000)  # in steps of 0.2%
-    enough = np.abs(moves) > change_needed(before, before + moves, n_before, n_after)
-    return abs(float(moves[enough][0])) if enough.any() else None
