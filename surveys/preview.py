@@ -1,7 +1,6 @@
 """A file as it was understood, for the user to check before it is imported."""
 
 from dataclasses import dataclass
-from types import SimpleNamespace
 from typing import Any
 
 import numpy as np
@@ -22,10 +21,7 @@ class Bar:
 
 def first_rows(frame: pd.DataFrame) -> list[Any]:
     head = frame.head(FIRST_ROWS)
-    return [
-        SimpleNamespace(**row)
-        for row in head.astype(object).where(head.notna(), None).rename(columns=str).to_dict("records")
-    ]
+    return list(head.astype(object).where(head.notna(), None).itertuples())
 
 
 def level_bars(file: PassbyFile) -> list[Bar]:

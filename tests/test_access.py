@@ -32,7 +32,8 @@ ROUTES = {
     "surveyor": {
         "jurisdiction": "add_site upload_new_site",
         "site": "edit_site archive_site restore_site add_survey upload_new_survey start_roadside issue_report",
-        "survey": "edit_survey archive_survey restore_survey add_passby upload_to_survey type_in roadside roadside_entries",
+        "survey": "edit_survey archive_survey restore_survey add_passby upload_to_survey type_in "
+        "roadside roadside_entries",
         "change": "undo_change",
         "upload": "undo_upload restore_upload rejected_rows",
         "draft": "upload import_upload upload_progress discard_upload",
@@ -56,6 +57,11 @@ MORE_ARGUMENTS = {
     "export_results": ["csv"],
     "export_data": ["xlsx"],
     "export_survey": ["csv"],
+}
+OTHER_STATUSES = {
+    ("roadside_entries", "surveyor"): (400,),  # it takes only JSON
+    ("roadside_entries", "admin"): (400,),
+    ("survey_vehicles", "viewer"): (200, 404),  # a POST changes rows: see test_review.py
 }
 SERVER_ADMIN = ["add_jurisdiction", "open_example"]
 SIGNED_IN = ["home", "roadside_home", "account", "change_password", "sign_out"]
@@ -131,7 +137,7 @@ def test_a_route_admits_its_roles_and_no_one_else(name, least, record, keys, sig
         assert outcomes
         for status, location, wrote in outcomes:
             if who in ROLES[ROLES.index(least) :]:
-                assert status in ((400,) if name == "roadside_entries" else (200, 302)), who  # it takes only JSON
+                assert status in OTHER_STATUSES.get((name, who), (200, 302)), who
                 assert not location.startswith(reverse("sign_in")), who
             else:
                 assert (status, wrote) == (404, False), who

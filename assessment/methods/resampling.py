@@ -112,7 +112,7 @@ def draw_share(count: float, total: int, *, draws: int = DRAWS) -> Floats:
     random = np.random.default_rng([round(count), total])
     counted, others, unseen = random.standard_gamma([count, total - count, 1], (draws, 3)).T
     lower, higher = np.array([counted, counted + unseen]) / (counted + others + unseen)
-    return np.where(lower + higher > np.median(lower + higher), higher, lower)
+    return np.asarray(np.where(lower + higher > np.median(lower + higher), higher, lower))
 
 
 def generator(levels: Distribution, stream: str) -> np.random.Generator:

@@ -44,7 +44,7 @@ def without_known_entries(upload: Upload, file: PassbyFile) -> PassbyFile:
     if upload.site is None or "entry_id" not in file.passbys:
         return file
     stored = Passby.objects.at(upload.site).landed().exclude(entry_id=None).values_list("entry_id", flat=True)
-    known = file.passbys["entry_id"].isin({key.hex for key in stored})
+    known = file.passbys["entry_id"].isin({key.hex for key in stored if key})
     if not known.any():
         return file
     warning = f"{counted(int(known.sum()), 'vehicle')} had already come from the roadside, and stayed as stored."

@@ -54,7 +54,8 @@ class GridForm(RecordForm, forms.Form):
         self.set_choices("usual_category", catalogue_of(self.jurisdiction).choices())
         if "exhaust" not in grid.columns:
             del self.fields["usual_exhaust"]
-        typed = [self.data.getlist(f"cell-{name}") if self.is_bound else [] for name in grid.columns]  # type: ignore[attr-defined]
+        cells = forms.MultipleHiddenInput()
+        typed = [cells.value_from_datadict(self.data, self.files, f"cell-{name}") or [] for name in grid.columns]
         self.rows = [[cell.strip() for cell in row] for row in zip_longest(*typed, fillvalue="")]
         while self.rows and not any(self.rows[-1]):
             self.rows.pop()

@@ -1,5 +1,6 @@
 """Typing in a paper sheet."""
 
+from typing import Any
 from uuid import UUID
 
 from django.contrib import messages
@@ -24,7 +25,7 @@ def type_in(request: SignedInRequest, pk: UUID, kind: str) -> HttpResponse:
     initial = {"day": survey.started_on or jurisdiction.today()}
     form = GridForm(**submitted(request), initial=initial, grid=GRIDS[kind], jurisdiction=jurisdiction)
     typed = survey.uploads.finished().filter(by=request.user, filename__startswith=f"Typed {form.grid.name}")
-    context = {
+    context: dict[str, Any] = {
         "survey": survey,
         "kind": kind,
         "catalogue": catalogue_of(jurisdiction),

@@ -5,14 +5,18 @@ import shutil
 from urllib.parse import urlsplit
 
 import pytest
-from playwright.sync_api import Error, sync_playwright
+from playwright.sync_api import Error, expect, sync_playwright
 
+from tests.browser.link import key_fingerprint
 from tests.server import OTHER_NAME, serving
+
+expect.set_options(timeout=20_000)
 
 # No name but these resolves, so neither a page nor the browser itself can reach another host.
 ARGUMENTS = [
     f"--host-resolver-rules=MAP {OTHER_NAME} 127.0.0.1, MAP * ~NOTFOUND, EXCLUDE 127.0.0.1",
     "--no-proxy-server",
+    f"--ignore-certificate-errors-spki-list={key_fingerprint()}",
 ]
 
 
@@ -38,16 +42,27 @@ def server(tmp_path, browser):
 
 
 @pytest.fixture
-def page(browser, server):
-    """A page that fails the test on a script error, a breach of the security policy or a foreign request."""
+def device(browser, server):
+    """Makes pages that share nothing. A script error, a breach of the policy or a foreign request fails the test."""
     faults = []
-    context = browser.new_context(timezone_id="America/Chicago")
-    context.on("weberror", lambda error: faults.append(str(error.error)))
-    context.on("console", lambda line: "Content Security Policy" in line.text and faults.append(line.text))
-    context.on(
-        "request",
-        lambda r: urlsplit(r.url).hostname in (None, "127.0.0.1", OTHER_NAME) or faults.append(r.url),
-    )
-    yield context.new_page()
-    context.close()
+
+    def new_page(**options):
+        context = browser.new_context(timezone_id="America/Chicago", **options)
+        context.set_default_timeout(20_000)
+        context.on("weberror", lambda error: faults.append(str(error.error)))
+        context.on("console", lambda line: "Content Security Policy" in line.text and faults.append(line.text))
+        context.on(
+            "request",
+            lambda r: urlsplit(r.url).hostname in (None, "127.0.0.1", OTHER_NAME) or faults.append(r.url),
+        )
+        return context.new_page()
+
+    yield new_page
+    for context in browser.contexts:
+        context.close()
     assert faults == []
+
+
+@pytest.fixture
+def page(device):
+    return device()

@@ -1,3 +1,9 @@
+import csv
+import re
+from urllib.parse import urlsplit
+
+from django.urls import reverse
+
 from tests.records import PASSWORD
 
 PHONE = {"width": 360, "height": 700}
@@ -13,6 +19,35 @@ def create_account(page, server):
     page.get_by_role("button", name="Create account").click()
 
 
+def sign_in(page):
+    page.get_by_label("Email").fill("officer@town.example")
+    page.get_by_label("Password").fill(PASSWORD)
+    page.get_by_role("button", name="Sign in").click()
+    page.get_by_role("link", name="Roadside", exact=True).wait_for()
+
+
+def start_survey(page, server):
+    """From the first start to the keypad's address."""
+    create_account(page, server)
+    page.goto(f"{server.address}/roadside/")
+    page.get_by_role("link", name="Add a site").first.click()
+    page.get_by_label("Site name").fill("Main Street")
+    page.get_by_label("Speed limit").fill("25")
+    page.locator("main .btn-primary").click()
+    page.goto(f"{server.address}/roadside/")
+    page.get_by_role("link", name="Start at Main Street").click()
+    page.get_by_role("button", name="Start the survey").click()
+    page.get_by_role("heading", name="Before you leave").wait_for()
+    return urlsplit(page.url).path
+
+
+def stored_rows(page, server, keypad):
+    """The survey as the server exports it."""
+    survey = re.search(r"[0-9a-f-]{36}", keypad)[0]
+    export = page.request.get(server.address + reverse("export_survey", args=[survey, "csv"]))
+    return list(csv.DictReader(export.body().decode("utf-8-sig").splitlines()))
+
+
 def upload_first_file(page, path):
     page.get_by_role("link", name="Upload your first passbys").click()
     page.get_by_label("Site name").fill("Main Street")
@@ -24,5 +59,5 @@ def upload_first_file(page, path):
 
 
 def broken_images(page):
-    page.wait_for_load_state("load")
+    page.evaluate("Promise.allSettled([...document.images].map(image => image.decode()))")
     return page.evaluate("[...document.images].filter(image => !image.naturalWidth).map(image => image.src)")

@@ -39,7 +39,7 @@ def test_a_slip_is_marked_in_its_row_and_nothing_is_stored_or_lost(type_in):
         3: ["category", "lmax_dba"]
     }
     assert b'value="kept"' in response.content
-    assert not (Passby.objects.exists() or Upload.objects.exists())
+    assert (Passby.objects.count(), Upload.objects.count()) == (0, 0)
 
 
 def test_a_tally_is_stored_as_a_tally(type_in, survey):
