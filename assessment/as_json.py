@@ -7,14 +7,28 @@ from assessment.methods import METHOD_VERSION
 from assessment.methods.bands import Placement
 from assessment.methods.groups import Group
 from assessment.methods.obstacles import Conclusion
+from assessment.methods.resampling import Interval
 from assessment.result import Result
-from assessment.wording.findings import finding_of, headline
+from assessment.wording.findings import finding_of, headline, is_tentative
 from assessment.wording.phrases import group_name
+
+WITH_INTERVALS = (
+    "l50",
+    "lave",
+    "l50_non",
+    "lave_dm",
+    "lave_non",
+    "lave_all",
+    "dm_minus_non",
+    "all_minus_non",
+    "share_dm",
+)
 
 
 def result_json(result: Result) -> dict[str, Any]:
     assessment = result.assessment
     every, exhaust, driving = assessment.overall.every, assessment.exhaust_gain, assessment.lead.driving
+    intervals, loud, baselines = result.intervals, result.loud, assessment.baselines
     return {
         "site": result.site,
         "campaign": result.campaign or None,
@@ -24,6 +38,12 @@ def result_json(result: Result) -> dict[str, Any]:
         "flow": assessment.flow,
         "finding": finding_of(assessment),
         "headline": headline(assessment),
+        "tentative": is_tentative(assessment),
+        "baseline": {
+            "name": baselines.name or None,
+            "sites": len({site.id for site in baselines.sites}),
+            "own_site_left_out": baselines.own_site_left_out,
+        },
         "lead_group": assessment.lead.code,
         "overall": {
             "n": every.n,
@@ -32,11 +52,19 @@ def result_json(result: Result) -> dict[str, Any]:
             "n_missed": sum(sample.missed for sample in result.samples),
             "n_excluded": sum(n for sample in result.samples for _, n in sample.exclusions),
             "n_trucks": assessment.trucks,
+            "loud_dba": result.loud_dba,
+            "loud_per_1000": loud and loud.per_1000,
+            "intervals": _pairs(
+                l50=intervals.l50, lave=intervals.lave, loud_per_1000=loud.per_1000_interval if loud else None
+            ),
         },
         "gains": {
             "exhaust_db": exhaust.gain_db if exhaust else None,
             "driving_db": driving.gain_db if driving else None,
             "total_db": assessment.total_gain_db,
+            "intervals": _pairs(
+                exhaust_db=intervals.exhaust_gain, driving_db=intervals.driving_gain, total_db=intervals.total_gain
+            ),
         },
         "groups": {
             code: {"name": group_name(code, assessment.catalogue), **_group_json(group)}
@@ -66,12 +94,23 @@ def _group_json(group: Group) -> dict[str, Any]:
         "baseline": group.baseline.group if group.baseline else None,
         **_placement_json("dm", group.dm_placement),
         **_placement_json("all", group.all_placement),
+        "dm_call": group.dm_call,
+        "all_call": group.all_call,
         "extrapolated": group.extrapolated,
         "indicative": group.indicative,
         "verdict": group.verdict,
         "no_verdict_because": group.withheld(Conclusion.VERDICT),
         "driving_gain_db": group.driving.gain_db if group.driving else None,
+        "intervals": _pairs(
+            **{name: getattr(group.intervals, name) for name in WITH_INTERVALS},
+            driving_gain_db=group.intervals.driving_gain,
+        ),
+        "intervals_rough": group.intervals.rough,
     }
+
+
+def _pairs(**intervals: Interval | None) -> dict[str, list[float] | None]:
+    return {name: None if each is None else [each.low, each.high] for name, each in intervals.items()}
 
 
 def _placement_json(prefix: str, placement: Placement | None) -> dict[str, Any]:
@@ -81,4 +120,6 @@ def _placement_json(prefix: str, placement: Placement | None) -> dict[str, Any]:
         "band_low": "band_low_db",
         "band_high": "band_high_db",
     }
-    return {f"{prefix}_{key}": getattr(placement, name, None) for key, name in keys.items()}
+    values = {key: getattr(placement, name, None) for key, name in keys.items()}
+    values["prediction_low"], values["prediction_high"] = placement.prediction_db if placement else (None, None)
+    return {f"{prefix}_{key}": value for key, value in values.items()}

@@ -6,7 +6,8 @@ from assessment.result import Result
 from assessment.wording.answers import answers
 from assessment.wording.findings import headline, key_figures, standfirst
 from assessment.wording.phrases import setting
-from assessment.wording.tables import Table, number_tables
+from assessment.wording.table import Table
+from assessment.wording.tables import number_tables
 
 WIDTH = 100
 # For terminals and scripts that know only ASCII.

@@ -1,13 +1,21 @@
 """The one result object that pages, PDFs, workbooks and JSON all show. No Django."""
 
 import hashlib
-from dataclasses import dataclass
+from dataclasses import astuple, dataclass, replace
 from datetime import date
 from functools import cached_property
 
 from assessment.methods import METHOD_VERSION
+from assessment.methods.baseline import Baselines, BaselineSite, summarise
 from assessment.methods.epa import Assessment
+from assessment.methods.influence import Carrier, carriers
+from assessment.methods.obstacles import Conclusion
 from assessment.methods.pooling import Sample
+from assessment.methods.shares import Share, loud_share
+from assessment.methods.site_intervals import SiteIntervals, site_intervals
+from assessment.methods.traffic import unrepresentative
+from surveys.categories import UNCLASSIFIED
+from surveys.meters import LOUD_DBA
 from surveys.units import Units
 
 
@@ -17,12 +25,14 @@ class Result:
 
     assessment: Assessment
     site: str
+    key: str = ""  # the site's id
     code: str = ""
     position: tuple[float, float] | None = None
     site_notes: str = ""
     jurisdiction: str = ""
     campaign: str = ""
     units: Units = Units.US
+    loud_dba: float = LOUD_DBA
     remarks: tuple[str, ...] = ()  # what was assumed or left out in reading files
     archived_surveys: tuple[str, ...] = ()
     photos: tuple[tuple[str, str], ...] = ()  # caption, key
@@ -36,6 +46,36 @@ class Result:
         days = [day for s in self.samples for day in (s.record.started_on, s.record.ended_on) if day]
         return (min(days), max(days)) if days else None
 
+    @property
+    def source(self) -> str:
+        """Its name among all of a jurisdiction's results."""
+        return f"{self.key}/{self.campaign}"
+
+    @property
+    def loud(self) -> Share | None:
+        return None if unrepresentative(self.assessment) else loud_share(self.assessment.overall.every, self.loud_dba)
+
+    def against(self, baselines: Baselines) -> "Result":
+        return replace(self, assessment=self.assessment.against(baselines))
+
+    def for_baseline(self) -> list[BaselineSite]:
+        """Each group that is fit to be a point of a baseline."""
+        zone, year = self.assessment.zone, self.dates[1].year if self.dates else None
+        points = (
+            summarise(group.levels, id=self.key, code=self.code, zone=zone, year=year, group=code)
+            for code, group in self.assessment.groups.items()
+            if code != UNCLASSIFIED and not group.withheld(Conclusion.MEMBERSHIP)
+        )
+        return [point for point in points if point]
+
+    @cached_property
+    def intervals(self) -> SiteIntervals:
+        return site_intervals(self.assessment)
+
+    @cached_property
+    def carriers(self) -> tuple[Carrier, ...]:
+        return carriers(self.assessment)
+
     @cached_property
     def digest(self) -> str:
         """Changes with anything that a report says, apart from how it is displayed."""
@@ -46,6 +86,8 @@ class Result:
             (self.remarks, self.archived_surveys, self.photos),
             (assessment.speed_limit_mph, assessment.flow.value),
             [(category.code, category.counts_as.value) for category in assessment.categories],
+            assessment.baselines.name
+            and (assessment.baselines.name, [[*map(str, astuple(s))] for s in assessment.baselines.sites]),
             [_facts(sample) for sample in self.samples],
             [(sample.name, sample.n, why.value) for sample, why in assessment.pool.left_out],
         )

@@ -5,14 +5,16 @@ from collections.abc import Sequence
 from dataclasses import fields
 from uuid import UUID
 
-from django.core.cache import cache
 from django.db.models import Count, Sum
 
+from assessment.caching import cached
 from assessment.methods import METHOD_VERSION
+from assessment.methods.baseline import Baselines, fit_baselines
 from assessment.methods.counts import LevelCount
 from assessment.methods.epa import assess
 from assessment.methods.pooling import Sample
 from assessment.methods.protocol import SurveyRecord
+from assessment.models import LocalBaseline
 from assessment.published import epa
 from assessment.result import Result
 from surveys.accounts.models import Jurisdiction
@@ -25,12 +27,25 @@ SURVEY = "microphone__survey"
 
 def site_results(site: Site) -> list[Result]:
     """A result for each campaign that has a vehicle to count, the latest first."""
-    key = f"results:{METHOD_VERSION}:{site.jurisdiction.version}:{site.data_version}"
-    results: list[Result] | None = cache.get(key)
-    if results is None:
+
+    def compute() -> list[Result]:
         results = compute_results(site.jurisdiction, [site])[site.pk]
-        cache.set(key, results)
-    return results
+        for result in results[:1]:
+            _ = result.intervals, result.carriers, result.digest  # so that they are cached with it
+        return results
+
+    return cached(compute, "results", METHOD_VERSION, site.jurisdiction.version, site.data_version)
+
+
+def baselines_of(local: LocalBaseline | None, *, judging: Site | None = None) -> Baselines:
+    """With no local baseline, the EPA's."""
+    return (
+        fit_baselines(local.name, local.sites, judging=str(judging.pk) if judging else "") if local else epa.baselines()
+    )
+
+
+def baseline_in_use(jurisdiction: Jurisdiction) -> LocalBaseline | None:
+    return jurisdiction.baselines.filter(in_use=True).first()
 
 
 def site_result(site: Site, campaign: str | None = None) -> Result | None:
@@ -48,6 +63,7 @@ def compute_results(jurisdiction: Jurisdiction, sites: Sequence[Site]) -> dict[U
         surveys.append(survey)
         campaigns[survey.site_id][survey.campaign_name].append(survey)
     samples, remarks, catalogue = _samples(surveys), _remarks(surveys), catalogue_of(jurisdiction)
+    local = baseline_in_use(jurisdiction)
 
     def latest_first(by_name: dict[str, list[Survey]]) -> list[list[Survey]]:
         with_vehicles = [
@@ -59,7 +75,7 @@ def compute_results(jurisdiction: Jurisdiction, sites: Sequence[Site]) -> dict[U
 
     return {
         site.pk: [
-            _result(jurisdiction, site, members, samples, remarks, catalogue)
+            _result(jurisdiction, site, members, samples, remarks, catalogue, baselines_of(local, judging=site))
             for members in latest_first(campaigns[site.pk])
         ]
         for site in sites
@@ -73,12 +89,13 @@ def _result(
     samples: dict[UUID, Sample],
     remarks: dict[UUID, list[str]],
     catalogue: Catalogue,
+    baselines: Baselines,
 ) -> Result:
     assessment = assess(
         [sample for s in surveys if (sample := samples[s.pk]).n or sample.missed or sample.exclusions],
         speed_limit_mph=float(site.speed_limit_mph),
         flow=Flow(site.flow),
-        baselines=epa.baselines(),
+        baselines=baselines,
         catalogue=catalogue,
     )
     pooled = [survey for survey in surveys if samples[survey.pk] in assessment.pool.samples]
@@ -86,12 +103,14 @@ def _result(
     return Result(
         assessment=assessment,
         site=site.name,
+        key=str(site.pk),
         code=site.code,
         position=None if site.latitude is None or site.longitude is None else (site.latitude, site.longitude),
         site_notes=site.notes,
         jurisdiction=jurisdiction.name,
         campaign=surveys[0].campaign_name,
         units=jurisdiction.units,
+        loud_dba=jurisdiction.loud_dba,
         remarks=tuple(remark for survey in pooled for remark in remarks[survey.pk]),
         archived_surveys=tuple(str(survey) for survey in surveys if survey.archived),
         photos=tuple((caption, str(key)) for caption, key in photos if key),

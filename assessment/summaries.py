@@ -1,21 +1,30 @@
 """Keeping the dashboard's summaries in step with the data."""
 
+from collections import ChainMap
+from collections.abc import Collection, Sequence
+
 from django.db.models import F
+from django.db.models.functions import Lower
 
 from assessment.methods import METHOD_VERSION
-from assessment.models import Summary
+from assessment.methods.obstacles import Obstacle
+from assessment.models import Report, Summary
 from assessment.result import Result
 from assessment.stored import compute_results
 from assessment.wording.findings import finding_of, is_tentative
+from assessment.wording.needs import FIRST_SURVEY, need
 from surveys.accounts.models import Jurisdiction
-from surveys.categories import LARGE_CARS
+from surveys.categories import LIGHT
 from surveys.models import Site
 
 
-def refresh(jurisdiction: Jurisdiction) -> None:
-    """Rewrite the summaries that are missing or stale. Call it before reading any."""
-    fresh = Summary.objects.filter(data_version=F("site__data_version"), method_version=METHOD_VERSION)
-    if stale := list(jurisdiction.sites.exclude(summary__in=fresh)):
+def refresh(jurisdiction: Jurisdiction, only: Collection[str] | None = None) -> None:
+    """Rewrite the missing or stale summaries, of all sites or those with these keys. Call it before reading any."""
+    fresh = Summary.objects.filter(
+        data_version=F("site__data_version"), jurisdiction_version=jurisdiction.version, method_version=METHOD_VERSION
+    )
+    sites = jurisdiction.sites.all() if only is None else jurisdiction.sites.filter(pk__in=only)
+    if stale := list(sites.exclude(summary__in=fresh)):
         results = compute_results(jurisdiction, stale)
         Summary.objects.bulk_create(
             [_summarise(site, results[site.pk]) for site in stale],
@@ -25,13 +34,32 @@ def refresh(jurisdiction: Jurisdiction) -> None:
         )
 
 
-def digests(results: list[Result]) -> dict[str, str]:
-    return {result.campaign: result.digest for result in results}
+def active_summaries(jurisdiction: Jurisdiction) -> list[Summary]:
+    refresh(jurisdiction)
+    summaries = Summary.objects.filter(site__jurisdiction=jurisdiction, site__archived=False)
+    return list(summaries.select_related("site").order_by(Lower("site__name")))
+
+
+def with_states(jurisdiction: Jurisdiction, reports: Sequence[Report]) -> list[tuple[Report, str]]:
+    """Each report, and whether it is current, outdated or superseded."""
+    sites = {source.partition("/")[0] for report in reports for source in report.sources}
+    refresh(jurisdiction, sites)
+    digests = dict(ChainMap(*Summary.objects.filter(site__in=sites).values_list("digests", flat=True)))
+    return [(report, report.state(digests)) for report in reports]
+
+
+def state_of(report: Report) -> str:
+    return with_states(report.jurisdiction, [report])[0][1]
 
 
 def _summarise(site: Site, results: list[Result]) -> Summary:
     summary = Summary(
-        site=site, data_version=site.data_version, method_version=METHOD_VERSION, digests=digests(results)
+        site=site,
+        data_version=site.data_version,
+        jurisdiction_version=site.jurisdiction.version,
+        method_version=METHOD_VERSION,
+        digests={result.source: result.digest for result in results},
+        need=need(results[0].assessment) if results else FIRST_SURVEY,
     )
     if not results:
         return summary
@@ -44,8 +72,12 @@ def _summarise(site: Site, results: list[Result]) -> Summary:
     summary.defective = assessment.overall.dm.n if assessment.overall.judged.n else None
     summary.l50_dba = assessment.overall.every.l50
     summary.gain_db = assessment.total_gain_db
+    if interval := result.intervals.total_gain:
+        summary.gain_low_db, summary.gain_high_db = interval.low, interval.high
+    summary.loud_per_1000 = result.loud.per_1000 if result.loud else None
+    for_cars = assessment.baselines.for_group(LIGHT)
     for group in (assessment.lead, *assessment.groups.values()):
-        if group.baseline and group.baseline.group == LARGE_CARS and (point := group.dm_placement):
+        if group.baseline is for_cars and Obstacle.TOO_FEW not in group.obstacles and (point := group.dm_placement):
             summary.l50_non_dba, summary.dm_minus_non_db = point.l50_non_dba, point.difference_db
             summary.indicative = group.indicative
             break

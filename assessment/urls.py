@@ -1,18 +1,28 @@
 from django.urls import include, path
 
-from assessment.views import dashboard, first_run, guide, reports, sites
+from assessment.views import baselines, dashboard, first_run, guide, ordinances, reports, sharing, sites, topics
 
 jurisdiction = [
     path("", dashboard.dashboard, name="dashboard"),
-    path("chart.svg", dashboard.dashboard_chart, name="dashboard_chart"),
+    path("sites.geojson", dashboard.geojson, name="geojson"),
+    path("priorities/", dashboard.priorities, name="priorities"),
+    path("programme.pdf", dashboard.programme_pdf, name="programme_pdf"),
+    path("baselines/", baselines.baselines, name="baselines"),
+    path("baselines/new/", baselines.build, name="build_baseline"),
+    path("baselines/import/", baselines.import_file, name="import_baseline"),
+    path("baselines/use-epa/", baselines.use_epa, name="use_epa_baseline"),
+    path("ordinances/", ordinances.ordinances, name="ordinances"),
+    path("ordinances/new/", ordinances.add, name="add_ordinance"),
     path("reports/", reports.all_reports, name="reports"),
     path("guide/", guide.guide, name="guide"),
+    path("guide/plan/", topics.plan, name="plan"),
     path("measuring-guide.pdf", guide.paper, {"name": "measuring-guide"}, name="printed_guide"),
     path("field-sheet.pdf", guide.paper, {"name": "field-sheet"}, name="field_sheet"),
 ]
 site = [
     path("", sites.site, name="site"),
-    path("charts/<slug:key>.svg", sites.chart, name="site_chart"),
+    path("explore/<slug:key>/", topics.topic, name="topic"),
+    path("explore/<slug:key>/report/", topics.report_part, name="report_part"),
     path("results.<sheet:ending>", sites.export_results, name="export_results"),
     path("data.<sheet:ending>", sites.export_data, name="export_data"),
     path("reports/", reports.site_reports, name="site_reports"),
@@ -20,12 +30,33 @@ site = [
     path("reports/draft.png", reports.draft_cover, name="draft_cover"),
     path("reports/issue/", reports.issue, name="issue_report"),
 ]
+report = [
+    path("", reports.report, name="report"),
+    path("report.pdf", reports.report_file, name="report_file"),
+    path("share/", sharing.share, {"shared": True}, name="share_report"),
+    path("revoke/", sharing.share, {"shared": False}, name="revoke_link"),
+]
+baseline = [
+    path("", baselines.baseline, name="baseline"),
+    path("baseline.json", baselines.export, name="export_baseline"),
+    path("use/", baselines.use, name="use_baseline"),
+    path("remove/", baselines.remove, name="remove_baseline"),
+]
+ordinance = [
+    path("", ordinances.ordinance, name="ordinance"),
+    path("over.<sheet:ending>", ordinances.export, name="export_exceeding"),
+    path("edit/", ordinances.edit, name="edit_ordinance"),
+    path("remove/", ordinances.remove, name="remove_ordinance"),
+]
 
 urlpatterns = [
     path("first-run/<str:token>/", first_run.first_run, name="first_run"),
     path("example/", first_run.open_example, name="open_example"),
     path("jurisdictions/<slug:slug>/", include(jurisdiction)),
     path("sites/<uuid:pk>/", include(site)),
-    path("reports/<uuid:pk>/", reports.report, name="report"),
-    path("reports/<uuid:pk>/report.pdf", reports.report_file, name="report_file"),
+    path("reports/<uuid:pk>/", include(report)),
+    path("baselines/<uuid:pk>/", include(baseline)),
+    path("ordinances/<uuid:pk>/", include(ordinance)),
+    path("shared/<slug:token>/", sharing.shared_report, name="shared_report"),
+    path("shared/<slug:token>/report.pdf", sharing.shared_report, {"as_pdf": True}, name="shared_report_file"),
 ]

@@ -9,6 +9,7 @@ from django.utils.text import slugify
 
 from surveys.spreadsheets import Sheet, csv_lines, workbook
 
+PDF = "application/pdf"
 XLSX = "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet"
 
 

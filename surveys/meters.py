@@ -7,6 +7,7 @@ from surveys.choices import Choice
 # A passby maximum outside this range is a slip or a meter's no-value code.
 LOWEST_DBA = 30.0
 HIGHEST_DBA = 130.0
+LOUD_DBA = 80.0  # at 25 ft, unless a jurisdiction chooses otherwise; the project's own
 
 
 class Weighting(Choice):

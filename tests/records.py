@@ -3,7 +3,9 @@
 import csv
 import html
 import io
+import random
 import re
+from datetime import datetime, timedelta
 from pathlib import Path
 
 from django.core.files.uploadedfile import SimpleUploadedFile
@@ -55,6 +57,23 @@ def as_csv(rows, headings=("category", "exhaust", "lmax_dba")):
     text = io.StringIO()
     csv.writer(text).writerows([headings, *rows])
     return text.getvalue().encode()
+
+
+def modern_traffic(seed, n=600, *, start="2026-05-12 07:00", typical=61.0, defective=0.06, gap_s=20):
+    """A simulated survey of today's traffic, as rows of (time, category, exhaust, level)."""
+    chance, time = random.Random(seed), datetime.fromisoformat(start)
+    louder = {"CAR": 0, "LT": 1.5, "M/C": 7, "HT": 12}
+    rows = []
+    for category in chance.choices(list(louder), [60, 34, 3, 3], k=n):
+        faulty = chance.random() < defective
+        level = chance.gauss(typical + louder[category], 2.5) + faulty * chance.gauss(13, 4)
+        time += timedelta(seconds=round(chance.expovariate(1 / gap_s)))
+        rows.append((time.isoformat(" "), category, "defective" if faulty else "normal", round(level, 1)))
+    return rows
+
+
+def timed_csv(rows):
+    return as_csv(rows, ("time", "category", "exhaust", "lmax_dba"))
 
 
 def import_file(into, data, filename="passbys.csv", **details):

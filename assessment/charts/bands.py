@@ -1,7 +1,7 @@
 """The EPA's Figures 14 to 17: sites among the baseline's, with the band and the dividing line."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import astuple, dataclass
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -9,13 +9,14 @@ import numpy as np
 from assessment.charts import style
 from assessment.charts.labels import label_points
 from assessment.methods.baseline import Baseline, Zone
+from assessment.methods.resampling import Interval
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
     from matplotlib.figure import Figure
 
 MOST_NAMED_POINTS = 30
-ZONE_MARKERS = {Zone.LOW: ("o", "EPA, low speed"), Zone.HIGH: ("s", "EPA, high speed")}
+ZONE_MARKERS = {Zone.LOW: ("o", "low speed"), Zone.HIGH: ("s", "high speed")}
 
 
 @dataclass(frozen=True)
@@ -36,6 +37,8 @@ class Point:
     l50_non_dba: float
     difference_db: float
     indicative: bool
+    l50_non_interval: Interval | None = None
+    difference_interval: Interval | None = None
 
 
 def draw(
@@ -44,53 +47,70 @@ def draw(
     axes = figure.subplots()
     sites = [(site, site.l50_non, getattr(site, kind.difference)) for site in baseline.sites]
     xs = [x for _, x, _ in sites] + [point.l50_non_dba for point in points]
+    xs += [end for p in points if p.l50_non_interval for end in astuple(p.l50_non_interval)]
     margin = max(0.6, 0.08 * (max(xs) - min(xs)))
     axes.set_xlim(min(xs) - margin, max(xs) + margin)
     edges = _draw_band(axes, baseline, kind)
     ys = [*edges, *(y for _, _, y in sites), *(point.difference_db for point in points)]
-    span = max(ys) - min(ys)
-    axes.set_ylim(min(ys) - 0.08 * span, max(ys) + 0.18 * span)
-    _draw_dividing_line(axes, baseline.dividing_line)
+    ys += [end for p in points if p.difference_interval for end in astuple(p.difference_interval)]
+    span = max(ys) - min(ys) or 1
+    axes.set_ylim(min(ys) - 0.04 * span, max(ys) + 0.12 * span)
+    upright, level = [], []
+    if baseline.dividing_line is not None:
+        _draw_dividing_line(axes, baseline.dividing_line)
+        upright.append((baseline.dividing_line, *axes.get_ylim()))
 
     for zone, (marker, name) in ZONE_MARKERS.items():
-        in_zone = [(x, y) for site, x, y in sites if site.zone == zone]
-        axes.plot(*zip(*in_zone, strict=True), marker=marker, label=name, **style.EPA_SITE)
+        if in_zone := [(x, y) for site, x, y in sites if site.zone == zone]:
+            label = f"{'Baseline' if baseline.name else 'EPA'}, {name}"
+            axes.plot(*zip(*in_zone, strict=True), marker=marker, label=label, **style.EPA_SITE)
+    for point in points:
+        if across := point.l50_non_interval:
+            axes.hlines(point.difference_db, across.low, across.high, color=style.ACCENT, linewidth=1.3, zorder=4)
+            level.append((point.difference_db, across.low, across.high))
+        if up := point.difference_interval:
+            axes.vlines(point.l50_non_dba, up.low, up.high, color=style.ACCENT, linewidth=1.3, zorder=4)
+            upright.append((point.l50_non_dba, up.low, up.high))
     for indicative, look in ((False, style.HERE), (True, style.HERE_INDICATIVE)):
         if shown := [(p.l50_non_dba, p.difference_db) for p in points if p.indicative == indicative]:
             axes.plot(*zip(*shown, strict=True), **look)
     axes.set(xlabel="Typical normal vehicle, L50 (NON), dB", ylabel=kind.label)
     axes.locator_params(axis="both", steps=[1, 2, 5, 10], nbins=7)
-    entries = len(axes.get_legend_handles_labels()[0])
-    figure.legend(loc="outside lower center", ncols=3 if entries == 3 else 2, handlelength=1.2)
+    figure.legend(loc="outside lower center", ncols=2, handlelength=1.6)
 
     ours: dict[str, Any] = {"color": style.ACCENT, "fontweight": "semibold", "fontsize": 11}
     theirs: dict[str, Any] = {"color": style.MUTED, "fontsize": 9.5}
-    named = len(points) <= MOST_NAMED_POINTS
+    named, name_theirs = len(points) <= MOST_NAMED_POINTS, name_baseline_sites and len(sites) <= MOST_NAMED_POINTS
     label_points(
         axes,
         [(p.name if named else "", p.l50_non_dba, p.difference_db, ours) for p in points]
-        + [(site.code if name_baseline_sites else "", x, y, theirs) for site, x, y in sites],
-        avoid_x=baseline.dividing_line,
+        + [(site.code if name_theirs else "", x, y, theirs) for site, x, y in sites],
+        upright=upright,
+        across=level,
     )
 
 
 def _draw_band(axes: "Axes", baseline: Baseline, kind: Kind) -> list[float]:
-    """Shade the band over the baseline's range, outline it beyond, and return the shaded part's extremes."""
+    """Shade the band over the baseline's range, outline it beyond, and return the prediction band's extremes."""
     band = getattr(baseline, kind.band)
     lowest, highest = baseline.l50_range
     x = np.linspace(lowest, highest, 40)
     edges = np.array([band.limits(each) for each in x])
-    axes.fill_between(x, *edges.T, facecolor=style.BAND, edgecolor=style.BASELINE, linewidth=0.5, label="95% band")
+    axes.fill_between(
+        x, *edges.T, facecolor=style.BAND, edgecolor=style.BASELINE, linewidth=0.5, label="Confidence band"
+    )
+    wider = np.array([band.limits(each, prediction=True) for each in x])
+    axes.plot(x, wider, color=style.BASELINE, linewidth=0.9, linestyle=(0, (2.5, 2)))[0].set_label("Prediction band")
     left, right = axes.get_xlim()
     for x in (np.linspace(left, lowest, 20), np.linspace(highest, right, 20)):
         outline, _ = axes.plot(x, [band.limits(each) for each in x], color=style.BASELINE, linewidth=0.9, linestyle=":")
     if max(lowest - left, right - highest) > 1:
         outline.set_label("Band, extrapolated")
-    return [edges.min(), edges.max()]
+    return [wider.min(), wider.max()]
 
 
 def _draw_dividing_line(axes: "Axes", line_dba: float) -> None:
-    axes.axvline(line_dba, color=style.MUTED, linewidth=0.9, linestyle=(0, (5, 3)))
+    axes.axvline(line_dba, color=style.MUTED, linewidth=0.8)
     left, right = axes.get_xlim()
     for text, side, room in (("Low speed", -1, line_dba - left), ("High speed", 1, right - line_dba)):
         axes.annotate(

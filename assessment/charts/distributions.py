@@ -7,10 +7,12 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from assessment.charts import style
+from assessment.charts.plots import LOOKS
 from assessment.methods.counts import GroupLevels
 from assessment.methods.levels import READING_WIDTH_DB, Distribution, Floats
 
 if TYPE_CHECKING:
+    from matplotlib.axes import Axes
     from matplotlib.figure import Figure
 
 PERCENT_TICKS = [0.1, 1, 5, 20, 50, 80, 95, 99, 99.9]
@@ -70,11 +72,29 @@ def draw_cumulative(
         if name in epa:
             levels, share = _shares(epa[name])
             axes.plot(levels, ndtri(share), label=f"{name}, EPA", linewidth=0.9, **CURVE_LOOKS[name])
+    _probability_scale(axes, level_label)
+    figure.legend(loc="outside lower center", ncols=3, handlelength=2.2)
+
+
+def draw_two_cumulatives(figure: "Figure", *, levels: Mapping[str, Distribution], level_label: str) -> None:
+    from scipy.special import ndtri
+
+    axes = figure.subplots()
+    for (name, part), look in zip(levels.items(), ("second", "main"), strict=True):
+        colour, dash, _ = LOOKS[look]
+        reached, share = _shares(part)
+        axes.plot(reached, ndtri(share), label=name, linewidth=2, color=colour, linestyle=dash)
+    _probability_scale(axes, level_label)
+    figure.legend(loc="outside lower center", ncols=2, handlelength=2.2)
+
+
+def _probability_scale(axes: "Axes", level_label: str) -> None:
+    from scipy.special import ndtri
+
     ticks = ndtri(np.array(PERCENT_TICKS) / 100)
     axes.set_yticks(ticks, [f"{percent:g}" for percent in PERCENT_TICKS])
     axes.set(ylim=(ticks[0], ticks[-1]), xlabel=level_label, ylabel="Vehicles at or above, %")
     axes.locator_params(axis="x", steps=[1, 2, 5, 10])
-    figure.legend(loc="outside lower center", ncols=3, handlelength=2.2)
 
 
 def _shares(part: Distribution) -> tuple[Floats, Floats]:

@@ -1,6 +1,7 @@
 """Naming the points of a scatter without one name covering another."""
 
 from collections.abc import Sequence
+from itertools import product
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
@@ -8,14 +9,21 @@ if TYPE_CHECKING:
 
 # Directions from a point to its label, the preferred first.
 DIRECTIONS = [(1, 0), (-1, 0), (0, 1), (0, -1), (1, 1), (-1, 1), (1, -1), (-1, -1)]
-GAP_PT = 7
+GAPS_PT = (7, 18, 30)
 MARKER_RADIUS_PT = 4
 
 
-def label_points(axes: "Axes", labels: Sequence[tuple[str, float, float, dict[str, Any]]], *, avoid_x: float) -> None:
-    """Give each (text, x, y, style) the first free side of its point. A label with no free side is left off.
+def label_points(
+    axes: "Axes",
+    labels: Sequence[tuple[str, float, float, dict[str, Any]]],
+    *,
+    upright: Sequence[tuple[float, float, float]],
+    across: Sequence[tuple[float, float, float]],
+) -> None:
+    """Give each (text, x, y, style) the first free side of its point, or else a place further off with a leader.
 
-    No label crosses the vertical line at `avoid_x`. Call this last: it fixes the figure's layout.
+    No label crosses an `upright` line (x, bottom, top) or one `across` (y, left, right).
+    Call this last: it fixes the figure's layout.
     """
     from matplotlib.transforms import Bbox
 
@@ -28,22 +36,25 @@ def label_points(axes: "Axes", labels: Sequence[tuple[str, float, float, dict[st
     taken = [Bbox([centre - radius, centre + radius]) for centre in centres]
     taken += [text.get_window_extent() for text in axes.texts]
     frame = axes.get_window_extent()
-    line = axes.transData.transform((avoid_x, 0))[0]
-    taken.append(Bbox([[line - 1, frame.y0], [line + 1, frame.y1]]))
+    lines = [((x, bottom), (x, top)) for x, bottom, top in upright] + [((a, y), (b, y)) for y, a, b in across]
+    taken += [Bbox(axes.transData.transform(ends)).padded(1) for ends in lines]
     for text, x, y, style in labels:
-        for across, up in DIRECTIONS if text else []:
-            gap = GAP_PT * (0.7 if across and up else 1)
+        for gap_pt, (right, up) in product(GAPS_PT, DIRECTIONS) if text else []:
+            gap = gap_pt * (0.7 if right and up else 1)
             label = axes.annotate(
                 text,
                 (x, y),
-                (across * gap, up * gap),
+                (right * gap, up * gap),
                 textcoords="offset points",
-                ha=("center", "left", "right")[across],
+                ha=("center", "left", "right")[right],
                 va=("center", "bottom", "top")[up],
                 **style,
             )
             box = label.get_window_extent()
             if frame.contains(*box.min) and frame.contains(*box.max) and not box.count_overlaps(taken):
                 taken.append(box)
+                if gap_pt > GAPS_PT[0]:
+                    leader = {"arrowstyle": "-", "color": style["color"], "linewidth": 0.6, "shrinkA": 1, "shrinkB": 4}
+                    axes.annotate("", (x, y), label.xyann, textcoords="offset points", arrowprops=leader)
                 break
             label.remove()

@@ -1,70 +1,58 @@
 """Which charts a group gets, with their captions and text alternatives."""
 
-from collections.abc import Callable
-from dataclasses import dataclass
 from functools import partial
-from typing import TYPE_CHECKING
 
 from assessment.charts import bands, distributions, ranks
-from assessment.charts.style import SIZE_IN, render_svg
+from assessment.charts.chart import Chart
+from assessment.charts.style import SIZE_IN
 from assessment.methods.groups import Group
 from assessment.methods.obstacles import Conclusion, Obstacle
 from assessment.published.epa import FIGURES
 from assessment.wording.answers import placed
-from assessment.wording.phrases import MEASURES, ZONES, db, decimal, ranked
+from assessment.wording.explanations import two_bands
+from assessment.wording.phrases import MEASURES, ZONES, db, decimal, level_label, ranked, span_db, whose
 from surveys.conditions import EPA_DISTANCE_FT
 from surveys.details import counted
 from surveys.units import Units
 
-if TYPE_CHECKING:
-    from matplotlib.figure import Figure
-
-
-@dataclass(frozen=True)
-class Chart:
-    key: str
-    title: str
-    caption: str  # how to read it
-    alt: str  # what it shows, for those who cannot see it
-    draw: Callable[["Figure"], None]
-    size_in: tuple[float, float] = SIZE_IN
-
-    def svg(self) -> str:
-        return render_svg(self.draw, self.size_in)
-
 
 def group_charts(group: Group, units: Units) -> list[Chart]:
     """The charts that this group's data can honestly fill."""
-    level = f"Maximum level at {units.length(EPA_DISTANCE_FT)}, dB"
+    level = level_label(units)
     charts = [*_band_charts(group), _histogram(group, level), _cumulative(group, level)]
     return [*charts, ranks_chart(group, units)] if group.ranks else charts
 
 
 def ranks_chart(group: Group, units: Units, size_in: tuple[float, float] = SIZE_IN) -> Chart:
+    name = group.baseline.name if group.baseline else ""
     return Chart(
         "ranks",
-        "Levels here and at the EPA’s sites",
-        "Each grey dot is one of the EPA’s sites in 1978–80. Typical is L50; average is Lave.",
-        " ".join(f"{MEASURES[rank.measure]}: {db(rank.level_dba)}, {ranked(rank)}." for rank in group.ranks),
+        f"Levels here and at {whose(name)} sites",
+        f"Each grey dot is one of {whose(name)} sites{'' if name else ' in 1978–80'}. Typical is L50; average is Lave.",
+        " ".join(f"{MEASURES[rank.measure]}: {db(rank.level_dba)}, {ranked(rank, name)}." for rank in group.ranks),
         partial(ranks.draw, ranks=group.ranks, level_label=f"Level at {units.length(EPA_DISTANCE_FT)}, dB"),
         size_in,
     )
 
 
 def _band_charts(group: Group) -> list[Chart]:
-    if group.baseline is None:
+    if group.baseline is None or Obstacle.TOO_FEW in group.obstacles:
         return []
-    figures = FIGURES[group.baseline.group]
+    after = (
+        ["", ""] if group.baseline.name else [f"After the EPA’s Figure {n}. " for n in FIGURES[group.baseline.group]]
+    )
     kinds = [
         (
             bands.DM,
             group.dm_placement,
+            group.intervals.dm_minus_non,
             "How much louder the defective vehicles are",
             "Higher means louder exhausts",
         ),
         (
             bands.ALL,
             group.all_placement,
+            group.intervals.all_minus_non,
             "How much they raise the average",
             "Higher means more to gain from repairs",
         ),
@@ -74,20 +62,31 @@ def _band_charts(group: Group) -> list[Chart]:
         Chart(
             kind.key,
             title,
-            f"After the EPA’s Figure {figure}. {higher}; further right means louder driving."
+            f"{source}{higher}; further right means louder driving."
+            + (" The bars are 95% intervals." if interval else "")
+            + (f" {two_bands(group.baseline.name)}" if kind == bands.DM else "")
             + (" This site’s point is indicative." if group.indicative else ""),
             f"This site has an L50 (NON) of {db(placement.l50_non_dba)} and a difference of "
-            f"{db(placement.difference_db)}. "
+            f"{db(placement.difference_db)}{f' ({span_db(interval)})' if interval else ''}. "
             + (f"No verdict: {no_verdict}." if no_verdict else f"It is {placed(placement)}."),
             partial(
                 bands.draw,
                 baseline=group.baseline,
                 kind=kind,
-                points=[bands.Point("This site", placement.l50_non_dba, placement.difference_db, group.indicative)],
+                points=[
+                    bands.Point(
+                        "This site",
+                        placement.l50_non_dba,
+                        placement.difference_db,
+                        group.indicative,
+                        group.intervals.l50_non,
+                        interval,
+                    )
+                ],
                 name_baseline_sites=True,
             ),
         )
-        for figure, (kind, placement, title, higher) in zip(figures, kinds, strict=True)
+        for source, (kind, placement, interval, title, higher) in zip(after, kinds, strict=True)
         if placement
     ]
 
@@ -106,7 +105,8 @@ def _histogram(group: Group, level_label: str) -> Chart:
 
 
 def _cumulative(group: Group, level_label: str) -> Chart:
-    baseline = None if Obstacle.UNFIT in group.obstacles else group.baseline
+    comparable = group.baseline and group.baseline.zone_levels and Obstacle.UNFIT not in group.obstacles
+    baseline = group.baseline if comparable else None
     curves = distributions.curves(group.levels, judged=Obstacle.UNJUDGED not in group.obstacles)
     beside = distributions.curves(baseline.zone_levels[group.zone], judged=True) if baseline else {}
     return Chart(

@@ -36,4 +36,4 @@ def draw(figure: "Figure", *, ranks: Sequence[Rank], level_label: str) -> None:
     axes.tick_params(axis="y", length=0, labelcolor=style.INK)
     axes.spines["left"].set_visible(False)
     place: dict[str, Any] = {"loc": "outside right center"} if wide else {"loc": "outside lower center", "ncols": 2}
-    figure.legend([ours, theirs], ["This site", "EPA sites"], handlelength=1.2, **place)
+    figure.legend([ours, theirs], ["This site", "Baseline"], handlelength=1.2, **place)

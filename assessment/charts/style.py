@@ -2,6 +2,7 @@
 
 import io
 import threading
+import warnings
 from collections.abc import Callable
 from functools import cache
 from typing import TYPE_CHECKING, Any
@@ -67,10 +68,11 @@ def render_svg(draw: Callable[["Figure"], None], size_in: tuple[float, float] = 
     import matplotlib
     from matplotlib.figure import Figure
 
-    with _one_at_a_time, matplotlib.rc_context(SETTINGS):
+    with _one_at_a_time, matplotlib.rc_context(SETTINGS), warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph .* missing")  # in a category's name; its table has it right
         _register_fonts()
         figure = Figure(figsize=size_in, layout="constrained")
         draw(figure)
         svg = io.StringIO()
-        figure.savefig(svg, format="svg", metadata=dict.fromkeys(["Date", "Creator", "Format", "Type"]))
+        figure.savefig(svg, format="svg", metadata=dict.fromkeys(["Date", "Creator", "Format", "Type"]), dpi=200)
     return svg.getvalue()

@@ -27,6 +27,7 @@ class Placement:
     difference_db: float
     band_low_db: float
     band_high_db: float
+    prediction_db: tuple[float, float]
 
     @property
     def position(self) -> Position:
@@ -61,12 +62,14 @@ class Band:
     def centre(self, x: float) -> float:
         return self.y_mean + self.slope * (x - self.x_mean)
 
-    def limits(self, x: float) -> tuple[float, float]:
-        half_width = self.t * self.residual_sd * math.sqrt(1 / self.n + (x - self.x_mean) ** 2 / self.sxx)
+    def limits(self, x: float, *, prediction: bool = False) -> tuple[float, float]:
+        """The prediction band, which adds 1 under the root, is where a single further site should lie."""
+        half_width = self.t * self.residual_sd * math.sqrt(prediction + 1 / self.n + (x - self.x_mean) ** 2 / self.sxx)
         return self.centre(x) - half_width, self.centre(x) + half_width
 
     def place(self, l50_non_dba: float, difference_db: float) -> Placement:
-        return Placement(l50_non_dba, difference_db, *self.limits(l50_non_dba))
+        prediction_db = self.limits(l50_non_dba, prediction=True)
+        return Placement(l50_non_dba, difference_db, *self.limits(l50_non_dba), prediction_db)
 
 
 def fit_band(l50_non_dba: ArrayLike, difference_db: ArrayLike) -> Band:

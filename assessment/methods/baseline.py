@@ -1,15 +1,20 @@
-"""The sites that a result is compared with, and what is fitted from them."""
+"""The sites that a result is compared with, and what is fitted from them: the EPA's, or a jurisdiction's choice."""
 
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from collections import defaultdict
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
 from enum import StrEnum
 from statistics import fmean
 
 from assessment.methods.bands import Band, fit_band
-from assessment.methods.counts import GroupLevels, LevelCount
+from assessment.methods.counts import GroupLevels
 from assessment.methods.worksheet import fill_worksheet
+from surveys.categories import LARGE_CARS, LIGHT
 
 HIGHEST_LOW_SPEED_MPH = 35.0  # EPA report, section 3.2.3
+# The project's own: sites for a group's bands, and for the mean of a speed zone. The EPA has 10 and 4 at the least.
+FEWEST_SITES = 5
+FEWEST_IN_ZONE = 3
 
 
 class Zone(StrEnum):
@@ -21,21 +26,17 @@ class Zone(StrEnum):
         return cls.LOW if speed_limit_mph <= HIGHEST_LOW_SPEED_MPH else cls.HIGH
 
 
-@dataclass(frozen=True)
-class SiteCounts:
-    """One group's vehicles at a site that is to enter a baseline."""
-
-    code: str
-    zone: Zone
-    counts: Sequence[LevelCount]
-
-
-@dataclass(frozen=True)
+@dataclass(frozen=True, kw_only=True)
 class BaselineSite:
-    """One point of the band charts. Levels are in dB(A) at 25 ft."""
+    """One group at one site: a point of the band charts. Levels are in dB(A) at 25 ft."""
 
+    id: str  # the same for one site in every baseline
     code: str
     zone: Zone
+    year: int | None
+    group: str
+    n_non: int
+    n_dm: int
     l50: float
     l50_non: float
     lave_non: float
@@ -51,15 +52,31 @@ class BaselineSite:
         return self.lave_all - self.lave_non
 
 
+def summarise(
+    levels: GroupLevels, *, id: str, code: str, zone: Zone, year: int | None, group: str
+) -> BaselineSite | None:
+    """None without both normal and defective vehicles."""
+    sheet = fill_worksheet(levels)
+    values = {"l50": levels.every.l50} | {n: getattr(sheet, n) for n in ("l50_non", "lave_non", "lave_dm", "lave_all")}
+    known = {name: value for name, value in values.items() if value is not None}
+    if len(known) < len(values):
+        return None
+    return BaselineSite(
+        id=id, code=code, zone=zone, year=year, group=group, n_non=sheet.n_non, n_dm=sheet.n_dm, **known
+    )
+
+
 @dataclass(frozen=True)
 class Baseline:
     """The comparison for one group of vehicles."""
 
     group: str
+    name: str  # empty for the EPA's
     sites: tuple[BaselineSite, ...]
     dm_band: Band  # Figures 14 and 16
     all_band: Band  # Figures 15 and 17
-    zone_levels: Mapping[Zone, GroupLevels]
+    # The vehicles themselves. Only the EPA's baseline has them.
+    zone_levels: Mapping[Zone, GroupLevels] = field(default_factory=dict)
 
     @property
     def l50_range(self) -> tuple[float, float]:
@@ -67,32 +84,58 @@ class Baseline:
         levels = [site.l50_non for site in self.sites]
         return min(levels), max(levels)
 
-    def zone_mean(self, zone: Zone) -> float:
-        """The mean of the zone's sites' L50 (NON)."""
-        return fmean(site.l50_non for site in self.sites if site.zone == zone)
+    def zone_mean(self, zone: Zone) -> float | None:
+        """The mean of the zone's sites' L50 (NON), or None with too few."""
+        levels = [site.l50_non for site in self.sites if site.zone == zone]
+        return fmean(levels) if len(levels) >= FEWEST_IN_ZONE else None
 
     @property
-    def dividing_line(self) -> float:
+    def dividing_line(self) -> float | None:
         """The low-speed/high-speed line. The EPA gives no value; this is midway between the zone means."""
-        return fmean(self.zone_mean(zone) for zone in Zone)
+        low, high = self.zone_mean(Zone.LOW), self.zone_mean(Zone.HIGH)
+        return None if low is None or high is None or high <= low else (low + high) / 2
 
 
-def fit_baseline(group: str, sites: Sequence[SiteCounts]) -> Baseline:
-    """Fit the bands to sites of both zones. One without both normal and defective vehicles has no point."""
-    points = []
+@dataclass(frozen=True)
+class Baselines:
+    """One set of sites, with a baseline for each group that enough of them have."""
+
+    name: str  # empty for the EPA's
+    groups: Mapping[str, Baseline]
+    own_site_left_out: bool = False
+
+    def __getitem__(self, group: str) -> Baseline:
+        return self.groups[group]
+
+    def for_group(self, group: str) -> Baseline | None:
+        """Without one of its own, `light` borrows that of the 6- and 8-cylinder cars."""
+        return self.groups.get(group) or (self.groups.get(LARGE_CARS) if group == LIGHT else None)
+
+    @property
+    def sites(self) -> list[BaselineSite]:
+        return [site for baseline in self.groups.values() for site in baseline.sites]
+
+
+def fit_baselines(name: str, sites: Iterable[BaselineSite], *, judging: str = "") -> Baselines:
+    """Fit each group that has five or more sites. The site whose id is `judging` is left out, which may leave four."""
+    by_group = defaultdict(list)
     for site in sites:
-        levels = GroupLevels.of(site.counts)
-        sheet = fill_worksheet(levels)
-        values = (levels.every.l50, sheet.l50_non, sheet.lave_non, sheet.lave_dm, sheet.lave_all)
-        if None not in values:
-            points.append(BaselineSite(site.code, site.zone, *(v for v in values if v is not None)))
-    x = [point.l50_non for point in points]
+        by_group[site.group].append(site)
+    groups, left_out = {}, False
+    for group, members in by_group.items():
+        others = [site for site in members if site.id != judging]
+        if len(members) >= FEWEST_SITES and len({round(site.l50_non, 6) for site in others}) > 1:
+            groups[group] = _fit(name, group, others)
+            left_out |= len(others) < len(members)
+    return Baselines(name, groups, left_out)
+
+
+def _fit(name: str, group: str, sites: Sequence[BaselineSite]) -> Baseline:
+    x = [site.l50_non for site in sites]
     return Baseline(
         group=group,
-        sites=tuple(points),
-        dm_band=fit_band(x, [point.dm_minus_non for point in points]),
-        all_band=fit_band(x, [point.all_minus_non for point in points]),
-        zone_levels={
-            zone: GroupLevels.of(count for site in sites if site.zone == zone for count in site.counts) for zone in Zone
-        },
+        name=name,
+        sites=tuple(sites),
+        dm_band=fit_band(x, [site.dm_minus_non for site in sites]),
+        all_band=fit_band(x, [site.all_minus_non for site in sites]),
     )

@@ -5,7 +5,7 @@ The intervals allow for the sampling of vehicles, and not for a change of weathe
 
 import math
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -14,11 +14,14 @@ from assessment.methods.levels import Distribution
 from assessment.methods.measures import Measure, Resampled
 from assessment.methods.obstacles import FEWEST_VEHICLES, MOST_UNJUDGED
 from assessment.methods.resampling import Estimate, Interval
-from assessment.methods.shares import LOUD_DBA, Z_95, Z_POWER, loud_share, smallest_change
+from assessment.methods.shares import Z_95, Z_POWER, loud_share, smallest_change
 from assessment.methods.traffic import by_category
+from surveys.meters import LOUD_DBA
 
 COMPARED = (Measure.LOUD, Measure.L50, Measure.LAVE, Measure.SHARE_DM)
 FEWEST_CAMPAIGNS = 3
+# The part of the gap between two samples' tails that the shorter one is lent. Chosen on the EPA's sites.
+SHARED_TAIL = 0.25
 
 
 @dataclass(frozen=True)
@@ -84,7 +87,7 @@ def compare(before: Sequence[LevelCount], after: Sequence[LevelCount], *, loud_d
 
 
 def change_in(measure: Measure, before: Resampled, after: Resampled) -> Change | None:
-    first, second = _usable(measure, before), _usable(measure, after)
+    first, second = (_usable(measure, each) for each in _with_one_tail([before, after]))
     if first is None or second is None:
         return None
     change = second.change_from(first)
@@ -95,6 +98,19 @@ def change_in(measure: Measure, before: Resampled, after: Resampled) -> Change |
     else:
         fall = rise = change.interval.width / 2 * (Z_95 + Z_POWER) / Z_95
     return Change(first.value, second.value, change.interval, fall, rise)
+
+
+def _with_one_tail(samples: Sequence[Resampled]) -> list[Resampled]:
+    """A vehicle that stood far above its L50 in one sample could have passed in any of the others.
+
+    Without this, one such vehicle shows as a change in Lave between two halves of its own survey.
+    """
+    every = [each.levels.every for each in samples]
+    reach_db = [levels.level_dba.max() - (levels.l50 or 0) if levels.n else 0 for levels in every]
+    return [
+        replace(each, further_db=SHARED_TAIL * (max(reach_db) - own))
+        for each, own in zip(samples, reach_db, strict=True)
+    ]
 
 
 def _size(measure: Measure, vehicles: Resampled) -> int:
@@ -164,7 +180,8 @@ def trends(
 
     A measure needs three campaigns with enough vehicles, not all of one date.
     """
-    dated = [(year, Resampled(GroupLevels.of(counts), loud_dba)) for year, counts in campaigns]
+    samples = _with_one_tail([Resampled(GroupLevels.of(counts), loud_dba) for _, counts in campaigns])
+    dated = [(year, each) for (year, _), each in zip(campaigns, samples, strict=True)]
     dated.sort(key=lambda campaign: (campaign[0], campaign[1].levels.every.energy))
     return {measure: _trend(measure, dated) for measure in COMPARED}
 

@@ -4,13 +4,13 @@ import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
-from assessment.methods.baseline import Baseline, Zone
-from assessment.methods.counts import GroupLevels, sort_into_groups
+from assessment.methods.baseline import Baselines, Zone
+from assessment.methods.counts import CARS, GroupLevels, sort_into_groups
 from assessment.methods.groups import Group, assess_group
 from assessment.methods.obstacles import FEWEST_VEHICLES, Conclusion, Obstacle
 from assessment.methods.pooling import Pool, Sample, pool
 from assessment.methods.protocol import unfit_items
-from surveys.categories import BUILT_IN, LARGE_CARS, LIGHT, Catalogue, Category, CountsAs
+from surveys.categories import BUILT_IN, LIGHT, Catalogue, Category, CountsAs
 from surveys.conditions import Flow
 
 
@@ -31,6 +31,7 @@ class Assessment:
     speed_limit_mph: float
     flow: Flow
     catalogue: Catalogue
+    baselines: Baselines
     pool: Pool
     overall: GroupLevels
     groups: Mapping[str, Group]
@@ -53,6 +54,37 @@ class Assessment:
 
         return max(self.groups.values(), key=standing)
 
+    def against(self, baselines: Baselines) -> "Assessment":
+        samples = [*self.pool.samples, *(sample for sample, _ in self.pool.left_out)]
+        return assess(
+            samples, speed_limit_mph=self.speed_limit_mph, flow=self.flow, baselines=baselines, catalogue=self.catalogue
+        )
+
+    @property
+    def parts(self) -> list[Group]:
+        """The groups that hold each vehicle once."""
+        return [group for code, group in self.groups.items() if code != LIGHT]
+
+    @property
+    def others(self) -> list[Group]:
+        """The groups that the headline does not speak of, the most energy first."""
+        lead = self.lead.code
+        rest = [g for g in self.parts if g.code != lead and not (lead == LIGHT and self._is_car(g))]
+        return sorted(rest, key=lambda group: -group.levels.every.energy)
+
+    def share_of_energy(self, *groups: Group) -> float:
+        return sum(group.levels.every.energy for group in groups) / self.overall.every.energy
+
+    def repaired_like(self, group: Group) -> Group | None:
+        """Whose normal vehicles show what a repair gives: the group's own, or for a kind of car with none, `light`."""
+        if Obstacle.UNJUDGED in group.obstacles:
+            return None
+        models = [group, self.groups.get(LIGHT) if self._is_car(group) else None]
+        return next((model for model in models if model and model.levels.non.n), None)
+
+    def _is_car(self, group: Group) -> bool:
+        return self.catalogue[group.code].counts_as in CARS
+
     @property
     def exhaust_gain_withheld(self) -> Obstacle | None:
         # The gain is of all the vehicles, so it is their number that counts, not the lead group's.
@@ -64,15 +96,13 @@ class Assessment:
         if self.exhaust_gain_withheld:
             return None
         saved, repaired, unchanged = 0.0, 0, []
-        for code, group in self.groups.items():
-            if code == LIGHT:
-                continue
-            dm, non = group.levels.dm, group.levels.non
-            if group.obstacles & {Obstacle.UNJUDGED, Obstacle.NO_NORMAL}:
-                unchanged.append(code)
-            else:
+        for group in self.parts:
+            if model := self.repaired_like(group):
+                dm, non = group.levels.dm, model.levels.non
                 saved += dm.energy - dm.n * non.energy / non.n
                 repaired += dm.n
+            else:
+                unchanged.append(group.code)
         before = self.overall.every.energy
         return ExhaustGain(10 * math.log10(before / (before - max(saved, 0))), repaired, tuple(unchanged))
 
@@ -99,7 +129,7 @@ def assess(
     *,
     speed_limit_mph: float,
     flow: Flow,
-    baselines: Mapping[str, Baseline],
+    baselines: Baselines,
     catalogue: Catalogue = BUILT_IN,
 ) -> Assessment:
     """Assess one campaign's surveys of a site. Between them they must have a vehicle with a level."""
@@ -118,9 +148,9 @@ def assess(
             code,
             levels,
             zone=Zone.of(speed_limit_mph),
-            baseline=baselines.get(code) or (baselines.get(LARGE_CARS) if code == LIGHT else None),
+            baseline=baselines.for_group(code),
             obstacles={obstacle for obstacle, applies in met.items() if applies},
         )
         for code, levels in sort_into_groups(counts, catalogue).items()
     }
-    return Assessment(speed_limit_mph, flow, catalogue, pooled, GroupLevels.of(counts), groups)
+    return Assessment(speed_limit_mph, flow, catalogue, baselines, pooled, GroupLevels.of(counts), groups)

@@ -2,10 +2,13 @@
 
 from collections.abc import Set
 from dataclasses import dataclass
+from functools import cached_property
 
 from assessment.methods.bands import Band, Placement, Position
 from assessment.methods.baseline import Baseline, Zone
 from assessment.methods.counts import GroupLevels
+from assessment.methods.intervals import Call, GroupIntervals, call_against, group_intervals
+from assessment.methods.measures import Resampled
 from assessment.methods.obstacles import (
     DEFECTIVE_WANTED,
     FEWEST_VEHICLES,
@@ -13,6 +16,7 @@ from assessment.methods.obstacles import (
     Conclusion,
     Obstacle,
 )
+from assessment.methods.resampling import Interval
 from assessment.methods.worksheet import Worksheet, fill_worksheet
 
 # The project's own threshold. Among the 8&6 sites it selects just the four that the EPA calls fast or slow.
@@ -96,7 +100,7 @@ class Group:
     @property
     def indicative(self) -> bool:
         """Whether its comparison with the baseline is only a guide."""
-        doubts = self.obstacles - {Obstacle.NO_DEFECTIVE}
+        doubts = self.obstacles - {Obstacle.NO_DEFECTIVE, Obstacle.NO_ZONE}
         return self.baseline is not None and (self.borrows_baseline or bool(doubts))
 
     @property
@@ -119,9 +123,42 @@ class Group:
 
     @property
     def driving(self) -> Driving | None:
-        if self.baseline is None or self.worksheet.l50_non is None or self.withheld(Conclusion.DRIVING_GAIN):
+        zone_mean = self.baseline.zone_mean(self.zone) if self.baseline else None
+        if zone_mean is None or self.worksheet.l50_non is None or self.withheld(Conclusion.DRIVING_GAIN):
             return None
-        return Driving(self.worksheet.l50_non, self.baseline.zone_mean(self.zone))
+        return Driving(self.worksheet.l50_non, zone_mean)
+
+    @cached_property
+    def intervals(self) -> GroupIntervals:
+        return group_intervals(
+            Resampled(self.levels),
+            zone_mean_dba=self.driving.zone_mean if self.driving else None,
+            with_share=self.share_dm is not None,
+        )
+
+    @property
+    def dm_call(self) -> Call | None:
+        return _call(self.dm_placement, self.intervals.dm_minus_non)
+
+    @property
+    def all_call(self) -> Call | None:
+        return _call(self.all_placement, self.intervals.all_minus_non)
+
+    @property
+    def verdict_is_firm(self) -> bool:
+        """Whether all of the interval on D/M - NON lies on one side of the band's upper edge."""
+        placement, interval = self.dm_placement, self.intervals.dm_minus_non
+        return placement is not None and interval is not None and placement.band_high_db not in interval
+
+    @property
+    def driving_is_firm(self) -> bool:
+        """Whether the interval on L50 (NON) rules out the zone's mean for hard driving, or else hard driving."""
+        driving, interval = self.driving, self.intervals.l50_non
+        if driving is None or interval is None:
+            return False
+        if driving.position == Position.ABOVE:
+            return interval.low > driving.zone_mean
+        return interval.high <= driving.zone_mean + UNUSUAL_DRIVING_DB
 
     @property
     def ranks(self) -> tuple[Rank, ...]:
@@ -144,6 +181,10 @@ class Group:
         return band.place(self.worksheet.l50_non, difference_db)
 
 
+def _call(placement: Placement | None, interval: Interval | None) -> Call | None:
+    return None if placement is None else call_against(interval, placement.band_low_db, placement.band_high_db)
+
+
 def assess_group(
     code: str, levels: GroupLevels, *, zone: Zone, baseline: Baseline | None, obstacles: Set[Obstacle]
 ) -> Group:
@@ -152,6 +193,7 @@ def assess_group(
     found = {
         Obstacle.TOO_FEW: levels.every.n < FEWEST_VEHICLES,
         Obstacle.NO_BANDS: baseline is None,
+        Obstacle.NO_ZONE: baseline is not None and baseline.zone_mean(zone) is None,
         Obstacle.UNJUDGED: sheet.n_unjudged / levels.every.n > MOST_UNJUDGED,
         Obstacle.NO_NORMAL: not sheet.n_non,
         Obstacle.NO_DEFECTIVE: not sheet.n_dm,

@@ -1,4 +1,4 @@
-"""95% intervals for one group, and what an interval says about a band. `Group` may import this."""
+"""95% intervals for one group, and what an interval says about a band."""
 
 from dataclasses import dataclass
 from enum import StrEnum

@@ -16,7 +16,8 @@ from assessment.methods.resampling import (
     draw_share,
     draw_totals,
 )
-from assessment.methods.shares import LOUD_DBA, Share, loud_share
+from assessment.methods.shares import Share, loud_share
+from surveys.meters import LOUD_DBA
 
 # The project's own. The whole range of fewer vehicles holds their true median under 90% of the time.
 FEWEST_FOR_INTERVAL = 5
@@ -44,6 +45,7 @@ class Resampled:
     levels: GroupLevels
     loud_dba: float = LOUD_DBA
     draws: int = DRAWS
+    further_db: float = 0.0  # see `draw_lave`
 
     @cached_property
     def dm(self) -> Totals:
@@ -106,7 +108,7 @@ class Resampled:
     def _lave(self, levels: Distribution) -> Estimate | None:
         if levels.n < FEWEST_FOR_INTERVAL or (lave := levels.lave) is None:
             return None
-        return Estimate(lave, draw_lave(levels, draws=self.draws))
+        return Estimate(lave, draw_lave(levels, draws=self.draws, further_db=self.further_db))
 
     def _over_normal(self, levels: Distribution, totals: Totals) -> Estimate | None:
         lave, lave_non = levels.lave, self.levels.non.lave

@@ -23,6 +23,7 @@ class Obstacle(StrEnum):
     NOT_FROM_STOP = "not a start from a stop"
     BELOW_RANGE = "quieter than the baseline"
     ABOVE_RANGE = "louder than the baseline"
+    NO_ZONE = "no baseline for this speed zone"
 
 
 _NO_COMPARISON = {Obstacle.UNFIT, Obstacle.NO_BANDS}
@@ -35,7 +36,11 @@ class Conclusion(Enum):
 
     RANK = frozenset(_NO_COMPARISON | _UNREPRESENTATIVE)
     POSITION = frozenset(_NO_COMPARISON | _NO_WORKSHEET | {Obstacle.NO_DEFECTIVE})
-    VERDICT = frozenset(Obstacle)
+    VERDICT = frozenset(set(Obstacle) - {Obstacle.NO_ZONE})
+    # A site's point, in a baseline for others
+    MEMBERSHIP = frozenset(
+        _UNREPRESENTATIVE | _NO_WORKSHEET | {Obstacle.UNFIT, Obstacle.NO_DEFECTIVE, Obstacle.NOT_FROM_STOP}
+    )
     SHARE = frozenset(_UNREPRESENTATIVE | {Obstacle.UNJUDGED})
     EXHAUST_GAIN = frozenset(_UNREPRESENTATIVE | _NO_WORKSHEET)
     DRIVING_GAIN = frozenset(set(Obstacle) - {Obstacle.NO_DEFECTIVE, Obstacle.ABOVE_RANGE})

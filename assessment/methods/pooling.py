@@ -49,18 +49,18 @@ def pool(samples: Sequence[Sample]) -> Pool:
     """
 
     def merit(model: Sample) -> tuple[bool, bool, int]:
-        vehicles = sum(sample.n for sample in samples if not _mismatch(sample, model))
+        vehicles = sum(sample.n for sample in samples if not mismatch(sample, model))
         return not unfit_items(model.record), not model.loud_only, vehicles
 
     model = max((sample for sample in samples if sample.n), key=merit)
-    verdicts = [(sample, _mismatch(sample, model)) for sample in samples]
+    verdicts = [(sample, mismatch(sample, model)) for sample in samples]
     return Pool(
-        samples=tuple(sample for sample, mismatch in verdicts if not mismatch),
-        left_out=tuple((sample, mismatch) for sample, mismatch in verdicts if mismatch),
+        samples=tuple(sample for sample, why in verdicts if not why),
+        left_out=tuple((sample, why) for sample, why in verdicts if why),
     )
 
 
-def _mismatch(sample: Sample, model: Sample) -> Mismatch | None:
+def mismatch(sample: Sample, model: Sample) -> Mismatch | None:
     if _unfit_settings(sample.record) != _unfit_settings(model.record):
         return Mismatch.METER
     if sample.loud_only != model.loud_only:

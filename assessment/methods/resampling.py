@@ -32,6 +32,9 @@ class Interval:
     def width(self) -> float:
         return self.high - self.low
 
+    def times(self, factor: float) -> "Interval":
+        return Interval(factor * self.low, factor * self.high)
+
     def __contains__(self, value: float) -> bool:
         return self.low <= value <= self.high
 
@@ -81,13 +84,15 @@ def draw_totals(levels: Distribution, *, stream: str, draws: int = DRAWS) -> Tot
     return measured + unseen
 
 
-def draw_lave(levels: Distribution, *, draws: int = DRAWS) -> Floats:
+def draw_lave(levels: Distribution, *, draws: int = DRAWS, further_db: float = 0.0) -> Floats:
     """Draws of the Lave, in dB(A), of one or more vehicles.
 
     The unseen vehicle counts only in the louder half of the draws. In a difference there is one on each side,
-    but in a single level it would lift the lower limit too, and often above the truth.
+    but in a single level it would lift the lower limit too, and often above the truth. It is made louder by
+    `further_db` where another sample has shown that the tail can reach further.
     """
     measured, unseen = _draw(levels, "level", draws)
+    unseen = Totals(unseen.weight, unseen.energy * 10 ** (further_db / 10))
     with_unseen = (measured + unseen).lave
     return np.where(with_unseen > np.median(with_unseen), with_unseen, measured.lave)
 

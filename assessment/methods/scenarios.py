@@ -8,7 +8,7 @@ from enum import StrEnum
 from assessment.methods.counts import GroupLevels
 from assessment.methods.epa import Assessment
 from assessment.methods.levels import Distribution
-from assessment.methods.shares import LOUD_DBA, counts_above
+from assessment.methods.shares import counts_above
 from assessment.methods.traffic import (
     by_category,
     check_names,
@@ -17,6 +17,7 @@ from assessment.methods.traffic import (
     repaired_levels,
     unrepresentative,
 )
+from surveys.meters import LOUD_DBA
 
 # `Distribution.l50` counts whole vehicles and a repair moves parts of them, so it is given millionths.
 PARTS = 1_000_000

@@ -7,8 +7,8 @@ import numpy as np
 
 from assessment.methods.levels import Distribution, Floats
 from assessment.methods.resampling import TAILS, Interval
+from surveys.meters import LOUD_DBA
 
-LOUD_DBA = 80.0  # at 25 ft; the project's own
 # Levels closer than this are equal. It absorbs the rounding of a correction for distance.
 SAME_LEVEL_DB = 1e-6
 # Standard normal deviates, for a two-sided test at 5% and for a power of 80%.
@@ -50,7 +50,7 @@ class Share:
     @property
     def per_1000_interval(self) -> Interval | None:
         interval = self.interval
-        return None if interval is None else Interval(1000 * interval.low, 1000 * interval.high)
+        return None if interval is None else interval.times(1000)
 
 
 def counts_above(levels: Distribution, threshold_dba: float, *, or_equal: bool) -> Floats:

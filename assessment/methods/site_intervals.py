@@ -6,10 +6,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from assessment.methods.epa import Assessment
-from assessment.methods.intervals import GroupIntervals, group_intervals
+from assessment.methods.intervals import GroupIntervals
 from assessment.methods.measures import FEWEST_FOR_INTERVAL, Measure, Resampled
 from assessment.methods.resampling import DRAWS, Estimate, Interval
-from surveys.categories import LIGHT
 
 
 @dataclass(frozen=True)
@@ -27,14 +26,7 @@ class SiteIntervals:
 def site_intervals(assessment: Assessment) -> SiteIntervals:
     """What the assessment withholds has no interval."""
     resampled = {code: Resampled(group.levels) for code, group in assessment.groups.items()}
-    groups = {
-        code: group_intervals(
-            resampled[code],
-            zone_mean_dba=group.driving.zone_mean if group.driving else None,
-            with_share=group.share_dm is not None,
-        )
-        for code, group in assessment.groups.items()
-    }
+    groups = {code: group.intervals for code, group in assessment.groups.items()}
     overall, lead = Resampled(assessment.overall), assessment.lead
     exhaust = _exhaust_gain(assessment, resampled)
     return SiteIntervals(
@@ -53,12 +45,12 @@ def _exhaust_gain(assessment: Assessment, resampled: Mapping[str, Resampled]) ->
     if gain is None or gain.repaired < FEWEST_FOR_INTERVAL:
         return None
     before, saved = np.zeros(DRAWS), np.zeros(DRAWS)
-    for code, group in resampled.items():
-        if code == LIGHT:
-            continue
-        before += group.every.energy
-        if code not in gain.unchanged:
-            saved += group.dm.energy - group.dm.weight * group.non.energy / group.non.weight
+    for group in assessment.parts:
+        drawn = resampled[group.code]
+        before += drawn.every.energy
+        if model := assessment.repaired_like(group):
+            non = resampled[model.code].non
+            saved += drawn.dm.energy - drawn.dm.weight * non.energy / non.weight
     return Estimate(gain.gain_db, 10 * np.log10(before / (before - saved.clip(min=0))))
 
 

@@ -52,8 +52,8 @@ def unrepresentative(assessment: Assessment) -> Obstacle | None:
 
 def repaired_levels(assessment: Assessment, category: str) -> Distribution | None:
     """What a defective vehicle becomes: its group's normal ones. None where the exhaust gain repairs none."""
-    group, gain = group_of(category, assessment.catalogue), assessment.exhaust_gain
-    return None if gain is None or group in gain.unchanged else assessment.groups[group].levels.non
+    model = assessment.repaired_like(assessment.groups[group_of(category, assessment.catalogue)])
+    return None if model is None or assessment.exhaust_gain_withheld else model.levels.non
 
 
 def reassess(assessment: Assessment, counts: Sequence[LevelCount]) -> Assessment:
@@ -63,6 +63,6 @@ def reassess(assessment: Assessment, counts: Sequence[LevelCount]) -> Assessment
         [replace(first, record=replace(first.record, distance_ft=EPA_DISTANCE_FT), counts=tuple(counts))],
         speed_limit_mph=assessment.speed_limit_mph,
         flow=assessment.flow,
-        baselines={code: group.baseline for code, group in assessment.groups.items() if group.baseline},
+        baselines=assessment.baselines,
         catalogue=assessment.catalogue,
     )

@@ -1,14 +1,14 @@
 """The EPA's 11 sites (epa_1982/), and the baselines fitted from them."""
 
 import csv
-from collections.abc import Mapping
-from dataclasses import dataclass
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
 from datetime import date
 from functools import cache
 from pathlib import Path
 
-from assessment.methods.baseline import Baseline, SiteCounts, Zone, fit_baseline
-from assessment.methods.counts import LevelCount
+from assessment.methods.baseline import Baselines, Zone, fit_baselines, summarise
+from assessment.methods.counts import GroupLevels, LevelCount
 from surveys.categories import LARGE_CARS, SMALL_CARS, Exhaust
 
 FOLDER = Path(__file__).parent / "epa_1982"
@@ -29,6 +29,10 @@ class EpaSite:
     programme: str
     # category, exhaust, the interval as written (64.0, 64.4), its edges (64.0, 64.5), vehicles
     tallies: tuple[tuple[str, str, float, float, float, float, int], ...]
+
+    @property
+    def zone(self) -> Zone:
+        return Zone.of(self.speed_limit_mph)
 
     @property
     def counts(self) -> tuple[LevelCount, ...]:
@@ -72,18 +76,28 @@ def sites() -> tuple[EpaSite, ...]:
 
 
 @cache
-def baselines() -> Mapping[str, Baseline]:
-    return {
-        group: fit_baseline(
-            group,
-            [
-                SiteCounts(
-                    site.code,
-                    Zone.of(site.speed_limit_mph),
-                    [count for count in site.counts if count.category == group],
-                )
-                for site in sites()
-            ],
+def baselines() -> Baselines:
+    def levels(group: str, among: Iterable[EpaSite]) -> GroupLevels:
+        return GroupLevels.of(count for site in among for count in site.counts if count.category == group)
+
+    points = [
+        summarise(
+            levels(group, [site]),
+            id=f"EPA {site.code}",
+            code=site.code,
+            zone=site.zone,
+            year=site.ended_on.year,
+            group=group,
         )
         for group in FIGURES
-    }
+        for site in sites()
+    ]
+    fitted = fit_baselines("", filter(None, points))
+    zones = {zone: [site for site in sites() if site.zone == zone] for zone in Zone}
+    return Baselines(
+        "",
+        {
+            group: replace(fitted[group], zone_levels={zone: levels(group, among) for zone, among in zones.items()})
+            for group in FIGURES
+        },
+    )

@@ -1,16 +1,17 @@
 """The report of an EPA assessment: a page for a councillor, then the evidence."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import asdict, dataclass
 from datetime import date
 
-from assessment.charts.listing import Chart, group_charts, ranks_chart
+from assessment.charts.listing import group_charts, ranks_chart
 from assessment.methods import METHOD_VERSION
 from assessment.reports.blocks import Document
 from assessment.result import Result
+from assessment.sections.section import Section
 from assessment.wording import explanations, tables
 from assessment.wording.answers import answers
-from assessment.wording.caveats import STANDING, caveats, missing_details
+from assessment.wording.caveats import caveats, missing_details, standing
 from assessment.wording.findings import finding_of, headline, key_figures, standfirst
 from assessment.wording.phrases import group_name, setting
 from surveys.details import counted, written_date
@@ -55,9 +56,9 @@ def summary_page(result: Result, issue: Issue | None = None) -> Document:
         tone=finding_of(assessment).tone,
         figures=[asdict(figure) for figure in key_figures(result)],
         answers=[asdict(answer) for answer in answers(assessment)],
-        picture=chart and document.chart(chart, chart.svg()),
+        picture=chart and document.chart(chart),
         caveats=_first_caveats(result),
-        standing=STANDING,
+        standing=standing(assessment.baselines),
     )
     return document
 
@@ -67,10 +68,15 @@ def full_report(
     issue: Issue | None = None,
     *,
     photos: Mapping[str, bytes] | None = None,
-    svg_of: Callable[[str, Chart], str] = lambda group, chart: chart.svg(),
+    parts: Mapping[str, Sequence[Section]] | None = None,
 ) -> Document:
+    """`parts` are the sections of each further topic, by its name."""
     document = summary_page(result, issue)
-    _add_charts(document, result, svg_of)
+    for name, sections in (parts or {}).items():
+        document.heading(name)
+        for section in sections:
+            document.section(section, level=2)
+    _add_charts(document, result)
     document.heading("The numbers")
     for table in tables.number_tables(result):
         document.table(table)
@@ -83,8 +89,10 @@ def full_report(
     if notes := caveats(result):
         document.add("list", items=notes)
     document.heading("Method")
-    document.paragraphs(*explanations.method(result.units))
+    document.paragraphs(*explanations.method(result.units, result.assessment.baselines))
     document.add("terms", items=list(explanations.TERMS.items()))
+    if (baseline := result.assessment.lead.baseline) and baseline.name:
+        document.table(tables.baseline_table(baseline, result.assessment.catalogue))
     document.add(
         "small",
         text=f"Computed by Passby, method version {METHOD_VERSION}. Data digest {result.digest[:16]}.",
@@ -104,15 +112,15 @@ def _first_caveats(result: Result) -> list[str]:
     return shown
 
 
-def _add_charts(document: Document, result: Result, svg_of: Callable[[str, Chart], str]) -> None:
+def _add_charts(document: Document, result: Result) -> None:
     """The lead group, and each other group that has a point on the bands."""
     assessment = result.assessment
-    others = [g for g in assessment.groups.values() if g.dm_placement and g.code != assessment.lead.code]
+    others = [g for g in assessment.groups.values() if g.dm_placement and g.ranks and g.code != assessment.lead.code]
     for group in [assessment.lead, *others]:
         charts = [chart for chart in group_charts(group, result.units) if chart.key != "ranks"]
         document.heading(f"Charts: {group_name(group.code, assessment.catalogue)}")
         document.paragraphs(tables.group_size(group), keep_with_next=True)
-        document.add("pictures", items=[document.chart(chart, svg_of(group.code, chart)) for chart in charts])
+        document.charts(charts)
 
 
 def _add_details(document: Document, result: Result, photos: Mapping[str, bytes]) -> None:

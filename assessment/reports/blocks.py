@@ -4,8 +4,9 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
-from assessment.charts.listing import Chart
-from assessment.wording.tables import Table
+from assessment.charts.chart import Chart
+from assessment.sections.section import Section
+from assessment.wording.table import Table
 from surveys.units import Units
 
 Block = dict[str, Any]
@@ -31,7 +32,7 @@ class Document:
         for text in filter(None, texts):
             self.add("paragraph", text=text, sticky=keep_with_next)
 
-    def table(self, table: Table, widths: Sequence[float] = ()) -> None:
+    def table(self, table: Table, widths: Sequence[float] = (), level: int = 2) -> None:
         """`widths` are proportions. Without them, the columns of text take what the numbers leave."""
         rows = [[str(cell) for cell in row] for row in table.rows]
         self.add(
@@ -42,6 +43,7 @@ class Document:
             numeric=table.numeric,
             note=table.note,
             widths=widths,
+            level=level,
         )
 
     def picture(self, content: bytes, ending: str, *, title: str, alt: str, caption: str = "") -> Block:
@@ -50,5 +52,22 @@ class Document:
         self.files[name] = content
         return {"file": name, "title": title, "alt": alt, "caption": caption}
 
-    def chart(self, chart: Chart, svg: str) -> Block:
-        return self.picture(svg.encode(), "svg", title=chart.title, alt=chart.alt, caption=chart.caption)
+    def chart(self, chart: Chart) -> Block:
+        return self.picture(chart.svg().encode(), "svg", title=chart.title, alt=chart.alt, caption=chart.caption)
+
+    def charts(self, charts: Sequence[Chart]) -> None:
+        if charts:
+            self.add("pictures", items=[self.chart(chart) for chart in charts])
+
+    def section(self, section: Section, level: int = 1) -> None:
+        self.heading(section.question, level)
+        self.add("answer", text=section.answer, sticky=bool(section.paragraphs or section.cautions))
+        self.paragraphs(*section.paragraphs)
+        for kind, items in (("terms", section.points), ("cautions", section.cautions)):
+            if items:
+                self.add(kind, items=items)
+        self.charts(section.charts)
+        for table in section.tables:
+            self.table(table, level=level + 1)
+        if section.method:
+            self.add("small", text=section.method)

@@ -1,30 +1,32 @@
 """A result as spreadsheet sheets. The cells hold unrounded numbers."""
 
+from typing import Any
+
 from assessment.as_json import result_json
 from assessment.result import Result
 from assessment.wording import tables
 from assessment.wording.answers import answers
-from assessment.wording.caveats import STANDING, caveats, missing_details
+from assessment.wording.caveats import caveats, missing_details, standing
 from assessment.wording.findings import headline, standfirst
 from assessment.wording.phrases import setting
-from assessment.wording.tables import Number, Table
+from assessment.wording.table import Table, values
 from surveys.spreadsheets import Cell, Sheet
 
 
 def groups_sheet(result: Result) -> Sheet:
     """One row per group, under the same names as the JSON."""
-    groups = result_json(result)["groups"]
+    groups = {code: _flattened(group) for code, group in result_json(result)["groups"].items()}
     headings = ["site", "campaign", "group", *next(iter(groups.values()))]
-    rows = [
-        [
-            result.site,
-            result.campaign,
-            code,
-            *(str(v).lower() if isinstance(v, bool) else v for v in values.values()),
-        ]
-        for code, values in groups.items()
-    ]
-    return Sheet("Results", headings, rows)
+    return Sheet(
+        "Results", headings, [[result.site, result.campaign, code, *row.values()] for code, row in groups.items()]
+    )
+
+
+def _flattened(group: dict[str, Any]) -> dict[str, Cell]:
+    cells = {name: str(v).lower() if isinstance(v, bool) else v for name, v in group.items() if name != "intervals"}
+    for name, interval in group["intervals"].items():
+        cells[f"{name}_low"], cells[f"{name}_high"] = interval or (None, None)
+    return cells
 
 
 def result_sheets(result: Result) -> list[Sheet]:
@@ -34,15 +36,19 @@ def result_sheets(result: Result) -> list[Sheet]:
         ("Campaign", result.campaign),
         ("Finding", f"{headline(assessment)}. {standfirst(assessment)}"),
         *((answer.question, f"{answer.short} {answer.text}") for answer in answers(assessment)),
-        *(("Caveat", text) for text in (*caveats(result), missing_details(result), *STANDING) if text),
+        *(
+            ("Caveat", text)
+            for text in (*caveats(result), missing_details(result), *standing(assessment.baselines))
+            if text
+        ),
         *((table.title, table.note) for table in tables.number_tables(result) if table.note),
     ]
     surveys = [
-        [sample.name, *_cells(row)] for sample in result.samples for row in tables.survey_table(result, sample).rows
+        [sample.name, *values(row)] for sample in result.samples for row in tables.survey_table(result, sample).rows
     ]
     return [
         Sheet("Summary", ["Item", "Detail"], summary, widths=[40, 110]),
-        *map(_table_sheet, tables.number_tables(result)),
+        *map(table_sheet, tables.number_tables(result)),
         Sheet(
             "Surveys",
             ["Survey", "Item", "Recorded", "Protocol", "Check"],
@@ -52,10 +58,15 @@ def result_sheets(result: Result) -> list[Sheet]:
     ]
 
 
-def _table_sheet(table: Table) -> Sheet:
-    widths = [14 if numeric else 36 for numeric in table.numeric]
-    return Sheet(table.title, table.headings, [_cells(row) for row in table.rows], widths, number_format="0.0")
-
-
-def _cells(row: tables.Row) -> list[Cell]:
-    return [cell.value if isinstance(cell, Number) else cell for cell in row]
+def table_sheet(table: Table) -> Sheet:
+    """A column that has intervals is followed by their two ends."""
+    columns: list[tuple[str, int, list[Cell]]] = []
+    for at, (heading, numeric) in enumerate(table.columns):
+        cells = [row[at] for row in table.rows]
+        columns.append((heading, 14 if numeric else 36, values(cells)))
+        if any(intervals := [getattr(cell, "interval", None) for cell in cells]):
+            columns += [
+                (f"{heading}: {end}", 14, [getattr(i, end, None) for i in intervals]) for end in ("low", "high")
+            ]
+    headings, widths, cells_by_column = zip(*columns, strict=True)
+    return Sheet(table.title, headings, list(zip(*cells_by_column, strict=True)), widths, number_format="0.0")

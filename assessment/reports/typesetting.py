@@ -36,6 +36,11 @@ def first_page_png(document: Document) -> bytes:
     return _compile(document, _can_show, format="png", ppi=130)
 
 
+def unprintable(text: str) -> list[str]:
+    """The characters that a PDF would show as code points."""
+    return [c for c in dict.fromkeys(UNUSUAL.findall(text)) if not (c.isspace() or c < " " or _can_show(c))]
+
+
 def _compile(document: Document, can_show: Callable[[str], bool], **options: Any) -> bytes:
     def showable(match: re.Match[str]) -> str:
         character = match[0]

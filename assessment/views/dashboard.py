@@ -1,76 +1,97 @@
-from functools import partial
+"""A jurisdiction's sites: the list, the map, the priorities, and all of it as one PDF."""
+
+import json
+from collections.abc import Sequence
+from urllib.parse import urlsplit
 
 from django.core.paginator import Paginator
-from django.db.models import Prefetch
-from django.http import HttpResponse
+from django.http import HttpResponse, HttpResponseBase
 from django.shortcuts import get_object_or_404
 
 from assessment import summaries
-from assessment.charts import bands
-from assessment.charts.style import render_svg
-from assessment.forms import SiteFilter
-from assessment.models import Report
-from assessment.published import epa
-from assessment.rendering import cached
+from assessment.forms.dashboard import SiteFilter
+from assessment.geojson import feature_collection
+from assessment.models import Report, Summary
+from assessment.reports.programme_report import programme_report
+from assessment.reports.typesetting import to_pdf
+from assessment.sections import programme
+from assessment.stored import baseline_in_use, baselines_of
+from assessment.views.charts import charts_of, requested_chart
 from surveys.accounts.access import SignedInRequest
 from surveys.accounts.models import Jurisdiction
 from surveys.accounts.pages import page
-from surveys.categories import LARGE_CARS
+from surveys.downloads import PDF, download, file_name
 from surveys.models import Site
-from surveys.models.sites import SiteQuerySet
 
 SITES_PER_PAGE = 25
 
 
 def dashboard(request: SignedInRequest, slug: str) -> HttpResponse:
-    jurisdiction, form, sites = _filtered_sites(request, slug)
-    standing = Prefetch("reports", Report.objects.standing().listed(), to_attr="standing_reports")
-    listed = Paginator(sites.select_related("summary").prefetch_related(standing), SITES_PER_PAGE)
-    shown = listed.get_page(request.GET.get("page"))
-    return page(
+    jurisdiction, form, found = _filtered(request, slug)
+    if not (found or jurisdiction.sites.exists()):
+        return page(request, "assessment/no_sites.html", jurisdiction)
+    baseline = baseline_in_use(jurisdiction)
+    chart = programme.band_chart(found, baselines_of(baseline))
+    if drawn := requested_chart(request, [chart] if chart else []):
+        return drawn
+    shown = Paginator(found, SITES_PER_PAGE).get_page(request.GET.get("page"))
+    response = page(
         request,
         "assessment/dashboard.html",
         jurisdiction,
         form=form,
-        sites=shown,
-        rows=[(site, site.summary, _latest_report(site)) for site in shown],
-        has_sites=bool(listed.count) or jurisdiction.sites.exists(),
-        plotted=_plotted(sites).count(),
+        shown=shown,
+        rows=_with_reports(jurisdiction, list(shown)),
+        baseline=baseline,
+        chart=chart,
+        placed=sum(each.site.latitude is not None for each in found),
+    )
+    if jurisdiction.tile_url:
+        scheme, host, *_ = urlsplit(jurisdiction.tile_url.replace("{s}", "*"))
+        response.image_source = f"{scheme}://{host}"  # type: ignore[attr-defined]  # for config.headers
+    return response
+
+
+def geojson(request: SignedInRequest, slug: str) -> HttpResponseBase:
+    jurisdiction, _, found = _filtered(request, slug)
+    content = json.dumps(feature_collection(found)).encode()
+    return download(content, file_name(jurisdiction, "sites", ending="geojson"), "application/geo+json")
+
+
+def priorities(request: SignedInRequest, slug: str) -> HttpResponse:
+    jurisdiction = get_object_or_404(Jurisdiction.objects.visible_to(request.user), slug=slug)
+    active = summaries.active_summaries(jurisdiction)
+    sections = [programme.ranking_section(active), programme.needs_section(active)]
+    return requested_chart(request, charts_of(sections)) or page(
+        request, "assessment/priorities.html", jurisdiction, sections=sections
     )
 
 
-def dashboard_chart(request: SignedInRequest, slug: str) -> HttpResponse:
-    _, _, sites = _filtered_sites(request, slug)
-    columns = ("code", "summary__l50_non_dba", "summary__dm_minus_non_db", "summary__indicative")
-    points = [bands.Point(*row) for row in _plotted(sites).order_by("code").values_list(*columns)]
-    draw = partial(
-        bands.draw,
-        baseline=epa.baselines()[LARGE_CARS],
-        kind=bands.DM,
-        points=points,
-        name_baseline_sites=False,
-    )
-    return HttpResponse(cached(partial(render_svg, draw), points), content_type="image/svg+xml")
+def programme_pdf(request: SignedInRequest, slug: str) -> HttpResponseBase:
+    jurisdiction = get_object_or_404(Jurisdiction.objects.visible_to(request.user), slug=slug)
+    baselines = baselines_of(baseline_in_use(jurisdiction))
+    document = programme_report(jurisdiction, summaries.active_summaries(jurisdiction), baselines)
+    return download(to_pdf(document), file_name(jurisdiction, jurisdiction.today(), ending="pdf"), PDF)
 
 
-def _filtered_sites(request: SignedInRequest, slug: str) -> tuple[Jurisdiction, SiteFilter, SiteQuerySet]:
+def _filtered(request: SignedInRequest, slug: str) -> tuple[Jurisdiction, SiteFilter, list[Summary]]:
     jurisdiction = get_object_or_404(Jurisdiction.objects.visible_to(request.user), slug=slug)
     summaries.refresh(jurisdiction)
     form = SiteFilter(request.GET)
     # A site added since the refresh has no summary yet, and waits for the next visit.
-    return (
-        jurisdiction,
-        form,
-        form.apply(Site.objects.filter(jurisdiction=jurisdiction, summary__isnull=False)),
-    )
+    sites = form.apply(Site.objects.filter(jurisdiction=jurisdiction, summary__isnull=False))
+    return jurisdiction, form, [site.summary for site in sites.select_related("summary").defer("notes")]
 
 
-def _plotted(sites: SiteQuerySet) -> SiteQuerySet:
-    return sites.filter(summary__dm_minus_non_db__isnull=False)
+def _with_reports(jurisdiction: Jurisdiction, shown: Sequence[Summary]) -> list[tuple[Summary, Report | None, str]]:
+    """Each site's standing report on its latest campaign, or on one that has since been renamed, and its state."""
+    standing = list(jurisdiction.reports.standing().listed().filter(site__in=[each.site for each in shown]))
+    states = summaries.with_states(jurisdiction, standing)
 
+    def latest(summary: Summary) -> tuple[Report | None, str]:
+        own = [(report, state) for report, state in states if report.site_id == summary.site.pk]
+        current = [pair for pair in own if pair[0].campaign == summary.campaign]
+        renamed = [pair for pair in own if f"{summary.site.pk}/{pair[0].campaign}" not in summary.digests]
+        return (*current, *renamed, (None, ""))[0]
 
-def _latest_report(site: Site) -> tuple[Report, str] | None:
-    """The report that stands for the site's latest campaign, and its state."""
-    reports: list[Report] = site.standing_reports  # type: ignore[attr-defined]
-    report = next((report for report in reports if report.campaign == site.summary.campaign), None)
-    return (report, report.state(site.summary.digests)) if report else None
+    return [(summary, *latest(summary)) for summary in shown]

@@ -9,7 +9,7 @@ from assessment.wording.explanations import measuring_guide
 from surveys.accounts.access import SignedInRequest
 from surveys.accounts.models import Jurisdiction
 from surveys.accounts.pages import page
-from surveys.downloads import download
+from surveys.downloads import PDF, download
 
 PAPERS = {"field-sheet": field_papers.field_sheet, "measuring-guide": field_papers.guide}
 
@@ -21,4 +21,4 @@ def guide(request: SignedInRequest, slug: str) -> HttpResponse:
 
 def paper(request: SignedInRequest, slug: str, name: str) -> HttpResponseBase:
     jurisdiction = get_object_or_404(Jurisdiction.objects.visible_to(request.user), slug=slug)
-    return download(to_pdf(PAPERS[name](jurisdiction.units)), f"{name}.pdf", "application/pdf", save=False)
+    return download(to_pdf(PAPERS[name](jurisdiction.units)), f"{name}.pdf", PDF, save=False)

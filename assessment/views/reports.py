@@ -9,53 +9,57 @@ from django.shortcuts import get_object_or_404, redirect
 from django.urls import reverse
 from django.views.decorators.http import require_POST
 
-from assessment import actions, summaries
-from assessment.forms import IssueForm
+from assessment.actions.reports import issue_report
+from assessment.drafts import Draft, standing_report
+from assessment.forms.reports import IssueForm
 from assessment.models import Report
-from assessment.rendering import draft_cover_png, report_pdf
+from assessment.reports.typesetting import unprintable
 from assessment.stored import site_results
+from assessment.summaries import state_of, with_states
+from assessment.topics import TOPICS
 from assessment.views.sites import find_result
 from assessment.wording.caveats import missing_details
 from surveys.accounts.access import SignedInRequest
 from surveys.accounts.changes import Refused
 from surveys.accounts.models import Jurisdiction
 from surveys.accounts.pages import page
-from surveys.downloads import download, file_name
+from surveys.downloads import PDF, download, file_name
 from surveys.models import Site
-
-PDF = "application/pdf"
+from surveys.network import shared_link
 
 
 def site_reports(request: SignedInRequest, pk: UUID) -> HttpResponse:
     site = get_object_or_404(Site.objects.visible_to(request.user), pk=pk)
-    results = site_results(site)
-    result = next((each for each in results if each.campaign == request.GET.get("campaign")), None)
-    result = result or next(iter(results), None)
-    reports = [(report, report.state(summaries.digests(results))) for report in site.reports.listed()]
-    standing = next(
-        (r for r, state in reports if result and r.campaign == result.campaign and state != "superseded"),
-        None,
-    )
+    results = {each.campaign: each for each in site_results(site)}
+    result = results.get(request.GET.get("campaign", "")) or next(iter(results.values()), None)
+    reports = with_states(site.jurisdiction, list(site.reports.listed()))
+    if result is None:
+        return page(request, "assessment/site_reports.html", site, site=site, reports=reports)
+    draft, standing = Draft(site, result), standing_report(site, result)
     return page(
         request,
         "assessment/site_reports.html",
         site,
         site=site,
-        result=result,
-        campaigns=[each.campaign for each in results],
-        missing=result and missing_details(result),
-        report=standing,
         reports=reports,
+        result=result,
+        campaigns=list(results),
+        draft=draft,
+        topics=[(topic, any(isinstance(each, topic) for each in draft.topics)) for topic in TOPICS.values()],
+        missing=missing_details(result),
+        unprintable=unprintable(f"{site.jurisdiction} {site} {site.notes} {result.campaign} {request.user}"),
+        report=standing,
+        state=standing and dict(reports)[standing],
     )
 
 
 def draft(request: SignedInRequest, pk: UUID) -> HttpResponseBase:
     site, result = find_result(request, pk)
-    return download(report_pdf(result), file_name(site, result.campaign, "draft", ending="pdf"), PDF, save=False)
+    return download(Draft(site, result).pdf(), file_name(site, result.campaign, "draft", ending="pdf"), PDF, save=False)
 
 
 def draft_cover(request: SignedInRequest, pk: UUID) -> HttpResponse:
-    return HttpResponse(draft_cover_png(find_result(request, pk)[1]), content_type="image/png")
+    return HttpResponse(Draft(*find_result(request, pk)).cover_png(), content_type="image/png")
 
 
 @require_POST
@@ -64,7 +68,7 @@ def issue(request: SignedInRequest, pk: UUID) -> HttpResponse:
     form = IssueForm(request.POST)
     if form.is_valid():
         try:
-            return redirect(actions.issue_report(site=site, by=request.user, **form.values()))
+            return redirect(issue_report(site=site, by=request.user, **form.values()))
         except Refused as refusal:
             messages.error(request, str(refusal))
     return redirect(reverse("site_reports", args=[pk], query={"campaign": request.POST.get("campaign", "")}))
@@ -72,26 +76,32 @@ def issue(request: SignedInRequest, pk: UUID) -> HttpResponse:
 
 def report(request: SignedInRequest, pk: UUID) -> HttpResponse:
     report = get_object_or_404(Report.objects.visible_to(request.user).defer("pdf"), pk=pk)
-    digests = summaries.digests(site_results(report.site))
+    results = site_results(report.site)
+    path = report.share_token and reverse("shared_report", args=[report.share_token])
+    link = path and shared_link(request, path)
     return page(
         request,
         "assessment/report.html",
         report,
         report=report,
-        state=report.state(digests),
-        campaigns=list(digests),
+        state=state_of(report),
+        latest=next(iter(results), None),
+        successor=next((each for each in results if standing_report(report.site, each) == report), None),
+        link=link or (path and request.build_absolute_uri(path)),
+        local=not link,
     )
 
 
 def report_file(request: SignedInRequest, pk: UUID) -> HttpResponseBase:
-    report = get_object_or_404(Report.objects.visible_to(request.user), pk=pk)
+    return issued_pdf(get_object_or_404(Report.objects.visible_to(request.user), pk=pk))
+
+
+def issued_pdf(report: Report) -> HttpResponseBase:
     return download(bytes(report.pdf), file_name(report, report.site, ending="pdf"), PDF)
 
 
 def all_reports(request: SignedInRequest, slug: str) -> HttpResponse:
     jurisdiction = get_object_or_404(Jurisdiction.objects.visible_to(request.user), slug=slug)
-    summaries.refresh(jurisdiction)
-    listed = jurisdiction.reports.listed().select_related("site__summary")
-    shown = Paginator(listed, 50).get_page(request.GET.get("page"))
-    reports = [(report, report.state(report.site.summary.digests)) for report in shown]
+    shown = Paginator(jurisdiction.reports.listed().select_related("site"), 50).get_page(request.GET.get("page"))
+    reports = with_states(jurisdiction, list(shown))
     return page(request, "assessment/reports.html", jurisdiction, reports=reports, shown=shown)

@@ -7,13 +7,16 @@ from django.http import Http404, HttpResponse, HttpResponseBase
 from django.shortcuts import get_object_or_404
 
 from assessment.charts.listing import group_charts
-from assessment.rendering import chart_svg
+from assessment.drafts import standing_report
 from assessment.reports.sheets import groups_sheet, result_sheets
 from assessment.result import Result
-from assessment.stored import site_result, site_results
+from assessment.stored import baselines_of, site_result, site_results
+from assessment.summaries import state_of
+from assessment.topics import TOPICS
+from assessment.views.charts import requested_chart
 from assessment.wording import explanations, tables
 from assessment.wording.answers import answers
-from assessment.wording.caveats import STANDING, caveats, missing_details
+from assessment.wording.caveats import caveats, missing_details, standing
 from assessment.wording.findings import finding_of, headline, key_figures, standfirst
 from assessment.wording.phrases import group_name, setting
 from surveys import exports
@@ -23,10 +26,12 @@ from surveys.downloads import spreadsheet
 from surveys.models import Site
 from surveys.spreadsheets import Sheet
 
+EPA = "epa"  # in place of a local baseline's key
 
-def find_result(request: SignedInRequest, pk: UUID) -> tuple[Site, Result]:
+
+def find_result(request: SignedInRequest, pk: UUID, *, to_edit: bool = False) -> tuple[Site, Result]:
     """The site, and its result for the campaign in the query string or else its latest."""
-    site = get_object_or_404(Site.objects.visible_to(request.user), pk=pk)
+    site = get_object_or_404((Site.objects.editable_by if to_edit else Site.objects.visible_to)(request.user), pk=pk)
     result = site_result(site, request.GET.get("campaign"))
     if result is None:
         raise Http404
@@ -39,8 +44,17 @@ def site(request: SignedInRequest, pk: UUID) -> HttpResponse:
     if not results:
         return page(request, "assessment/site_without_data.html", site, site=site)
     result = next((each for each in results if each.campaign == request.GET.get("campaign")), results[0])
+    local = {str(each.pk): each for each in site.jurisdiction.baselines.defer("summaries")}
+    in_use = next((key for key, each in local.items() if each.in_use), EPA)
+    baseline = request.GET.get("baseline", in_use)
+    if previewing := baseline != in_use and baseline in (EPA, *local):
+        result = result.against(baselines_of(local.get(baseline), judging=site))
     assessment = result.assessment
     group = assessment.groups.get(request.GET.get("group", ""), assessment.lead)
+    charts = group_charts(group, result.units)
+    if chart := requested_chart(request, charts):
+        return chart
+    report = standing_report(site, result)
     return page(
         request,
         "assessment/site.html",
@@ -48,11 +62,16 @@ def site(request: SignedInRequest, pk: UUID) -> HttpResponse:
         site=site,
         result=result,
         campaigns=[each.campaign for each in results],
-        report=site.reports.standing().listed().filter(campaign=result.campaign).first(),
+        report=report,
+        outdated=report and state_of(report) == "outdated",
+        baselines={EPA: "The EPA’s sites", **local},
+        baseline=baseline if previewing else in_use,
+        previewing=previewing,
+        topics=TOPICS.values(),
         groups={code: group_name(code, assessment.catalogue) for code in assessment.groups},
         group=group,
         group_size=tables.group_size(group),
-        charts=group_charts(group, result.units),
+        charts=charts,
         **_in_words(result),
     )
 
@@ -68,21 +87,12 @@ def _in_words(result: Result) -> dict[str, Any]:
         "answers": answers(assessment),
         "caveats": caveats(result),
         "missing": missing_details(result),
-        "standing": STANDING,
+        "standing": standing(assessment.baselines),
         "tables": [*tables.number_tables(result), *filter(None, [tables.exclusions_table(result)])],
         "protocol": [tables.survey_table(result, sample) for sample in result.samples],
         "terms": explanations.TERMS,
-        "method": explanations.method(result.units),
+        "method": explanations.method(result.units, assessment.baselines),
     }
-
-
-def chart(request: SignedInRequest, pk: UUID, key: str) -> HttpResponse:
-    _, result = find_result(request, pk)
-    group = result.assessment.groups.get(request.GET.get("group", ""), result.assessment.lead)
-    for each in group_charts(group, result.units):
-        if each.key == key:
-            return HttpResponse(chart_svg(result, group.code, each), content_type="image/svg+xml")
-    raise Http404
 
 
 def export_results(request: SignedInRequest, pk: UUID, ending: str) -> HttpResponseBase:

@@ -2,33 +2,41 @@
 
 from collections import defaultdict
 
+from assessment.methods.baseline import Baselines
+from assessment.methods.epa import Assessment
+from assessment.methods.influence import Carrier
+from assessment.methods.intervals import RELIABLE_DEFECTIVE, RELIABLE_JUDGED
 from assessment.methods.obstacles import Conclusion, Obstacle
 from assessment.methods.pooling import Mismatch
 from assessment.methods.protocol import Item, Outcome, SurveyRecord, check_protocol
+from assessment.methods.traffic import unrepresentative
 from assessment.result import Result
-from assessment.wording.phrases import db, decimal, group_noun, listed, lowered
+from assessment.wording.phrases import about_baseline, db, decimal, group_noun, kind, listed, lowered, whose
 from assessment.wording.protocol import departure
+from surveys.conditions import Flow
 from surveys.details import counted
 
-# On the first page of every report.
-STANDING = (
-    "Exhausts are judged by ear.",
-    "The share of vehicles that are defective is no measure of the need for control; the noise that they make is.",
-    "The baseline is 11 sites measured in 1978–80. It is not a legal limit.",
-    "Outside the band does not mean statistically significant: a third of the EPA’s own points lie outside it.",
-)
 MISMATCHES = {
     Mismatch.METER: "its meter or meter settings differ",
     Mismatch.SELECTION: "its vehicles were chosen in another way",
     Mismatch.KINDS: "it counted other kinds of vehicle",
 }
+CARRIED = {
+    "dm_minus_non": "the D/M − NON",
+    "all_minus_non": "the ALL − NON",
+    "exhaust_gain": "the gain from repairs",
+    "lave": "the average level",
+}
+ROUGH = (
+    f"With under {RELIABLE_JUDGED} vehicles or {RELIABLE_DEFECTIVE} defective ones, the intervals may be too narrow."
+)
 # What a report names as missing, and the fields that each needs.
 DETAILS = {
     "dates": ["started_on"],
     "observer": ["observer"],
     "how vehicles were chosen": ["selection"],
     "kinds counted": ["kinds"],
-    "microphone position": ["height_ft"],
+    "microphone position": ["height_ft", "past_stop_ft"],
     "nearby reflectors": ["reflectors"],
     "meter": ["meter_model", "meter_class"],
     "meter settings": ["weighting", "response", "descriptor"],
@@ -37,11 +45,25 @@ DETAILS = {
 }
 
 
+def standing(baselines: Baselines) -> list[str]:
+    """On the first page of every report."""
+    local = bool(baselines.name)
+    return [
+        "Exhausts are judged by ear.",
+        "The share of vehicles that are defective is no measure of the need for control; the noise that they make is.",
+        f"The baseline is {about_baseline(baselines)}. It is not a legal limit."
+        + ("" if local else " Its bands are refitted from the EPA’s data."),
+        "Outside the band does not mean statistically significant: "
+        + ("the band locates only the average site." if local else "a third of the EPA’s own points lie outside it."),
+    ]
+
+
 def caveats(result: Result) -> list[str]:
     return [
         *_departures(result, Outcome.UNFIT),
         *_about_the_sample(result),
         *_departures(result, Outcome.DEPARTURE),
+        *_about_the_comparison(result),
         *_left_out(result),
         *_local_categories(result),
         *result.remarks,
@@ -52,12 +74,13 @@ def missing_details(result: Result) -> str:
     """One sentence on what was not written down, or "" if nothing is missing."""
 
     def lacks(record: SurveyRecord, fields: list[str]) -> bool:
-        return any(getattr(record, field) in (None, "") for field in fields)
+        needed = [field for field in fields if field != "past_stop_ft" or result.assessment.flow == Flow.STOP]
+        return any(getattr(record, field) in (None, "") for field in needed)
 
     missing = [name for name, fields in DETAILS.items() if any(lacks(s.record, fields) for s in result.samples)]
     if not missing:
         return ""
-    where = " for every survey" if len(result.samples) > 1 else ""
+    where = " in one survey or more" if len(result.samples) > 1 else ""
     return f"Not recorded{where}: {listed(missing)}. Where nothing is recorded, the EPA’s protocol is assumed."
 
 
@@ -79,7 +102,6 @@ def _departures(result: Result, severity: Outcome) -> list[str]:
 def _about_the_sample(result: Result) -> list[str]:
     assessment = result.assessment
     lead, sheet = assessment.lead, assessment.lead.worksheet
-    compared = bool(lead.dm_placement or lead.ranks)
     notes = []
     if Obstacle.LOUD_ONLY in lead.obstacles:
         notes.append(
@@ -88,19 +110,43 @@ def _about_the_sample(result: Result) -> list[str]:
     if lead.few_defective and not lead.withheld(Conclusion.SHARE):
         notes.append(
             f"Only {counted(sheet.n_dm, 'defective exhaust was', 'defective exhausts were')} heard among the "
-            f"{group_noun(lead.code, assessment.catalogue)}: fewer than the 30 to 50 that the EPA asks for. "
-            "One loud vehicle can move the result."
+            f"{group_noun(lead.code, assessment.catalogue)}: fewer than the 30 to 50 that the EPA asks for."
         )
-    if lead.extrapolated and lead.dm_placement and lead.baseline and sheet.l50_non is not None:
+    if result.carriers and not unrepresentative(assessment):
+        notes.append(carried(result.carriers[0], assessment))
+    if lead.intervals.rough and lead.intervals.dm_minus_non and not lead.withheld(Conclusion.SHARE):
+        notes.append(ROUGH)
+    if (lead.share_dm or 0) > 0.5:
+        notes.append("Most exhausts were judged defective, where the EPA found a tenth. Check that none is reversed.")
+    if result.dates and (result.dates[1] - result.dates[0]).days > 366:
+        notes.append("The surveys span more than a year, so any change in that time is averaged out.")
+    return notes
+
+
+def carried(carrier: Carrier, assessment: Assessment) -> str:
+    without = "there would be none" if carrier.without_db is None else f"it would be {db(carrier.without_db)}"
+    return (
+        f"One vehicle carries {CARRIED[carrier.result]} of {db(carrier.value_db)}: without the "
+        f"{db(carrier.vehicle.level_dba)} one among the {group_noun(carrier.vehicle.category, assessment.catalogue)}, "
+        f"{without}."
+    )
+
+
+def _about_the_comparison(result: Result) -> list[str]:
+    assessment = result.assessment
+    lead, sheet, theirs = assessment.lead, assessment.lead.worksheet, whose(assessment.baselines.name)
+    compared, cars = bool(lead.dm_placement or lead.ranks), kind(lead, assessment.catalogue, many=True)
+    notes = []
+    if lead.extrapolated and compared and lead.baseline and sheet.l50_non is not None:
         lowest, highest = lead.baseline.l50_range
         notes.append(
-            f"The normal cars’ L50 of {db(sheet.l50_non)} lies outside the EPA’s {decimal(lowest)} to {db(highest)}, "
+            f"The normal {cars}’ L50 of {db(sheet.l50_non)} lies outside {theirs} {decimal(lowest)} to {db(highest)}, "
             "so its bands are extrapolated and give no verdict."
-            + (" Quieter normal cars enlarge both differences." if sheet.l50_non < lowest else "")
+            + (f" Quieter normal {cars} enlarge both differences." if sheet.l50_non < lowest else "")
         )
     if lead.borrows_baseline and compared:
         notes.append(
-            "Cars and light trucks are compared with the EPA’s 6- and 8-cylinder cars, so the comparison is indicative."
+            f"Cars and light trucks are compared with {theirs} 6- and 8-cylinder cars, so the comparison is indicative."
         )
     if Obstacle.UNJUDGED in lead.obstacles and lead.ranks:
         notes.append("L50 barely depends on the judgment of exhausts, so it alone is compared. That is indicative.")

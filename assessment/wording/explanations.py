@@ -1,7 +1,9 @@
 """The terms, the method and how to measure: the same words on the site and in print."""
 
 from assessment.methods import protocol
+from assessment.methods.baseline import Baselines
 from assessment.published.epa import CITATION
+from assessment.wording.phrases import about_baseline
 from surveys import conditions
 from surveys.units import Units
 
@@ -13,24 +15,41 @@ TERMS = {
     "D/M, NON, ALL": "Vehicles whose exhaust sounded defective or modified; those that sounded normal; and both.",
     "D/M − NON": "How much louder the defective vehicles are than the normal ones.",
     "ALL − NON": "How much the defective vehicles raise the average level of their group.",
-    "The band": "Where the average of the EPA’s sites lies, with 95% confidence, for a given L50 (NON).",
+    "The band": "Where the average of the baseline’s sites lies, with 95% confidence, for a given L50 (NON).",
+    "95% interval": "The range in which the value for all of the street’s traffic very likely lies, given the "
+    "vehicles that happened to be measured.",
 }
 
 
-def method(units: Units) -> list[str]:
+def two_bands(baseline_name: str) -> str:
+    outside = "so single sites often" if baseline_name else "and a third of the EPA’s own points"
+    return (
+        f"The confidence band locates the average site, {outside} fall outside it; the prediction band is where 95% "
+        "of single sites should lie."
+    )
+
+
+def method(units: Units, baselines: Baselines) -> list[str]:
+    origin = (
+        "The bands are fitted to those sites as they are to the EPA’s. A site is never part of its own baseline."
+        if baselines.name
+        else "The bands and the line between low-speed and high-speed streets are a reconstruction: they are refitted "
+        "from the EPA’s site data, which was model-recovered from a scan’s text. They have not been compared with its "
+        "printed figures."
+    )
     at = units.length(conditions.EPA_DISTANCE_FT)
     return [
         f"The assessment follows {CITATION}. Each vehicle’s maximum level is read as it accelerates from a stop, {at} "
         "from the centre of its lane, and its exhaust is judged by ear. Levels from another distance d gain "
         f"20 lg(d / {at}).",
         "For each group of vehicles, the worksheet gives L50 of the normal ones and two differences in Lave. These are "
-        "set against the EPA’s 11 sites. The bands and the line between low-speed and high-speed streets are a "
-        "reconstruction: they are refitted from the EPA’s site data, which was model-recovered from a scan’s text. "
-        "They have not been compared with its printed figures.",
+        f"set against {about_baseline(baselines)}. {origin}",
         "The gain from repairs is the drop in Lave of all vehicles if each defective one became a normal one of its "
         "kind. It can be well under the worksheet’s ALL − NON, which covers one group. The gain from gentler driving "
-        "is L50 (NON) less the EPA’s mean for the speed zone, and never below zero. Over 0.75 dB, it is consistent "
-        "with hard acceleration.",
+        "is L50 (NON) less the baseline’s mean for the speed zone, and never below zero. Over 0.75 dB, it is "
+        "consistent with hard acceleration.",
+        "Intervals come from a Bayesian bootstrap that allows for a rare loud vehicle which the survey did not meet. "
+        "They cover the choice of vehicles, and not the meter, the position or the weather.",
     ]
 
 

@@ -1,12 +1,18 @@
 """Numbers, names and lists as they stand in a sentence."""
 
 from collections.abc import Sequence
+from statistics import mode
 
-from assessment.methods.baseline import Zone
-from assessment.methods.groups import Rank
+from assessment.methods.baseline import Baselines, Zone
+from assessment.methods.counts import CARS
+from assessment.methods.groups import Group, Rank
+from assessment.methods.limits import Limit
+from assessment.methods.resampling import Interval
 from assessment.result import Result
 from surveys.categories import BUILT_IN, LIGHT, Catalogue
-from surveys.details import written_dates
+from surveys.conditions import EPA_DISTANCE_FT
+from surveys.details import counted, written_dates
+from surveys.units import Units
 
 ZONES = {Zone.LOW: "low-speed", Zone.HIGH: "high-speed"}
 MEASURES = {
@@ -18,9 +24,31 @@ MEASURES = {
 PROPER_NAMES = ("PNT", "BUG")
 
 
-def decimal(value: float, places: int = 1) -> str:
-    """With a true minus sign, and none on a zero."""
-    return f"{value:z,.{places}f}".replace("-", "\N{MINUS SIGN}")
+def decimal(value: float, places: int = 1, *, signed: bool = False) -> str:
+    """With a true minus sign, and no sign on a zero."""
+    plus = "+" if signed and round(value, places) > 0 else ""
+    return plus + f"{value:z,.{places}f}".replace("-", "\N{MINUS SIGN}")
+
+
+def span(interval: Interval, places: int = 1, *, signed: bool = False) -> str:
+    return " to ".join(decimal(end, places, signed=signed) for end in (interval.low, interval.high))
+
+
+def span_db(interval: Interval) -> str:
+    return f"{span(interval)}\N{NO-BREAK SPACE}dB"
+
+
+def percent(fraction: float) -> str:
+    """Whole, but never none or all unless it is so."""
+    for places in (0, 1):
+        if fraction in (0, 1) or 10**-places <= 100 * fraction <= 100 - 10**-places:
+            return f"{decimal(100 * fraction, places)}%"
+    return "under 0.1%" if fraction < 0.5 else "over 99.9%"
+
+
+def roughly(count: float) -> str:
+    """To two significant figures."""
+    return f"{float(f'{count:.2g}'):,.0f}"
 
 
 def db(value: float) -> str:
@@ -40,8 +68,24 @@ def lowered(text: str) -> str:
     return text[:1].lower() + text[1:]
 
 
+def raised(text: str) -> str:
+    return text[:1].upper() + text[1:]
+
+
+def whose(baseline_name: str) -> str:
+    return "the baseline’s" if baseline_name else "the EPA’s"
+
+
+def about_baseline(baselines: Baselines) -> str:
+    years = sorted({site.year for site in baselines.sites if site.year})
+    when = f" measured in {years[0]}" + (f"–{years[-1] % 100:02}" if len(years) > 1 else "") if years else ""
+    sites = counted(len({site.id for site in baselines.sites}), "other site" if baselines.own_site_left_out else "site")
+    return f"“{baselines.name}”, {sites}{when}" if baselines.name else f"the EPA’s {sites}{when}"
+
+
 def group_name(code: str, catalogue: Catalogue) -> str:
-    return "Cars and light trucks" if code == LIGHT else catalogue[code].plural
+    """Another town's baseline may hold a group that the catalogue lacks."""
+    return "Cars and light trucks" if code == LIGHT else catalogue[code].plural if code in catalogue else code
 
 
 def group_noun(code: str, catalogue: Catalogue) -> str:
@@ -50,15 +94,36 @@ def group_noun(code: str, catalogue: Catalogue) -> str:
     return lowered(name) if code == LIGHT or (code in BUILT_IN and code not in PROPER_NAMES) else name
 
 
-def ranked(rank: Rank) -> str:
+def kind(group: Group, catalogue: Catalogue, *, many: bool) -> str:
+    """A short word for a group's members."""
+    is_car = group.code == LIGHT or catalogue[group.code].counts_as in CARS
+    return ("car" if is_car else "vehicle") + ("s" if many else "")
+
+
+def ranked(rank: Rank, baseline_name: str) -> str:
+    word, beaten = (
+        ("quieter", rank.quieter_than) if rank.quieter_than > rank.louder_than else ("louder", rank.louder_than)
+    )
     sites = len(rank.baseline_dba)
-    if rank.quieter_than == sites:
-        return f"quieter than at any of the EPA’s {sites} sites"
-    if rank.louder_than == sites:
-        return f"louder than at any of the EPA’s {sites} sites"
-    if rank.quieter_than > rank.louder_than:
-        return f"quieter than at {rank.quieter_than} of the EPA’s {sites} sites"
-    return f"louder than at {rank.louder_than} of the EPA’s {sites} sites"
+    return f"{word} than at {'any' if beaten == sites else beaten} of {whose(baseline_name)} {sites} sites"
+
+
+def stated_limit(limit: Limit, catalogue: Catalogue, units: Units) -> str:
+    """The commonest level is left to the last, as that of the rest."""
+    levels = limit.levels_dba
+    usual = mode(levels.values()) if len(levels) == len(catalogue.categories) else None
+    own = [f"{db(dba)} for {group_noun(code, catalogue)}" for code, dba in levels.items() if dba != usual]
+    rest = [f"{db(usual)}{' for the rest' * bool(own)}"] if usual else []
+    tolerance = f", with a tolerance of {db(limit.tolerance_db)}" * bool(limit.tolerance_db)
+    return f"{listed([*own, *rest])} at {units.length(limit.distance_ft)}{tolerance}"
+
+
+def level_label(units: Units) -> str:
+    return f"Maximum level at {units.length(EPA_DISTANCE_FT)}, dB"
+
+
+def loud_means(result: Result) -> str:
+    return f"Loud is {result.loud_dba:g}\N{NO-BREAK SPACE}dB or more at {result.units.length(EPA_DISTANCE_FT)}."
 
 
 def setting(result: Result) -> list[str]:

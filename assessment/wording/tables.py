@@ -1,22 +1,32 @@
-"""A result's numbers as tables. A page, a PDF and a workbook each render these same objects."""
+"""An assessment's numbers as tables."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass
-
+from assessment.methods.baseline import Baseline
 from assessment.methods.groups import Group
-from assessment.methods.obstacles import Conclusion, Obstacle
+from assessment.methods.intervals import Call
+from assessment.methods.obstacles import Conclusion
 from assessment.methods.pooling import Sample
 from assessment.methods.protocol import Item, Outcome, check_protocol
+from assessment.methods.resampling import Interval
 from assessment.result import Result
 from assessment.wording import protocol
 from assessment.wording.answers import placed
 from assessment.wording.caveats import MISMATCHES
-from assessment.wording.phrases import ZONES, decimal, group_name, listed
+from assessment.wording.explanations import two_bands
+from assessment.wording.phrases import ZONES, about_baseline, decimal, group_name, group_noun, listed, raised, span
+from assessment.wording.table import Number, Table, percentage
 from surveys import details
-from surveys.categories import LIGHT
+from surveys.categories import LIGHT, Catalogue
 from surveys.conditions import EPA_DISTANCE_FT
 from surveys.details import counted
 
+WORKSHEET_LINES = {
+    "l50_non": "L50 (NON)",
+    "lave_dm": "Lave (D/M)",
+    "lave_non": "Lave (NON)",
+    "dm_minus_non": "D/M − NON",
+    "lave_all": "Lave (ALL)",
+    "all_minus_non": "ALL − NON",
+}
 OUTCOMES = {
     Outcome.MET: "Met",
     Outcome.DEPARTURE: "Departs",
@@ -25,56 +35,14 @@ OUTCOMES = {
 }
 
 
-@dataclass(frozen=True)
-class Number:
-    """Rounded only when it is written. None shows as a dash."""
-
-    value: float | None
-    places: int = 1
-
-    def __str__(self) -> str:
-        return "–" if self.value is None else decimal(self.value, self.places)
-
-
-Row = Sequence[str | Number]
-
-
-@dataclass(frozen=True)
-class Table:
-    """The first cell of each row is its heading."""
-
-    title: str
-    headings: Sequence[str]
-    rows: Sequence[Row]
-    note: str = ""
-
-    @property
-    def numeric(self) -> list[bool]:
-        return [any(isinstance(row[column], Number) for row in self.rows) for column in range(len(self.headings))]
-
-    @property
-    def columns(self) -> list[tuple[str, bool]]:
-        return list(zip(self.headings, self.numeric, strict=True))
-
-    @property
-    def labelled_rows(self) -> list[list[tuple[str, str | Number]]]:
-        """Each cell with its column's heading, which a phone shows beside it."""
-        return [list(zip(self.headings, row, strict=True)) for row in self.rows]
-
-
 def worksheet_table(result: Result) -> Table:
-    lines = {
-        "l50_non": "L50 (NON)",
-        "lave_dm": "Lave (D/M)",
-        "lave_non": "Lave (NON)",
-        "dm_minus_non": "D/M − NON",
-        "lave_all": "Lave (ALL)",
-        "all_minus_non": "ALL − NON",
-    }
     return Table(
         "Worksheet",
-        ["Group", *lines.values()],
-        [[name, *(Number(getattr(group.worksheet, line)) for line in lines)] for name, group in _groups(result)],
+        ["Group", *WORKSHEET_LINES.values()],
+        [
+            [name, *(Number(getattr(group.worksheet, line)) for line in WORKSHEET_LINES)]
+            for name, group in _groups(result)
+        ],
         f"The EPA’s Appendix D, lines 1 to 3.3, in dB at {result.units.length(EPA_DISTANCE_FT)}, for vehicles whose "
         "exhaust was judged. NON is normal, D/M is defective or modified, and ALL is both. A dash means that there "
         "were no vehicles to compute it from.",
@@ -91,7 +59,7 @@ def counts_table(result: Result) -> Table:
             [
                 name,
                 *(Number(part.n, 0) for part in (levels.every, levels.non, levels.dm, levels.unjudged)),
-                Number(None if share is None else 100 * share),
+                percentage(share),
                 Number(levels.every.l50),
                 Number(levels.every.lave),
             ]
@@ -107,13 +75,18 @@ def bands_table(result: Result) -> Table | None:
     rows: list[list[str | Number]] = []
     for name, group in _groups(result):
         obstacle = group.withheld(Conclusion.VERDICT)
-        for measure, placement in (("D/M − NON", group.dm_placement), ("ALL − NON", group.all_placement)):
+        for measure, placement, interval, call in (
+            ("D/M − NON", group.dm_placement, group.intervals.dm_minus_non, group.dm_call),
+            ("ALL − NON", group.all_placement, group.intervals.all_minus_non, group.all_call),
+        ):
             if placement:
-                band = (placement.difference_db, placement.band_low_db, placement.band_high_db)
-                outcome = _no_verdict(obstacle) if obstacle else _verdict(placed(placement), group)
-                rows.append([name, measure, *map(Number, band), outcome])
-    headings = ["Group", "Difference", "Here, dB", "Band from", "Band to", "Position"]
-    return Table("Against the EPA’s bands", headings, rows) if rows else None
+                here = Number(placement.difference_db, interval=interval)
+                bands = [Interval(placement.band_low_db, placement.band_high_db), Interval(*placement.prediction_db)]
+                outcome = f"No verdict: {obstacle}" if obstacle else _verdict(placed(placement), call, group)
+                rows.append([name, measure, here, *map(span, bands), outcome])
+    headings = ["Group", "Difference", "Here", "Band", "Prediction band", "Position"]
+    note = f"In dB, with 95% intervals in brackets. {two_bands(result.assessment.baselines.name)}"
+    return Table("Against the bands", headings, rows, note) if rows else None
 
 
 def site_table(result: Result) -> Table:
@@ -125,6 +98,7 @@ def site_table(result: Result) -> Table:
         "Speed limit": f"{result.units.speed(assessment.speed_limit_mph, 0)}, a {ZONES[assessment.zone]} zone",
         "Traffic flow": assessment.flow.label,
         "Campaign": result.campaign,
+        "Baseline": raised(about_baseline(assessment.baselines)),
         "Notes": result.site_notes,
     }
     return Table("The site", ["Item", "Detail"], [[name, value] for name, value in facts.items() if value])
@@ -169,6 +143,21 @@ def exclusions_table(result: Result) -> Table | None:
     return Table("Vehicles not counted", ["Survey", "Reason", "Vehicles"], rows) if rows else None
 
 
+def baseline_table(baseline: Baseline, catalogue: Catalogue) -> Table:
+    rows: list[list[str | Number]] = [
+        [
+            site.code,
+            str(site.year or "Undated"),
+            ZONES[site.zone].capitalize(),
+            *(Number(n, 0) for n in (site.n_non, site.n_dm)),
+            *map(Number, (site.l50_non, site.dm_minus_non, site.all_minus_non)),
+        ]
+        for site in baseline.sites
+    ]
+    headings = ["Site", "Year", "Zone", "Normal", "Defective", "L50 (NON)", "D/M − NON", "ALL − NON"]
+    return Table(f"The baseline’s sites: {group_noun(baseline.group, catalogue)}", headings, rows, "Levels are in dB.")
+
+
 def number_tables(result: Result) -> list[Table]:
     return [table for table in (worksheet_table(result), bands_table(result), counts_table(result)) if table]
 
@@ -188,10 +177,6 @@ def _groups(result: Result) -> list[tuple[str, Group]]:
     return [(group_name(code, assessment.catalogue), group) for code, group in assessment.groups.items()]
 
 
-def _no_verdict(obstacle: Obstacle) -> str:
-    return f"No verdict: {obstacle}"
-
-
-def _verdict(position: str, group: Group) -> str:
+def _verdict(position: str, call: Call | None, group: Group) -> str:
     doubt = " (indicative)" if group.indicative else " (few defective)" if group.few_defective else ""
-    return position.capitalize() + doubt
+    return position.capitalize() + (f"; {call}" if call == Call.TOO_CLOSE else "") + doubt

@@ -1,6 +1,6 @@
 from collections.abc import Iterable
 from functools import cache
-from typing import Any, ClassVar
+from typing import Any
 from zoneinfo import available_timezones
 
 from crispy_forms.helper import FormHelper
@@ -10,15 +10,25 @@ from django.contrib.auth import password_validation
 
 from surveys.accounts.changes import EditConflict, Refused, Versioned
 from surveys.accounts.models import Invitation, Jurisdiction, Membership, User
+from surveys.meters import HIGHEST_DBA, LOWEST_DBA
 from surveys.units import Units
 
 PASSWORD_HELP = "At least 10 characters. A few unrelated words work well."
+# Strict about the host, which goes into the page's Content-Security-Policy, and the braces, which Leaflet fills in.
+TILE_URL = (
+    r"(?=.*\{z\})(?=.*\{x\})(?=.*\{-?y\})"
+    r"\Ahttps?://(\{s\}\.)?[A-Za-z0-9.-]+(:[0-9]{1,5})?/([^\s{}]|\{([zxr]|-?y)\})*\Z"
+)
+OPENSTREETMAP = {
+    "tile_url": "https://tile.openstreetmap.org/{z}/{x}/{y}.png",
+    "tile_attribution": "© OpenStreetMap contributors",
+}
 
 
 class PageForm(forms.BaseForm):
     """A crispy form. `sections` maps each legend to its rows, and a row names its fields side by side."""
 
-    sections: ClassVar[dict[str, list[str]]] = {}
+    sections: dict[str, list[str]] = {}
 
     @property
     def helper(self) -> FormHelper:
@@ -156,6 +166,41 @@ class JurisdictionForm(EditForm, forms.ModelForm):
         model = Jurisdiction
         fields = ["name", "unit_system", "time_zone"]
         help_texts = {"unit_system": "Metric reports are on A4 paper, US ones on Letter."}
+
+
+class SettingsForm(JurisdictionForm):
+    loud_dba = forms.FloatField(
+        label="A loud vehicle reaches (dB)",
+        min_value=LOWEST_DBA,
+        max_value=HIGHEST_DBA,
+        help_text="At 25 ft (7.6 m). Loud vehicles per 1,000 are counted by it.",
+    )
+    tile_url = forms.RegexField(
+        TILE_URL,
+        label="Address of the tiles",
+        required=False,
+        max_length=300,
+        help_text=f"Empty for none. OpenStreetMap’s is {OPENSTREETMAP['tile_url']}. Its server sees where you look.",
+        error_messages={"invalid": "Give an http or https address with {z}, {x} and {y} in it."},
+    )
+
+    sections = {
+        **JurisdictionForm.sections,
+        "Results": ["loud_dba"],
+        "Map background": ["tile_url", "tile_attribution"],
+    }
+
+    class Meta(JurisdictionForm.Meta):
+        fields = [*JurisdictionForm.Meta.fields, "loud_dba", "tile_url", "tile_attribution"]
+        labels = {"tile_attribution": "Credit to show"}
+
+    def clean(self) -> None:
+        address = self.cleaned_data.get("tile_url")
+        if address and not self.cleaned_data.get("tile_attribution"):
+            if address == OPENSTREETMAP["tile_url"]:
+                self.cleaned_data.update(OPENSTREETMAP)
+            else:
+                self.add_error("tile_attribution", "Give the credit that the tiles’ licence asks for.")
 
 
 class ProfileForm(PageForm, forms.ModelForm):

@@ -8,6 +8,7 @@ from django.urls import reverse
 from django.utils import timezone
 
 from surveys.accounts.changes import Versioned
+from surveys.meters import LOUD_DBA
 from surveys.units import Units
 
 Row = TypeVar("Row", bound=models.Model)
@@ -85,6 +86,9 @@ class Jurisdiction(Versioned):
     slug = models.SlugField(unique=True)
     unit_system = models.CharField("units", max_length=10, choices=Units.choices(), default=Units.US.value)
     time_zone = models.CharField(max_length=64, default="UTC")
+    loud_dba = models.FloatField(default=LOUD_DBA)  # at 25 ft
+    tile_url = models.CharField(max_length=300, blank=True)
+    tile_attribution = models.CharField(max_length=200, blank=True)
 
     objects = JurisdictionQuerySet.as_manager()
 

@@ -29,6 +29,10 @@ RANGES = {
     "temperature_f": (-58, 140),
     "lmax_dba": (LOWEST_DBA, HIGHEST_DBA),
     "speed_mph": (0, 200),
+    "level_dba": (LOWEST_DBA, HIGHEST_DBA),
+    "tolerance_db": (0, 20),
+    "calm_db": (0, 20),
+    "precision_db": (0.1, 20),
 }
 LARGEST_PHOTO_MB = 25
 LARGEST_PHOTO_PIXELS = 80_000_000

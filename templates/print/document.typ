@@ -33,6 +33,7 @@
 #show heading.where(level: 1): set block(above: 1.5em, below: 0.7em)
 #show heading.where(level: 2): set text(11pt)
 #show heading.where(level: 2): set block(above: 1.3em, below: 0.65em)
+#show heading.where(level: 3): set text(10pt, fill: muted)
 // A long run of characters with no space in it, such as a file name, may break anywhere.
 #show regex("\S{40,}"): it => it.text.clusters().map(box).join(h(0pt))
 
@@ -49,7 +50,7 @@
 })
 
 #let data-table(b) = block(breakable: b.rows.len() > 30 or b.rows.flatten().join().len() + b.note.len() > 2500, above: 1.3em, {
-  heading(level: 2, b.title)
+  heading(level: b.level, b.title)
   set text(9pt, number-width: "tabular")
   table(
     columns: if b.widths.len() > 0 { b.widths.map(w => w * 1fr) } else {
@@ -190,6 +191,8 @@
   heading: b => heading(level: b.level, b.text),
   paragraph: b => block(sticky: b.sticky, par(b.text)),
   small: b => par(small(b.text)),
+  answer: b => block(sticky: b.sticky, width: 100%, fill: wash, stroke: (left: 3pt + brand), inset: (x: 10pt, y: 8pt), text(11pt, b.text)),
+  cautions: b => list(marker: text(fill: tones.loud.at(0), weight: 600)[!], ..b.items),
   list: b => list(..b.items),
   terms: b => terms(hanging-indent: 1.2em, spacing: 0.75em, ..b.items),
   table: data-table,

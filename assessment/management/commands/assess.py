@@ -3,15 +3,20 @@ from typing import Any
 
 from django.core.management.base import CommandError, CommandParser
 
+from assessment.actions.standards import fitted
 from assessment.as_json import result_json
 from assessment.as_text import result_text
+from assessment.baseline_file import read_baseline
 from assessment.from_file import file_result, file_sample
+from assessment.methods.baseline import Baselines, fit_baselines
 from assessment.result import Result
 from assessment.stored import site_results
 from assessment.wording.caveats import caveats
+from surveys.accounts.changes import Refused
 from surveys.commands import PassbyCommand, Reply, find_site, number_between, write_file
 from surveys.conditions import DISTANCE_RANGE_FT, EPA_DISTANCE_FT, SPEED_LIMIT_RANGE_MPH, Flow
 from surveys.file_options import add_file_options, choices_from, read_bytes, read_or_refuse
+from surveys.models import Site
 
 FOR_A_FILE = ("speed_limit", "distance_ft", "flow")
 FOR_STORED_DATA = ("jurisdiction", "site", "campaign")
@@ -30,6 +35,7 @@ class Command(PassbyCommand):
         )
         parser.add_argument("--flow", choices=[flow.value for flow in Flow], help="default: stop")
         parser.add_argument("--pdf", metavar="OUT", type=Path, help="also write the report, as a draft")
+        parser.add_argument("--baseline", metavar="JSON", type=Path, help="assess against this baseline's file")
         stored = parser.add_argument_group("stored data, in place of FILE")
         stored.add_argument("--jurisdiction", metavar="SLUG")
         stored.add_argument("--site", metavar="CODE")
@@ -43,13 +49,33 @@ class Command(PassbyCommand):
         if extra := [f"--{name.replace('_', '-')}" for name in unused if options[name] is not None]:
             raise CommandError(f"{', '.join(extra)} cannot be used with {source}.")
         result = _of_file(options) if options["file"] else _of_site(options)
+        if options["baseline"]:
+            result = result.against(_baselines(Path(options["baseline"]), judging=result.key))
         if options["pdf"]:
-            from assessment.rendering import report_pdf  # loads matplotlib and Typst
-
-            if options["file"] and Path(options["pdf"]).resolve() == Path(options["file"]).resolve():
-                raise CommandError("--pdf would overwrite FILE. Give it another name.")
-            write_file(Path(options["pdf"]), report_pdf(result))
+            read = [Path(options[name]).resolve() for name in ("file", "baseline") if options[name]]
+            if Path(options["pdf"]).resolve() in read:
+                raise CommandError("--pdf would overwrite a file that is being read. Give it another name.")
+            write_file(Path(options["pdf"]), _pdf(result, stored=not (options["file"] or options["baseline"])))
         return Reply(text=result_text(result), json=result_json(result), warnings=caveats(result))
+
+
+def _baselines(path: Path, *, judging: str) -> Baselines:
+    try:
+        name, sites = read_baseline(read_bytes(path))
+        fitted(name, sites)
+    except Refused as refusal:
+        raise CommandError(f"{path}: {refusal}") from None
+    return fit_baselines(name, sites, judging=judging)
+
+
+def _pdf(result: Result, *, stored: bool) -> bytes:
+    """A stored result gets its photos and chosen topics."""
+    # These load matplotlib and Typst.
+    from assessment.drafts import Draft
+    from assessment.reports.assessment_report import full_report
+    from assessment.reports.typesetting import to_pdf
+
+    return Draft(Site.objects.get(pk=result.key), result).pdf() if stored else to_pdf(full_report(result))
 
 
 def _of_file(options: dict[str, Any]) -> Result:

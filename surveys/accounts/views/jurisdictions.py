@@ -8,7 +8,7 @@ from django.shortcuts import get_object_or_404, redirect
 
 from surveys.accounts import actions
 from surveys.accounts.access import SignedInRequest
-from surveys.accounts.forms import JurisdictionForm
+from surveys.accounts.forms import JurisdictionForm, SettingsForm
 from surveys.accounts.models import Jurisdiction
 from surveys.accounts.pages import form_page, page, submitted
 
@@ -38,5 +38,5 @@ def edit_jurisdiction(request: SignedInRequest, slug: str) -> HttpResponse:
         messages.success(request, "The settings are saved.")
         return redirect("edit_jurisdiction", slug)
 
-    form = JurisdictionForm(**submitted(request), instance=Jurisdiction.objects.get(pk=jurisdiction.pk))
+    form = SettingsForm(**submitted(request), instance=Jurisdiction.objects.get(pk=jurisdiction.pk))
     return form_page(request, form, save, jurisdiction, template="accounts/settings.html")

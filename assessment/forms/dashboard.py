@@ -5,7 +5,7 @@ from django.db.models import F, Q
 from django.db.models.functions import Lower
 
 from assessment.wording.findings import Finding
-from surveys.accounts.forms import PageForm, QueryForm
+from surveys.accounts.forms import QueryForm
 from surveys.models.sites import SiteQuerySet
 
 ORDERS: dict[str, Lower | F] = {
@@ -46,11 +46,3 @@ class SiteFilter(QueryForm):
         column = ORDERS[self.order.removeprefix("-")]
         direction = column.desc if self.order.startswith("-") else column.asc
         return sites.order_by(direction(nulls_last=True), Lower("name"), "code")
-
-
-class IssueForm(PageForm, forms.Form):
-    """What the user was looking at when they chose to issue."""
-
-    campaign = forms.CharField(widget=forms.HiddenInput)
-    digest = forms.CharField(widget=forms.HiddenInput)
-    supersedes = forms.CharField(widget=forms.HiddenInput, required=False)

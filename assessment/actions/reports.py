@@ -1,12 +1,15 @@
-"""Issuing a report."""
+"""Choosing a report's parts, issuing it and sharing it."""
+
+import secrets
+from typing import Any
 
 from django.db import transaction
 from django.utils import timezone
 
 from assessment.as_json import result_json
+from assessment.drafts import Draft, standing_report
 from assessment.methods import METHOD_VERSION
 from assessment.models import Report
-from assessment.rendering import report_pdf
 from assessment.reports.assessment_report import Issue
 from assessment.stored import site_result
 from assessment.wording.caveats import caveats
@@ -24,14 +27,15 @@ def issue_report(*, site: Site, campaign: str, digest: str, supersedes: str, by:
     """
     jurisdiction = site.jurisdiction
     while True:
-        result = site_result(Site.objects.get(pk=site.pk), campaign)
-        if result is None or result.digest != digest:
-            raise Refused("The data changed after this draft was made, so nothing was issued. Check the new draft.")
+        site = Site.objects.get(pk=site.pk)
+        result = site_result(site, campaign)
+        if result is None or (draft := Draft(site, result)).digest != digest:
+            raise Refused("The draft changed after you opened it, so nothing was issued. Check the new draft.")
         issue = Issue(_next_number(jurisdiction), by.name, jurisdiction.today(), supersedes)
-        pdf = report_pdf(result, issue)
+        pdf = draft.pdf(issue)
         with transaction.atomic():
             Jurisdiction.objects.select_for_update().get(pk=jurisdiction.pk)
-            earlier = site.reports.standing().listed().filter(campaign=campaign).first()
+            earlier = standing_report(site, result)
             if (earlier.number if earlier else "") != supersedes:
                 raise Refused("Another report on this campaign has just been issued, so this one was not.")
             if _next_number(jurisdiction) != issue.number:
@@ -48,11 +52,31 @@ def issue_report(*, site: Site, campaign: str, digest: str, supersedes: str, by:
                 result={**result_json(result), "warnings": caveats(result)},
                 pdf=pdf,
                 digest=digest,
+                sources=draft.sources,
+                surveys=[sample.key for sample in result.samples],
+                baseline=result.assessment.baselines.name,
                 method_version=METHOD_VERSION,
             )
             if earlier:
                 Report.objects.filter(pk=earlier.pk).update(superseded_by=report)
             return report
+
+
+def set_part(*, site: Site, topic: str, settings: dict[str, Any] | None) -> None:
+    """Put a topic in the site's next report with these settings, or with None take it out."""
+    if settings is None:
+        site.report_parts.filter(topic=topic).delete()
+    else:
+        site.report_parts.update_or_create(topic=topic, defaults={"settings": settings})
+
+
+def set_shared(*, report: Report, shared: bool) -> None:
+    """Sharing keeps a link that exists. One that was revoked never works again."""
+    row = Report.objects.filter(pk=report.pk)
+    if shared:
+        row.filter(share_token="").update(share_token=secrets.token_urlsafe(24))
+    else:
+        row.update(share_token="")
 
 
 def _next_number(jurisdiction: Jurisdiction) -> str:

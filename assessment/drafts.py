@@ -1,0 +1,54 @@
+"""A site's next report: its result, and the topics that were chosen for it."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+from assessment.caching import cached, digest_of
+from assessment.models import Report
+from assessment.reports.assessment_report import Issue, full_report, summary_page
+from assessment.reports.typesetting import first_page_png, to_pdf
+from assessment.result import Result
+from assessment.stored import site_results
+from assessment.topics import TOPICS, Topic
+from surveys.models import Photo, Site
+
+
+@dataclass(frozen=True)
+class Draft:
+    site: Site
+    result: Result
+
+    @cached_property
+    def topics(self) -> list[Topic]:
+        saved = dict(self.site.report_parts.values_list("topic", "settings"))
+        return [
+            topic(site=self.site, result=self.result, saved=saved[key]) for key, topic in TOPICS.items() if key in saved
+        ]
+
+    @cached_property
+    def sources(self) -> dict[str, str]:
+        others = (each for topic in self.topics for results in topic.sources().values() for each in results)
+        return {result.source: result.digest for result in (self.result, *others)}
+
+    @cached_property
+    def digest(self) -> str:
+        return digest_of(sorted(self.sources.items()), [(topic.key, topic.settings) for topic in self.topics])
+
+    def pdf(self, issue: Issue | None = None) -> bytes:
+        photos = Photo.objects.filter(pk__in=[key for _, key in self.result.photos])
+        jpegs = {str(photo.pk): bytes(photo.jpeg) for photo in photos}
+        parts = {topic.name: topic.shown() for topic in self.topics}
+        return to_pdf(full_report(self.result, issue, photos=jpegs, parts=parts))
+
+    def cover_png(self) -> bytes:
+        inputs = (self.result.digest, self.site.jurisdiction.version)
+        return cached(lambda: first_page_png(summary_page(self.result)), "cover", *inputs)
+
+
+def standing_report(site: Site, result: Result) -> Report | None:
+    """The report that a new one would supersede: this campaign's, or that of its surveys under an earlier name."""
+    campaigns, surveys = {each.campaign for each in site_results(site)}, {sample.key for sample in result.samples}
+    standing = list(site.reports.standing().listed())
+    own = [report for report in standing if report.campaign == result.campaign]
+    renamed = [report for report in standing if report.campaign not in campaigns and surveys & set(report.surveys)]
+    return next(iter(own + renamed), None)

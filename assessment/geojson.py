@@ -1,0 +1,34 @@
+"""Sites as GeoJSON (RFC 7946), for the map and for a GIS. docs/programme.md lists the properties."""
+
+from collections.abc import Sequence
+from typing import Any
+
+from assessment.models import Summary
+
+FIGURES = ("vehicles", "defective", "l50_dba", "loud_per_1000", "gain_db", "gain_low_db", "gain_high_db")
+
+
+def feature_collection(summaries: Sequence[Summary]) -> dict[str, Any]:
+    return {"type": "FeatureCollection", "features": [_feature(summary) for summary in summaries]}
+
+
+def _feature(summary: Summary) -> dict[str, Any]:
+    site, finding = summary.site, summary.found if summary.finding else None
+    placed = site.latitude is not None and site.longitude is not None
+    return {
+        "type": "Feature",
+        "id": str(site.pk),
+        "geometry": {"type": "Point", "coordinates": [site.longitude, site.latitude]} if placed else None,
+        "properties": {
+            **{name: getattr(site, name) for name in ("code", "name", "speed_limit_mph", "flow")},
+            "campaign": summary.campaign or None,
+            "surveyed_on": summary.surveyed_on.isoformat() if summary.surveyed_on else None,
+            "finding": finding,
+            "finding_label": finding.label if finding else None,
+            "tone": finding.tone if finding else None,
+            "tentative": summary.tentative,
+            **{name: getattr(summary, name) for name in FIGURES},
+            "need": summary.need or None,
+            "path": site.get_absolute_url(),
+        },
+    }

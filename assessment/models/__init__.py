@@ -1,0 +1,5 @@
+from assessment.models.reports import Report, ReportPart
+from assessment.models.standards import LocalBaseline, Ordinance
+from assessment.models.summaries import Summary
+
+__all__ = ["LocalBaseline", "Ordinance", "Report", "ReportPart", "Summary"]

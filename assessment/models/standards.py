@@ -1,0 +1,105 @@
+"""What a jurisdiction measures its streets against: its baselines and its ordinances."""
+
+from typing import Any, Self
+from uuid import uuid4
+
+from django.db import models
+from django.db.models import Q
+from django.urls import reverse
+
+from assessment.methods.baseline import BaselineSite, Zone
+from assessment.methods.limits import Limit
+from surveys.accounts.changes import Versioned
+from surveys.accounts.models import Jurisdiction, OwnedQuerySet, User
+from surveys.categories import Catalogue
+from surveys.conditions import EPA_DISTANCE_FT
+from surveys.models import Site
+
+
+class LocalBaselineQuerySet(OwnedQuerySet["LocalBaseline"]):
+    pass
+
+
+class LocalBaseline(models.Model):
+    """Site summaries as they were when it was made. They never change, so neither do the results set against them."""
+
+    id = models.UUIDField(primary_key=True, default=uuid4)
+    jurisdiction = models.ForeignKey(Jurisdiction, models.CASCADE, related_name="baselines")
+    name = models.CharField(max_length=60)
+    summaries = models.JSONField()  # the "sites" of its file
+    made_on = models.DateField()
+    made_by = models.ForeignKey(User, models.PROTECT, null=True, related_name="+")
+    in_use = models.BooleanField(default=False)
+
+    objects = LocalBaselineQuerySet.as_manager()
+
+    class Meta:
+        ordering = ["name"]
+        constraints = [
+            models.UniqueConstraint(fields=["jurisdiction", "name"], name="one_baseline_per_name"),
+            models.UniqueConstraint(fields=["jurisdiction"], condition=Q(in_use=True), name="one_baseline_in_use"),
+        ]
+
+    def __str__(self) -> str:
+        return self.name
+
+    def get_absolute_url(self) -> str:
+        return reverse("baseline", args=[self.pk])
+
+    @property
+    def trail(self) -> list[Any]:
+        return [self.jurisdiction, self]
+
+    @property
+    def sites(self) -> list[BaselineSite]:
+        return [BaselineSite(**{**summary, "zone": Zone(summary["zone"])}) for summary in self.summaries]
+
+
+class OrdinanceQuerySet(OwnedQuerySet["Ordinance"]):
+    def governing(self, site: Site) -> Self:
+        """The first is that of the site's speed zone, if there is one."""
+        zones = ("", Zone.of(site.speed_limit_mph))
+        return self.filter(jurisdiction=site.jurisdiction, zone__in=zones).order_by("-zone")
+
+
+class Ordinance(Versioned):
+    """A jurisdiction's noise limit, for every street or for one speed zone."""
+
+    id = models.UUIDField(primary_key=True, default=uuid4, editable=False)
+    jurisdiction = models.ForeignKey(Jurisdiction, models.CASCADE, related_name="ordinances")
+    title = models.CharField(max_length=100)
+    zone = models.CharField(max_length=4, blank=True)  # a Zone, or empty
+    level_dba = models.FloatField(null=True, blank=True)  # for each category that has none of its own
+    by_category = models.JSONField(default=dict)
+    distance_ft = models.FloatField(default=EPA_DISTANCE_FT)
+    tolerance_db = models.FloatField(default=0)
+
+    objects = OrdinanceQuerySet.as_manager()
+
+    class Meta:
+        ordering = ["-zone"]
+        constraints = [models.UniqueConstraint(fields=["jurisdiction", "zone"], name="one_ordinance_per_zone")]
+
+    def __str__(self) -> str:
+        return self.title
+
+    def get_absolute_url(self) -> str:
+        return reverse("ordinance", args=[self.pk])
+
+    @property
+    def trail(self) -> list[Any]:
+        return [self.jurisdiction, self]
+
+    def limit(self, catalogue: Catalogue) -> Limit:
+        levels = {category.code: self.by_category.get(category.code, self.level_dba) for category in catalogue}
+        return Limit(
+            {code: dba for code, dba in levels.items() if dba is not None}, self.distance_ft, self.tolerance_db
+        )
+
+    def sites(self) -> list[Site]:
+        """Those that it governs."""
+        taken = set(self.jurisdiction.ordinances.values_list("zone", flat=True))
+        zones = {self.zone} if self.zone else set(Zone) - taken
+        return [
+            site for site in self.jurisdiction.sites.filter(archived=False) if Zone.of(site.speed_limit_mph) in zones
+        ]

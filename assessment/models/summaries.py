@@ -1,0 +1,46 @@
+from django.db import models
+
+from assessment.methods.resampling import Interval
+from assessment.wording.findings import Finding
+from surveys.models import Site
+
+
+class Summary(models.Model):
+    """A site's latest result in brief, so that the dashboard can sort and filter in the database.
+
+    Derived data: `assessment.summaries.refresh` rewrites it whenever one of the versions has moved on.
+    """
+
+    site = models.OneToOneField(Site, models.CASCADE, primary_key=True, related_name="summary")
+    data_version = models.UUIDField()
+    jurisdiction_version = models.PositiveIntegerField(default=0)
+    method_version = models.PositiveIntegerField()
+    digests = models.JSONField(default=dict)  # of every campaign's result, by `Result.source`
+    campaign = models.CharField(max_length=60, blank=True)
+    finding = models.CharField(max_length=24, blank=True)  # a Finding, or empty with no data
+    tentative = models.BooleanField(default=False)
+    surveyed_on = models.DateField(null=True)
+    vehicles = models.PositiveBigIntegerField(null=True)
+    defective = models.PositiveBigIntegerField(null=True)
+    l50_dba = models.FloatField(null=True)
+    loud_per_1000 = models.FloatField(null=True)
+    gain_db = models.FloatField(null=True)
+    gain_low_db = models.FloatField(null=True)
+    gain_high_db = models.FloatField(null=True)
+    need = models.TextField(blank=True)
+    # The site's point on the cars' chart of D/M - NON.
+    l50_non_dba = models.FloatField(null=True)
+    dm_minus_non_db = models.FloatField(null=True)
+    indicative = models.BooleanField(default=False)
+
+    def __str__(self) -> str:
+        return f"Summary of {self.site}"
+
+    @property
+    def gain_interval(self) -> Interval | None:
+        low, high = self.gain_low_db, self.gain_high_db
+        return None if low is None or high is None else Interval(low, high)
+
+    @property
+    def found(self) -> Finding:
+        return Finding(self.finding)

@@ -1,0 +1,46 @@
+"""A baseline for one group, shown by itself."""
+
+from functools import partial
+
+from assessment.charts import bands
+from assessment.charts.chart import Chart
+from assessment.methods.baseline import FEWEST_IN_ZONE, Baseline, Zone
+from assessment.methods.obstacles import DEFECTIVE_WANTED
+from assessment.methods.resampling import Interval
+from assessment.sections.section import Section
+from assessment.wording.explanations import two_bands
+from assessment.wording.phrases import ZONES, db, group_noun, span_db
+from assessment.wording.tables import baseline_table
+from surveys.categories import Catalogue
+from surveys.details import counted
+
+CHARTS = {bands.DM: "How much louder the defective vehicles are", bands.ALL: "How much they raise the average"}
+
+
+def baseline_section(baseline: Baseline, catalogue: Catalogue) -> Section:
+    few = sum(site.n_dm < DEFECTIVE_WANTED for site in baseline.sites)
+    cautions = [f"{counted(few, 'site has', 'sites have')} under {DEFECTIVE_WANTED} defective vehicles."] * bool(few)
+    cautions += [
+        f"With under {FEWEST_IN_ZONE} {ZONES[zone]} sites, it cannot judge the driving on such a street."
+        for zone in Zone
+        if baseline.zone_mean(zone) is None
+    ]
+    return Section(
+        f"What is usual for {group_noun(baseline.group, catalogue)}?",
+        f"At these {len(baseline.sites)} sites a normal one is typically {span_db(Interval(*baseline.l50_range))}, and "
+        f"the defective ones average {db(baseline.dm_band.y_mean)} more than the normal ones.",
+        cautions=cautions,
+        charts=[
+            Chart(
+                kind.key,
+                title,
+                two_bands(baseline.name) if kind == bands.DM else "",
+                "The sites and their bands. The table has the numbers.",
+                partial(bands.draw, baseline=baseline, kind=kind, points=[], name_baseline_sites=True),
+            )
+            for kind, title in CHARTS.items()
+        ],
+        tables=[baseline_table(baseline, catalogue)],
+        method="The bands are fitted as the EPA’s are. When one of these sites is assessed, it is left out and the "
+        "bands are fitted again. A site whose normal vehicles are outside the others’ range gets no verdict.",
+    )

@@ -1,0 +1,175 @@
+"""Did it work: two campaigns or two sites compared."""
+
+import math
+from dataclasses import dataclass
+from functools import partial
+
+import numpy as np
+
+from assessment.charts.chart import Chart
+from assessment.charts.distributions import draw_two_cumulatives
+from assessment.charts.plots import Series, draw_xy
+from assessment.methods.comparison import Change, Comparison, compare
+from assessment.methods.likeness import Difference, differences
+from assessment.methods.measures import Measure
+from assessment.methods.timing import Timing
+from assessment.methods.traffic import counts_of, unrepresentative
+from assessment.result import Result
+from assessment.sections.section import Section
+from assessment.wording.answers import reason
+from assessment.wording.phrases import db, decimal, group_noun, level_label, listed, loud_means, raised
+from assessment.wording.table import Number, Row, Table
+
+# Each measure's heading, its name in a sentence, and the factor that gives the unit shown.
+MEASURES = {
+    Measure.LOUD: ("Loud vehicles per 1,000", "loud vehicles", 1),
+    Measure.L50: ("Typical level (L50), dB", "the typical level", 1),
+    Measure.LAVE: ("Average level (Lave), dB", "the average level", 1),
+    Measure.SHARE_DM: ("Defective, %", "the share defective", 100),
+}
+CAUTIONS = {
+    Difference.POSITION: "The microphone’s position differs, which alone can move levels by a decibel or more.",
+    Difference.STREET: "The speed limit or the traffic flow differs.",
+    Difference.KINDS: "The surveys did not count the same kinds of vehicle.",
+    Difference.SEASON: "The seasons differ. Motorcycles, tyres and the road all change with the weather.",
+    Difference.NO_DATES: "Without dates, it is not known whether the seasons match.",
+    Difference.HOURS: "The hours of the day differ, and so may the traffic.",
+    Difference.WEEKDAYS: "One is mostly of weekends, and the other of weekdays.",
+    Difference.NO_TIMES: "Without times, it is not known whether the hours match.",
+}
+SAMPLING_ONLY = "The intervals allow for which vehicles happened to pass, and for nothing else that may have changed."
+
+
+@dataclass(frozen=True)
+class Side:
+    name: str
+    result: Result
+    timing: Timing | None
+
+
+def comparison_section(before: Side, after: Side) -> Section:
+    """Of two sites, `after` is the one that the reader is at."""
+    same_site = before.result.key == after.result.key
+    question = (
+        f"Did it change from {before.name} to {after.name}?" if same_site else f"Does it differ from {before.name}?"
+    )
+    first, second = before.result.assessment, after.result.assessment
+    for side in (before, after):
+        if obstacle := unrepresentative(side.result.assessment):
+            return Section(question, f"{side.name} cannot be compared.", [reason(obstacle, side.result.assessment)])
+    unlike = differences(first, second, (before.timing, after.timing))
+    if Difference.METER in unlike:
+        return Section(question, "They cannot be compared, because their meters read different kinds of level.")
+    found = compare(counts_of(first), counts_of(second), loud_dba=after.result.loud_dba)
+    word = "change" if same_site else "difference"
+    names = ("Before", "After") if same_site else (before.result.code, after.result.code)
+    rows = [_row(measure, change, word) for measure, change in found.changes.items()]
+    headings = ["Measure", *names, f"{raised(word)} (95% interval)", "Shown?", "Smallest that could show"]
+    note = (
+        f"{found.n_before:,} vehicles in {before.name}, and {found.n_after:,} in {after.name}. "
+        f"{loud_means(after.result)} The smallest {word} is the one that such samples would show four times in five."
+    )
+    return Section(
+        question,
+        _loud_sentence(found, same_site),
+        paragraphs=[_other_measures(found, same_site), _mix_sentence(found, before, after, word)],
+        cautions=[CAUTIONS[each] for each in unlike],
+        charts=_overlays(before.result, after.result, names),
+        tables=[Table(f"The {word}", headings, rows, note)],
+        method=f"{SAMPLING_ONLY} A {word} that is shown does not prove its cause.",
+    )
+
+
+def _smallest(change: Change) -> float | None:
+    """In the direction that the measurements lean, or else in the other."""
+    leaning = (change.smallest_fall, change.smallest_rise)[:: -1 if change.change > 0 else 1]
+    return next((each for each in leaning if each is not None), None)
+
+
+def _row(measure: Measure, change: Change | None, word: str) -> Row:
+    heading, _, factor = MEASURES[measure]
+    if change is None:
+        return [heading, Number(None), Number(None), Number(None), "Too few judged", Number(None)]
+    smallest = _smallest(change)
+    return [
+        heading,
+        Number(factor * change.before),
+        Number(factor * change.after),
+        Number(factor * change.change, interval=change.interval.times(factor), signed=True),
+        ("Lower" if change.change < 0 else "Higher") if change.shown else f"No {word} shown",
+        Number(smallest and factor * smallest),
+    ]
+
+
+def _loud_sentence(found: Comparison, same_site: bool) -> str:
+    loud = found.changes[Measure.LOUD]
+    assert loud is not None
+    before, after = decimal(loud.before), decimal(loud.after)
+    if loud.shown and same_site:
+        return f"Loud vehicles {'fell' if loud.change < 0 else 'rose'} from {before} to {after} in 1,000."
+    if loud.shown:
+        return (
+            f"Loud vehicles are {'rarer' if loud.change < 0 else 'commoner'} here: {after} in 1,000, against {before}."
+        )
+    figures = f"{before} in 1,000, then {after}" if same_site else f"{after} in 1,000 here, {before} there"
+    smallest = _smallest(loud)
+    could = f", but these samples could show only one of {decimal(smallest, 0)} or more" if smallest else ""
+    return f"No {'change' if same_site else 'difference'} is shown in loud vehicles ({figures}){could}."
+
+
+def _other_measures(found: Comparison, same_site: bool) -> str:
+    sentences, word = [], "change" if same_site else "difference"
+    for measure in (Measure.L50, Measure.LAVE, Measure.SHARE_DM):
+        if change := found.changes[measure]:
+            _, name, factor = MEASURES[measure]
+            amount = db if factor == 1 else lambda share: f"{decimal(100 * share)} percentage points"
+            if change.shown:
+                way = ("fell by {}", "rose by {}") if same_site else ("is {} lower here", "is {} higher here")
+                sentences.append(f"{raised(name)} {way[change.change > 0].format(amount(abs(change.change)))}.")
+            elif smallest := _smallest(change):
+                sentences.append(f"No {word} is shown in {name}, where it would take {amount(smallest)}.")
+    return " ".join(sentences)
+
+
+def _mix_sentence(found: Comparison, before: Side, after: Side, word: str) -> str:
+    lave, loud, catalogue = found.lave_split, found.loud_split, after.result.assessment.catalogue
+    assert lave is not None
+    assert loud is not None
+    signed = partial(decimal, signed=True)
+    sentences = [
+        f"The mix of vehicles accounts for {signed(loud.mix)} in 1,000 and {signed(lave.mix)} dB of the {word}s in "
+        f"loud vehicles and the average level; the vehicles within each category, for {signed(loud.within)} and "
+        f"{signed(lave.within)} dB."
+    ]
+    for side, codes in ((before, found.only_before), (after, found.only_after)):
+        if codes:
+            sentences.append(f"Only {side.name} has {listed([group_noun(code, catalogue) for code in codes])}.")
+    return " ".join(sentences)
+
+
+def _overlays(before: Result, after: Result, names: tuple[str, str]) -> list[Chart]:
+    levels = {name: each.assessment.overall.every for name, each in zip(names, (before, after), strict=True)}
+    lowest, highest = (f(f(part.level_dba) for part in levels.values()) for f in (min, max))
+    edges = np.arange(math.floor(lowest) - 1, math.ceil(highest) + 3, dtype=float)
+    outlines = [
+        Series(name, edges[:-1], 100 * part.histogram(edges) / part.n, "steps", look)
+        for (name, part), look in zip(levels.items(), ("second", "main"), strict=True)
+    ]
+    label = level_label(after.units)
+    alt = "; ".join(f"{name}: half exceed {db(part.l50 or 0)}" for name, part in levels.items()) + "."
+    return [
+        Chart(
+            "histograms",
+            "Vehicles at each level",
+            "Each step is 1 dB wide. A shift of the whole hump shows in the typical level.",
+            alt,
+            partial(draw_xy, series=outlines, x_label=label, y_label="Vehicles, %", y_limits=(0, None)),
+        ),
+        Chart(
+            "cumulatives",
+            "Share of vehicles at or above each level",
+            "The loud vehicles are at the lower right, which is where a programme should show.",
+            alt,
+            partial(draw_two_cumulatives, levels=levels, level_label=label),
+        ),
+    ]

@@ -1,0 +1,117 @@
+"""A jurisdiction's sites together: what was found, where to start, and where to measure more."""
+
+from collections.abc import Sequence
+from functools import partial
+
+from assessment.charts import bands
+from assessment.charts.chart import Chart
+from assessment.charts.plots import draw_estimates, rows_size
+from assessment.methods.baseline import Baselines
+from assessment.models import Summary
+from assessment.sections.section import Section
+from assessment.wording.explanations import two_bands
+from assessment.wording.findings import SMALLEST_GAIN_DB
+from assessment.wording.phrases import db, listed, whose
+from assessment.wording.table import Link, Number, Row, Table
+from surveys.categories import LIGHT
+from surveys.details import counted
+
+MOST_CHARTED = 25
+MOST_NAMED = 4
+
+
+def _site(summary: Summary) -> Link:
+    return Link.to(summary.site.get_absolute_url(), f"{summary.site.name} ({summary.site.code})")
+
+
+def band_chart(summaries: Sequence[Summary], baselines: Baselines) -> Chart | None:
+    baseline = baselines.for_group(LIGHT)
+    points = [
+        bands.Point(each.site.code, each.l50_non_dba, each.dm_minus_non_db, each.indicative)
+        for each in sorted(summaries, key=lambda each: each.site.code)
+        if each.l50_non_dba is not None and each.dm_minus_non_db is not None
+    ]
+    if baseline is None or not points:
+        return None
+    missing = len(summaries) - len(points)
+    return Chart(
+        "sites",
+        f"The sites against {whose(baselines.name)} band",
+        "Higher means that the defective cars stand out more; further right means louder normal cars, which points to "
+        f"the driving. Each diamond is a site, and a hollow one is indicative. {two_bands(baselines.name)}"
+        + f" {counted(missing, 'site has', 'sites have')} no point on this chart."
+        * bool(missing),
+        f"{counted(len(points), 'site')} on the band. The table gives each one’s finding.",
+        partial(bands.draw, baseline=baseline, kind=bands.DM, points=points, name_baseline_sites=False),
+    )
+
+
+def findings_section(summaries: Sequence[Summary], baselines: Baselines) -> Section:
+    assessed = [each for each in summaries if each.finding]
+    loud = sum(each.found.tone == "loud" for each in assessed)
+    rows: list[Row] = [
+        [
+            _site(each),
+            each.campaign,
+            each.found.label + " (tentative)" * each.tentative,
+            Number(each.vehicles, 0),
+            Number(each.l50_dba),
+            Number(each.loud_per_1000, 0),
+        ]
+        for each in assessed
+    ]
+    headings = ["Site", "Campaign", "Finding", "Vehicles", "L50, dB", "Loud per 1,000"]
+    return Section(
+        "What was found?",
+        f"Of {counted(len(assessed), 'site')} assessed, {counted(loud, 'calls', 'call')} for a closer look.",
+        charts=[chart] if (chart := band_chart(assessed, baselines)) else [],
+        tables=[Table("Each site’s latest campaign", headings, rows)] if rows else [],
+    )
+
+
+def ranking_section(summaries: Sequence[Summary]) -> Section:
+    question = "Which site comes first?"
+    ranked = sorted(((each.gain_db, each) for each in summaries if each.gain_db is not None), key=lambda pair: -pair[0])
+    if not ranked or ranked[0][0] < SMALLEST_GAIN_DB:
+        return Section(question, "No site has a possible gain to rank yet.")
+    (gain_db, first), *rest = ranked
+    top = first.gain_interval
+    rivals = [e.site.code for _, e in rest if top is None or e.gain_interval is None or e.gain_interval.high >= top.low]
+    named = listed(rivals) if len(rivals) <= MOST_NAMED else counted(len(rivals), "other site")
+    lead = f", but the data cannot rule out {named}" if rivals else ", clear of every other site" * bool(rest)
+    rows: list[Row] = [
+        [_site(each), Number(gain, interval=each.gain_interval), each.found.label, Number(each.loud_per_1000, 0)]
+        for gain, each in ranked
+    ]
+    charted = [(each.site.code, gain, each.gain_interval) for gain, each in ranked[:MOST_CHARTED]]
+    chart = Chart(
+        "ranking",
+        "Possible gain at each site" if len(ranked) == len(charted) else f"The {MOST_CHARTED} largest possible gains",
+        "Bars are 95% intervals: where two overlap, the order is unsure. A hollow point has too few defective "
+        "vehicles for an interval.",
+        "The sites in order of possible gain. The table has the numbers.",
+        partial(draw_estimates, rows=charted, x_label="Possible gain, dB"),
+        rows_size(len(charted)),
+    )
+    unranked = sum(bool(each.finding) for each in summaries) - len(ranked)
+    return Section(
+        question,
+        f"{first.site.name} ({first.site.code}) has the most to gain, about {db(gain_db)}{lead}.",
+        cautions=[f"The gain cannot be estimated at {counted(unranked, 'further site')}."] * bool(unranked),
+        charts=[chart],
+        tables=[Table("Ranking", ["Site", "Gain, dB (95% interval)", "Finding", "Loud per 1,000"], rows)],
+        method="The possible gain is how far the average level would drop with exhausts repaired and usual driving. "
+        "It takes no account of how many people live by each street.",
+    )
+
+
+def needs_section(summaries: Sequence[Summary]) -> Section:
+    question = "Which sites need more data?"
+    rows: list[Row] = [[_site(each), Number(each.vehicles, 0), each.need] for each in summaries if each.need]
+    if not rows:
+        return Section(question, "None: each has enough for its finding." if summaries else "There are no sites yet.")
+    return Section(
+        question,
+        f"{len(rows):,} of {counted(len(summaries), 'site')} would gain from more measuring.",
+        tables=[Table("What each needs", ["Site", "Vehicles", "Need"], rows)],
+    )

@@ -1,0 +1,95 @@
+"""The trend over a site's campaigns."""
+
+import math
+from collections.abc import Sequence
+from datetime import date
+from functools import partial
+
+from assessment.charts.chart import Chart
+from assessment.charts.plots import Series, draw_xy
+from assessment.methods.comparison import FEWEST_CAMPAIGNS, Trend, trends
+from assessment.methods.likeness import Difference, differences
+from assessment.methods.measures import Measure
+from assessment.methods.resampling import Interval
+from assessment.methods.traffic import counts_of, unrepresentative
+from assessment.sections.change import CAUTIONS, MEASURES, SAMPLING_ONLY, Side
+from assessment.sections.section import Section
+from assessment.wording.phrases import decimal, listed, span
+from assessment.wording.table import Number, Row, Table
+
+
+def trend_section(campaigns: Sequence[Side]) -> Section:
+    """A site's campaigns, the latest first."""
+    question, latest = "Is there a trend?", campaigns[0]
+
+    def unlike(side: Side) -> list[Difference]:
+        return differences(side.result.assessment, latest.result.assessment, (side.timing, latest.timing))
+
+    usable = [
+        (_in_years(side.result.dates), side)
+        for side in campaigns
+        if side.result.dates and not unrepresentative(side.result.assessment) and Difference.METER not in unlike(side)
+    ]
+    found = trends([(year, counts_of(s.result.assessment)) for year, s in usable], loud_dba=latest.result.loud_dba)
+    lines = {measure: trend for measure, trend in found.items() if trend}
+    if not lines:
+        return Section(question, f"A trend takes {FEWEST_CAMPAIGNS} dated campaigns, each a fair sample, read alike.")
+    shown = [
+        f"{MEASURES[measure][1]} {'falling' if trend.per_year < 0 else 'rising'}"
+        for measure, trend in lines.items()
+        if trend.shown
+    ]
+    left_out = [side.name for side in campaigns if all(side is not used for _, used in usable)]
+    cautions = dict.fromkeys(CAUTIONS[each] for _, side in usable if side is not latest for each in unlike(side))
+    return Section(
+        question,
+        f"Over {len(usable)} campaigns, " + (f"the trend shows {listed(shown)}." if shown else "no trend is shown."),
+        cautions=[f"Left out as undated, too small or read otherwise: {listed(left_out)}."] * bool(left_out)
+        + [*cautions],
+        charts=[_trend_chart(measure, lines[measure]) for measure in (Measure.LOUD, Measure.L50)],
+        tables=[_trend_table(lines, sorted((year, side.name) for year, side in usable))],
+        method=f"The line is fitted to the campaigns, weighted by their vehicles. {SAMPLING_ONLY}",
+    )
+
+
+def _in_years(dates: tuple[date, date]) -> float:
+    middle = dates[0] + (dates[1] - dates[0]) / 2
+    return middle.year + (middle.timetuple().tm_yday - 0.5) / 365.25
+
+
+def _trend_table(lines: dict[Measure, Trend], campaigns: Sequence[tuple[float, str]]) -> Table:
+    def cell(measure: Measure, value: float, interval: Interval, **style: bool) -> Number:
+        factor = MEASURES[measure][2]
+        return Number(factor * value, interval=interval.times(factor), **style)
+
+    def at(measure: Measure, year: float) -> Number:
+        points = (cell(measure, p.value, p.interval) for p in lines[measure].points if p.year == year)
+        return next(points, Number(None))
+
+    rows: list[Row] = [[name, *(at(measure, year) for measure in lines)] for year, name in campaigns]
+    rows.append(["Change a year", *(cell(m, t.per_year, t.interval, signed=True) for m, t in lines.items())])
+    return Table("Each campaign", ["Campaign", *(MEASURES[each][0] for each in lines)], rows, "With 95% intervals.")
+
+
+def _trend_chart(measure: Measure, trend: Trend) -> Chart:
+    heading, name, _ = MEASURES[measure]
+    ends = [trend.points[0].year, trend.points[-1].year]
+    years = range(math.floor(ends[0]), math.ceil(ends[1]) + 1)
+    series = [
+        Series.of_estimates("Campaigns", [(point.year, point.value, point.interval) for point in trend.points]),
+        Series("Trend", ends, [trend.at(year) for year in ends], look="second"),
+    ]
+    return Chart(
+        f"trend-{measure}".replace("_", "-"),
+        f"The trend in {name}",
+        "Bars are 95% intervals. Each year is marked at its start.",
+        f"It changes by {decimal(trend.per_year, signed=True)} a year (95% interval {span(trend.interval)}).",
+        partial(
+            draw_xy,
+            series=series,
+            x_label="",
+            y_label=heading,
+            y_limits=(0 if measure == Measure.LOUD else None, None),
+            x_ticks={year: str(year) for year in years[:: 1 + len(years) // 7]},
+        ),
+    )

@@ -1,0 +1,66 @@
+"""The topic that compares a campaign with another, or with another site."""
+
+from functools import cached_property
+
+from django import forms
+
+from assessment.result import Result
+from assessment.sections.change import Side, comparison_section
+from assessment.sections.section import Section
+from assessment.sections.trend import trend_section
+from assessment.stored import site_results
+from assessment.summaries import active_summaries
+from assessment.topics.topic import Topic
+from surveys.models import Site
+
+
+class ChangeTopic(Topic):
+    key, name, blurb = "change", "Did it work", "Before against after, one site against another, and the trend."
+
+    against = forms.ChoiceField(label="Compare with")
+
+    def prepare(self) -> None:
+        self.campaigns = site_results(self.site)  # the latest first
+        at = self.at = [each.campaign for each in self.campaigns].index(self.result.campaign)
+        own = [(each.source, f"Campaign {each.campaign}") for each in self.campaigns[at + 1 :] + self.campaigns[:at]]
+        others = [
+            (f"{each.site.pk}/{each.campaign}", f"{each.site.name} ({each.site.code}), {each.campaign}")
+            for each in active_summaries(self.jurisdiction)
+            if each.finding and each.site != self.site
+        ]
+        self.set_choices("against", own + others if own else [("", "Choose another site…"), *others])
+        self.initial["against"] = own[0][0] if own else ""
+        if not (own or others):
+            del self.fields["against"]
+
+    @cached_property
+    def other(self) -> tuple[Site, Result] | None:
+        source = self.settings.get("against")
+        if not source:
+            return None
+        site = self.jurisdiction.sites.get(pk=source.partition("/")[0])
+        return next(((site, each) for each in site_results(site) if each.source == source), None)
+
+    @property
+    def in_trend(self) -> list[Result]:
+        """This campaign and the earlier ones, so that a later one does not alter what was said of it."""
+        return self.campaigns[self.at :] if len(self.campaigns) - self.at > 2 else []
+
+    def sources(self) -> dict[Site, list[Result]]:
+        sources = {self.site: [self.result, *self.in_trend]}
+        if self.other:
+            sources.setdefault(self.other[0], []).append(self.other[1])
+        return sources
+
+    def build(self) -> list[Section]:
+        trend = [trend_section([self._side(self.site, each) for each in self.in_trend])] if self.in_trend else []
+        if self.other is None:
+            how = "Measure again at the same spot, in the same season and hours, and give that survey another campaign."
+            return [Section("Did it work?", "It takes a second campaign to tell.", [how])]
+        sides = [self._side(*self.other), self._side(self.site, self.result)]
+        later = any(each.source == self.other[1].source for each in self.campaigns[: self.at])
+        return [comparison_section(*(reversed(sides) if later else sides)), *trend]
+
+    def _side(self, site: Site, result: Result) -> Side:
+        name = result.campaign if site == self.site else f"{result.site}, {result.campaign}"
+        return Side(name, result, self.timing(site, result))

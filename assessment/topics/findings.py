@@ -1,0 +1,26 @@
+"""Topics that have no settings."""
+
+from assessment.passbys import by_observer
+from assessment.sections import certainty, sources
+from assessment.sections.section import Section
+from assessment.topics.topic import Topic
+
+
+class CertaintyTopic(Topic):
+    key, name, blurb = "certainty", "How sure", "Intervals, single vehicles, doubtful judgments and observers."
+
+    def build(self) -> list[Section]:
+        return [
+            certainty.intervals_section(self.result),
+            certainty.one_vehicle_section(self.result),
+            certainty.judgments_section(self.result),
+            certainty.observers_section(self.result, by_observer(self.result)),
+        ]
+
+
+class SourcesTopic(Topic):
+    key, name, blurb = "sources", "Who makes the noise", "Each category’s share, and when the loud ones pass."
+
+    def build(self) -> list[Section]:
+        timing = self.timing(self.site, self.result)
+        return [sources.shares_section(self.result), sources.timing_section(self.result, timing)]

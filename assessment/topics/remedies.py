@@ -1,0 +1,60 @@
+"""Topics on what would help."""
+
+from django import forms
+
+from assessment.forms.limits import SHARED, LimitFields, as_fields, as_values
+from assessment.methods.scenarios import Scenario
+from assessment.models import Ordinance
+from assessment.sections.advice import advice_section
+from assessment.sections.limit import limit_section
+from assessment.sections.scenario import scenario_section
+from assessment.sections.section import Section
+from assessment.topics.topic import Topic, volume_field
+
+
+def percent_field(label: str, initial: int, help_text: str = "") -> forms.IntegerField:
+    return forms.IntegerField(label=f"{label} (%)", min_value=0, max_value=100, initial=initial, help_text=help_text)
+
+
+class RemediesTopic(Topic):
+    key, name, blurb = "remedies", "What would help", "Which programme suits, and what repairs or gentler driving gain."
+    settings_before = 1
+
+    repaired = percent_field("Defective exhausts repaired", 50)
+    calm_db = forms.FloatField(label="Gentler driving", initial=0)
+    removed = forms.MultipleChoiceField(label="Remove", required=False, initial=[], widget=forms.CheckboxSelectMultiple)
+
+    sections = {"": ["repaired calm_db", "removed"]}
+
+    def prepare(self) -> None:
+        assessment = self.result.assessment
+        self.set_choices("removed", [(category.code, category.plural) for category in assessment.categories])
+        if driving := assessment.lead.driving:
+            self.initial["calm_db"] = min(round(driving.gain_db, 1), 20)
+
+    def build(self) -> list[Section]:
+        chosen = self.settings
+        scenario = Scenario(chosen["repaired"] / 100, chosen["calm_db"], frozenset(chosen["removed"]))
+        return [advice_section(self.result.assessment), scenario_section(self.result, scenario)]
+
+
+class LimitTopic(LimitFields, Topic):
+    key, name, blurb = "limit", "Try a limit", "Whom a limit in decibels would catch, and what it would gain."
+
+    compliance = percent_field("Compliance", 75, "Of the vehicles caught.")
+    vehicles_per_hour = volume_field(required=False, help_text="For citations an hour.")
+
+    def prepare(self) -> None:
+        self.ordinance = Ordinance.objects.governing(self.site).first()
+        self.initial.update(as_values(self.ordinance or Ordinance(level_dba=self.result.loud_dba)))
+        self.initial["vehicles_per_hour"] = self.measured_volume
+        categories = self.add_categories(self.result.assessment.categories)
+        self.sections = {
+            "": [" ".join([*SHARED, "compliance", "vehicles_per_hour"])],
+            "A category’s own limit, in dB": [categories],
+        }
+
+    def build(self) -> list[Section]:
+        limit = Ordinance(**as_fields(self.settings)).limit(self.result.assessment.catalogue)
+        compliance, volume = self.settings["compliance"] / 100, self.settings["vehicles_per_hour"]
+        return [limit_section(self.result, limit, compliance=compliance, vehicles_per_hour=volume)]

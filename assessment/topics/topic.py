@@ -1,0 +1,83 @@
+"""A topic is a form for its settings, which turns them and a result into sections."""
+
+from collections.abc import Mapping
+from functools import cached_property
+from typing import Any, ClassVar
+
+from django import forms
+from django.utils.datastructures import MultiValueDict
+
+from assessment.caching import cached
+from assessment.methods.timing import Timing
+from assessment.passbys import timing_of
+from assessment.result import Result
+from assessment.sections.section import Section
+from surveys.forms.fields import RecordForm
+from surveys.models import Site
+
+MOST_AN_HOUR = 20_000
+
+
+class ChoicesForm(RecordForm, forms.Form):
+    """A form in a query string. Unsent, it stands for its initial values."""
+
+    @cached_property
+    def settings(self) -> dict[str, Any]:
+        """In stored units, and fit for JSON. A bound form must be valid."""
+        return {name: self.cleaned_data[name] if self.is_bound else self[name].initial for name in self.fields}
+
+    def restore(self, saved: Mapping[str, Any]) -> None:
+        """Start from earlier settings, less any choice that is no longer offered."""
+        for name, value in saved.items():
+            field = self.fields.get(name)
+            if isinstance(field, forms.MultipleChoiceField):
+                self.initial[name] = [each for each in value if field.valid_value(each)]
+            elif field and (not isinstance(field, forms.ChoiceField) or field.valid_value(value)):
+                self.initial[name] = value
+
+    def build(self) -> list[Section]:
+        raise NotImplementedError
+
+
+class Topic(ChoicesForm):
+    key: ClassVar[str]
+    name: ClassVar[str]
+    blurb: ClassVar[str]
+    settings_before: ClassVar[int] = 0  # which of its sections the form belongs to
+
+    def __init__(
+        self,
+        data: "MultiValueDict[str, Any] | None" = None,
+        *,
+        site: Site,
+        result: Result,
+        saved: Mapping[str, Any] | None = None,
+    ) -> None:
+        super().__init__(data, jurisdiction=site.jurisdiction)
+        self.site, self.result = site, result
+        self.prepare()
+        self.restore(saved or {})
+
+    def prepare(self) -> None:
+        """Fit the fields and their initial values to the result."""
+
+    def sources(self) -> dict[Site, list[Result]]:
+        """Every result that the sections rest on."""
+        return {self.site: [self.result]}
+
+    def shown(self) -> list[Section]:
+        versions = [(site.data_version, [each.source for each in results]) for site, results in self.sources().items()]
+        return cached(self.build, self.key, self.jurisdiction.version, self.result.source, versions, self.settings)
+
+    def timing(self, site: Site, result: Result) -> Timing | None:
+        inputs = (self.jurisdiction.version, site.data_version, result.source)
+        return cached(lambda: timing_of(result, self.jurisdiction), "timing", *inputs)
+
+    @property
+    def measured_volume(self) -> int | None:
+        timing = self.timing(self.site, self.result)
+        return min(round(timing.vehicles_per_hour), MOST_AN_HOUR) if timing and timing.vehicles_per_hour else None
+
+
+def volume_field(**kwargs: Any) -> forms.IntegerField:
+    return forms.IntegerField(label="Vehicles an hour", min_value=1, max_value=MOST_AN_HOUR, **kwargs)

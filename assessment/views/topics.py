@@ -1,0 +1,73 @@
+"""Exploring a result by topic, and choosing the topics for its report."""
+
+from uuid import UUID
+
+from django.contrib import messages
+from django.http import Http404, HttpResponse
+from django.shortcuts import get_object_or_404, redirect
+from django.urls import reverse
+from django.views.decorators.http import require_POST
+
+from assessment.actions.reports import set_part
+from assessment.methods.baseline import Zone
+from assessment.stored import site_results
+from assessment.topics import TOPICS, Topic
+from assessment.topics.planning import PlanForm
+from assessment.views.charts import charts_of, requested_chart
+from assessment.views.sites import find_result
+from surveys.accounts.access import SignedInRequest
+from surveys.accounts.models import Jurisdiction
+from surveys.accounts.pages import page
+from surveys.models import Site
+
+SENT = "set"  # in the query string once the settings have been sent
+
+
+def topic(request: SignedInRequest, pk: UUID, key: str) -> HttpResponse:
+    site = get_object_or_404(Site.objects.visible_to(request.user), pk=pk)
+    if not site_results(site):
+        return page(request, "assessment/site_without_data.html", site, site=site)
+    form = _topic(request, pk, key)
+    sections = [] if form.errors else form.shown()
+    return requested_chart(request, charts_of(sections)) or page(
+        request,
+        "assessment/topic.html",
+        form.site,
+        site=form.site,
+        result=form.result,
+        campaigns=[each.campaign for each in site_results(form.site)],
+        topics=TOPICS.values(),
+        form=form,
+        before=sections[: form.settings_before],
+        sections=sections[form.settings_before :],
+        part=form.site.report_parts.filter(topic=key).first(),
+    )
+
+
+@require_POST
+def report_part(request: SignedInRequest, pk: UUID, key: str) -> HttpResponse:
+    """Takes the settings in its query string, as the topic's page does."""
+    form = _topic(request, pk, key, to_edit=True)
+    removing = "remove" in request.POST
+    if form.errors and not removing:
+        messages.error(request, "The report is unchanged, because those settings have a mistake in them.")
+    else:
+        set_part(site=form.site, topic=key, settings=None if removing else form.settings)
+    route, args = ("site_reports", [str(pk)]) if "from_report" in request.POST else ("topic", [str(pk), key])
+    return redirect(reverse(route, args=args, query=request.GET))
+
+
+def plan(request: SignedInRequest, slug: str) -> HttpResponse:
+    """The planner, before there is any data."""
+    jurisdiction = get_object_or_404(Jurisdiction.objects.visible_to(request.user), slug=slug)
+    form = PlanForm(request.GET if SENT in request.GET else None, jurisdiction=jurisdiction)
+    form.offer(Zone.LOW)
+    return page(request, "assessment/plan.html", jurisdiction, form=form, sections=[] if form.errors else form.build())
+
+
+def _topic(request: SignedInRequest, pk: UUID, key: str, *, to_edit: bool = False) -> Topic:
+    if key not in TOPICS:
+        raise Http404
+    site, result = find_result(request, pk, to_edit=to_edit)
+    saved = site.report_parts.filter(topic=key).values_list("settings", flat=True).first()
+    return TOPICS[key](request.GET if SENT in request.GET else None, site=site, result=result, saved=saved)

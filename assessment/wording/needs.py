@@ -1,0 +1,29 @@
+"""What more a site's assessment needs, in a line."""
+
+from assessment.methods.epa import Assessment
+from assessment.methods.obstacles import FEWEST_VEHICLES, Obstacle
+from assessment.methods.planner import local_mix, plan_defective
+from assessment.wording.phrases import roughly
+from surveys.categories import UNCLASSIFIED
+
+FIRST_SURVEY = "A first survey"
+REMEDIES = {
+    Obstacle.UNFIT: "A survey with a meter set to A-weighting, fast and maximum",
+    Obstacle.LOUD_ONLY: "A survey of quiet vehicles as well as loud ones",
+    Obstacle.TOO_FEW: f"At least {FEWEST_VEHICLES} vehicles of one kind",
+    Obstacle.UNJUDGED: "A survey that judges each exhaust",
+    Obstacle.NO_NORMAL: "A check of the judgments: none is normal",
+}
+
+
+def need(assessment: Assessment) -> str:
+    """Empty if more data would change little."""
+    lead = assessment.lead
+    for obstacle, remedy in REMEDIES.items():
+        if obstacle in lead.obstacles:
+            return remedy
+    if lead.code == UNCLASSIFIED:
+        return "A survey that notes each vehicle’s category"
+    if lead.few_defective and (mix := local_mix(assessment, lead.code)) and (plans := plan_defective(mix)):
+        return f"About {roughly(plans[0].vehicles - assessment.overall.every.n)} more vehicles, to reach 30 defective"
+    return "More vehicles: the verdict is too close to call" if lead.verdict and not lead.verdict_is_firm else ""
