@@ -10,7 +10,9 @@ from django.urls import URLResolver, get_resolver, reverse
 from django.utils import timezone
 from PIL import Image
 
+from assessment.actions.standards import add_baseline
 from assessment.models import Report
+from assessment.published import epa
 from surveys.accounts.actions import invite
 from surveys.actions import uploads
 from surveys.actions.sites import edit_site
@@ -21,17 +23,21 @@ ROLES = ["viewer", "surveyor", "admin"]
 # Each route, under the least role that may use it and the record that its address names.
 ROUTES = {
     "viewer": {
-        "jurisdiction": "dashboard dashboard_chart reports guide printed_guide field_sheet template",
-        "site": "site site_chart export_results export_data site_reports draft_report draft_cover "
-        "site_history site_surveys",
+        "jurisdiction": "dashboard geojson priorities programme_pdf baselines ordinances plan "
+        "reports guide printed_guide field_sheet template",
+        "site": "site topic export_results export_data site_reports draft_report draft_cover site_history site_surveys",
         "survey": "survey survey_vehicles survey_history export_survey",
         "upload": "original_upload",
         "report": "report report_file",
         "photo": "photo",
+        "baseline": "baseline export_baseline",
+        "ordinance": "ordinance export_exceeding",
     },
     "surveyor": {
-        "jurisdiction": "add_site upload_new_site",
-        "site": "edit_site archive_site restore_site add_survey upload_new_survey start_roadside issue_report",
+        "jurisdiction": "add_site upload_new_site build_baseline import_baseline",
+        "report": "share_report revoke_link",
+        "site": "edit_site archive_site restore_site add_survey upload_new_survey start_roadside issue_report "
+        "report_part",
         "survey": "edit_survey archive_survey restore_survey add_passby upload_to_survey type_in "
         "roadside roadside_entries",
         "change": "undo_change",
@@ -39,7 +45,10 @@ ROUTES = {
         "draft": "upload import_upload upload_progress discard_upload",
     },
     "admin": {
-        "jurisdiction": "edit_jurisdiction people categories add_category remove_category",
+        "jurisdiction": "edit_jurisdiction people categories add_category remove_category use_epa_baseline "
+        "add_ordinance",
+        "baseline": "use_baseline remove_baseline",
+        "ordinance": "edit_ordinance remove_ordinance",
         "membership": "edit_member remove_member make_reset_link",
         "invitation": "withdraw_invitation",
     },
@@ -53,7 +62,9 @@ GUARDED = [
 MORE_ARGUMENTS = {
     "template": ["tally", "xlsx"],
     "type_in": ["tally"],
-    "site_chart": ["histogram"],
+    "topic": ["change"],
+    "report_part": ["limit"],
+    "export_exceeding": ["csv"],
     "export_results": ["csv"],
     "export_data": ["xlsx"],
     "export_survey": ["csv"],
@@ -65,8 +76,9 @@ OTHER_STATUSES = {
 }
 SERVER_ADMIN = ["add_jurisdiction", "open_example"]
 SIGNED_IN = ["home", "roadside_home", "account", "change_password", "sign_out"]
-# The last three need a token: tests/accounts covers them.
-PUBLIC = ["health", "roadside_worker", "sign_in", "forgot_password", "first_run", "accept_invitation", "reset_password"]
+PUBLIC = ["health", "roadside_worker", "sign_in", "forgot_password"]
+# tests/accounts and tests/assessment/test_programme.py cover these.
+BY_TOKEN = ["first_run", "accept_invitation", "reset_password", "shared_report", "shared_report_file"]
 
 
 def all_routes(resolver=None):
@@ -75,12 +87,12 @@ def all_routes(resolver=None):
 
 
 def test_no_route_is_missing_from_these_tests():
-    listed = [*(name for name, _, _ in GUARDED), *SERVER_ADMIN, *SIGNED_IN, *PUBLIC]
+    listed = [*(name for name, _, _ in GUARDED), *SERVER_ADMIN, *SIGNED_IN, *PUBLIC, *BY_TOKEN]
     assert sorted(route.name for route in all_routes()) == sorted(listed)
 
 
 def test_only_the_public_routes_opt_out_of_signing_in():
-    assert {r.name for r in all_routes() if not getattr(r.callback, "login_required", True)} == set(PUBLIC)
+    assert {r.name for r in all_routes() if not getattr(r.callback, "login_required", True)} == {*PUBLIC, *BY_TOKEN}
 
 
 @pytest.fixture
@@ -108,6 +120,8 @@ def keys(town, site, admin, viewer):
         "upload": survey.uploads.get().uuid,
         "draft": draft.uuid,
         "report": report.pk,
+        "baseline": add_baseline(jurisdiction=town, name="Theirs", sites=epa.baselines().sites, by=None).pk,
+        "ordinance": town.ordinances.create(title="Code 9", level_dba=60).pk,
         "photo": site.photo_id,
         "membership": viewer.memberships.get().pk,
         "invitation": town.invitations.get().pk,
@@ -162,7 +176,7 @@ def test_personal_pages_need_only_an_account(name, signed_in, viewer, surveyor, 
     assert attempt(Client(), "post", reverse(name))[1].startswith(f"{reverse('sign_in')}?next=")
 
 
-@pytest.mark.parametrize("name", PUBLIC[:-3])
+@pytest.mark.parametrize("name", PUBLIC)
 def test_public_pages_open_for_everyone(name, signed_in, viewer, surveyor, admin, outsider):
     for client in (Client(), *map(signed_in, (viewer, surveyor, admin, outsider))):
         assert client.get(reverse(name)).status_code == 200
@@ -170,9 +184,20 @@ def test_public_pages_open_for_everyone(name, signed_in, viewer, surveyor, admin
 
 def test_nothing_of_another_town_shows_on_ones_own_pages(keys, signed_in, outsider):
     client = signed_in(outsider)
-    for name in ("dashboard", "dashboard_chart", "reports", "people"):
-        page = client.get(reverse(name, args=["nextdoor"]), {"q": "Main"}).content.decode()
-        assert not [word for word in ("Main Street", "MAIN", "estville", "A colleague") if word in page]
+    for name in (
+        "dashboard",
+        "geojson",
+        "priorities",
+        "baselines",
+        "build_baseline",
+        "ordinances",
+        "reports",
+        "people",
+    ):
+        page = body(client.get(reverse(name, args=["nextdoor"]), {"q": "Main"})).decode()
+        assert not [
+            word for word in ("Main Street", "MAIN", "estville", "A colleague", "Theirs", "Code 9") if word in page
+        ]
 
 
 def test_pages_forbid_inline_script_and_other_hosts_and_are_not_cached(client, db):

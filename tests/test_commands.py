@@ -89,7 +89,7 @@ def test_the_commands_work_together_from_nothing(tmp_path):
     assert len(json.loads(manage("load_example", "--json", data_dir=tmp_path).stdout)["sites"]) == 11
     assert "Imported 1,133 vehicles" in manage("import_passbys", PASSBYS, *stored, data_dir=tmp_path).stdout
     summary = manage("assess", *stored, "--campaign=1978", data_dir=tmp_path).stdout
-    assert "Defective exhausts here are unusually loud" in summary
+    assert "Defective exhausts here appear unusually loud" in summary
 
 
 def test_a_bad_row_refuses_the_file_unless_skipped(file):

@@ -39,7 +39,7 @@ def as_fields(values: Mapping[str, Any]) -> dict[str, Any]:
 
 class LimitFields(RecordForm, metaclass=DeclarativeFieldsMetaclass):
     level_dba = forms.FloatField(label="Limit", required=False, help_text="For any category without its own.")
-    distance_ft = forms.FloatField()
+    distance_ft = forms.FloatField(help_text="From the lane centre.")
     tolerance_db = forms.FloatField(label="Tolerance", help_text="Allowed above the limit.")
 
     def add_categories(self, categories: Iterable[Category]) -> str:
@@ -51,7 +51,7 @@ class LimitFields(RecordForm, metaclass=DeclarativeFieldsMetaclass):
             for each in categories
         }
         self.fields |= own
-        self.fields["distance_ft"].label = f"From the lane centre ({self.jurisdiction.units.length.symbol})"
+        self.fields["distance_ft"].label = f"Distance ({self.jurisdiction.units.length.symbol})"
         return " ".join(own)
 
     def clean(self) -> None:

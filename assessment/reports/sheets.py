@@ -65,8 +65,7 @@ def table_sheet(table: Table) -> Sheet:
         cells = [row[at] for row in table.rows]
         columns.append((heading, 14 if numeric else 36, values(cells)))
         if any(intervals := [getattr(cell, "interval", None) for cell in cells]):
-            columns += [
-                (f"{heading}: {end}", 14, [getattr(i, end, None) for i in intervals]) for end in ("low", "high")
-            ]
+            ends = {"low": "95% interval starts", "high": "95% interval ends"}
+            columns += [(name, 14, [getattr(each, end, None) for each in intervals]) for end, name in ends.items()]
     headings, widths, cells_by_column = zip(*columns, strict=True)
     return Sheet(table.title, headings, list(zip(*cells_by_column, strict=True)), widths, number_format="0.0")

@@ -108,7 +108,11 @@ def judgments_section(result: Result) -> Section:
         "The finding would stand" if len(findings) == 1 else f"The finding could become “{'” or “'.join(findings[1:])}”"
     )
     gains = [case.exhaust_gain.gain_db for case in cases.values() if case.exhaust_gain]
-    moved = f", and the gain from repairs would be from {db(min(gains))} to {db(max(gains))}" if gains else ""
+    moved = (
+        f", and the gain from repairs would move by {db(max(abs(gain - gains[0]) for gain in gains))} at most"
+        if gains
+        else ""
+    )
 
     def row(name: str, case: Assessment) -> Row:
         sheet, gain = case.groups[code].worksheet, case.exhaust_gain

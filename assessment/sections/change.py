@@ -72,10 +72,10 @@ def comparison_section(before: Side, after: Side) -> Section:
     return Section(
         question,
         _loud_sentence(found, same_site),
-        paragraphs=[_other_measures(found, same_site), _mix_sentence(found, before, after, word)],
+        paragraphs=[_other_measures(found, same_site), _cause(found, word)],
         cautions=[CAUTIONS[each] for each in unlike],
         charts=_overlays(before.result, after.result, names),
-        tables=[Table(f"The {word}", headings, rows, note)],
+        tables=[Table(f"The {word}", headings, rows, note), _split_table(found, before, after, word)],
         method=f"{SAMPLING_ONLY} A {word} that is shown does not prove its cause.",
     )
 
@@ -131,20 +131,29 @@ def _other_measures(found: Comparison, same_site: bool) -> str:
     return " ".join(sentences)
 
 
-def _mix_sentence(found: Comparison, before: Side, after: Side, word: str) -> str:
-    lave, loud, catalogue = found.lave_split, found.loud_split, after.result.assessment.catalogue
-    assert lave is not None
-    assert loud is not None
-    signed = partial(decimal, signed=True)
-    sentences = [
-        f"The mix of vehicles accounts for {signed(loud.mix)} in 1,000 and {signed(lave.mix)} dB of the {word}s in "
-        f"loud vehicles and the average level; the vehicles within each category, for {signed(loud.within)} and "
-        f"{signed(lave.within)} dB."
+def _split_table(found: Comparison, before: Side, after: Side, word: str) -> Table:
+    catalogue = after.result.assessment.catalogue
+    rows: list[Row] = [
+        [MEASURES[measure][0], Number(split.mix, signed=True), Number(split.within, signed=True)]
+        for measure, split in ((Measure.LOUD, found.loud_split), (Measure.LAVE, found.lave_split))
+        if split
     ]
-    for side, codes in ((before, found.only_before), (after, found.only_after)):
-        if codes:
-            sentences.append(f"Only {side.name} has {listed([group_noun(code, catalogue) for code in codes])}.")
-    return " ".join(sentences)
+    notes = [
+        f"Only {side.name} has {listed([group_noun(code, catalogue) for code in codes])}, which count as mix."
+        for side, codes in ((before, found.only_before), (after, found.only_after))
+        if codes
+    ]
+    note = " ".join([f"The two parts add up to the {word}. More trucks is mix; quieter trucks is within.", *notes])
+    return Table("Where it comes from", ["Measure", "The mix of categories", "Within the categories"], rows, note)
+
+
+def _cause(found: Comparison, word: str) -> str:
+    """Of the first change that is shown and can be split."""
+    for measure, split in ((Measure.LOUD, found.loud_split), (Measure.LAVE, found.lave_split)):
+        if split and (change := found.changes[measure]) and change.shown:
+            where = "in the mix of categories" if abs(split.mix) > abs(split.within) else "within the categories"
+            return f"The {word} in {MEASURES[measure][1]} lies mainly {where}."
+    return ""
 
 
 def _overlays(before: Result, after: Result, names: tuple[str, str]) -> list[Chart]:

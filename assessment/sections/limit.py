@@ -38,7 +38,7 @@ def limit_section(result: Result, limit: Limit, *, compliance: float, vehicles_p
     tolerance = f", with a tolerance of {db(limit.tolerance_db)}," if limit.tolerance_db else ""
     stated = f"A limit of {db(commonest)} at {at}" if len(varied) == len(levels) else f"These limits at {at}"
     caught = [
-        f"{percent(share.fraction)} of the {name}"
+        f"{percent(share.fraction) if share.count else 'none'} of the {name}"
         for name, share in (("defective vehicles", effect.caught.defective), ("normal ones", effect.caught.normal))
         if share.fraction is not None
     ]

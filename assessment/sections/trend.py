@@ -35,15 +35,16 @@ def trend_section(campaigns: Sequence[Side]) -> Section:
     if not lines:
         return Section(question, f"A trend takes {FEWEST_CAMPAIGNS} dated campaigns, each a fair sample, read alike.")
     shown = [
-        f"{MEASURES[measure][1]} {'falling' if trend.per_year < 0 else 'rising'}"
-        for measure, trend in lines.items()
-        if trend.shown
+        f"a {way} in {listed(names)}"
+        for way, sign in (("fall", -1), ("rise", 1))
+        if (names := [MEASURES[each][1] for each, trend in lines.items() if trend.shown and sign * trend.per_year > 0])
     ]
     left_out = [side.name for side in campaigns if all(side is not used for _, used in usable)]
     cautions = dict.fromkeys(CAUTIONS[each] for _, side in usable if side is not latest for each in unlike(side))
     return Section(
         question,
-        f"Over {len(usable)} campaigns, " + (f"the trend shows {listed(shown)}." if shown else "no trend is shown."),
+        f"Over {len(usable)} campaigns, "
+        + (f"the trend is {', and '.join(shown)}." if shown else "no trend is shown."),
         cautions=[f"Left out as undated, too small or read otherwise: {listed(left_out)}."] * bool(left_out)
         + [*cautions],
         charts=[_trend_chart(measure, lines[measure]) for measure in (Measure.LOUD, Measure.L50)],

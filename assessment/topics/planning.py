@@ -33,7 +33,7 @@ class PlanForm(ChoicesForm):
     )
     fall = forms.FloatField(label="Of (dB, or per 1,000)", min_value=0.1, max_value=1000, initial=1)
 
-    sections = {"": ["mix", "percent_defective vehicles_per_hour", "precision_of precision_db", "fall_in fall"]}
+    sections = {"": ["mix percent_defective vehicles_per_hour", "precision_of precision_db fall_in fall"]}
 
     def offer(self, zone: Zone, local: dict[str, tuple[str, Mix]] | None = None) -> None:
         """`local` holds, by key, what each of a site's own mixes is of."""

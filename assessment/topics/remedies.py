@@ -18,9 +18,9 @@ def percent_field(label: str, initial: int, help_text: str = "") -> forms.Intege
 
 class RemediesTopic(Topic):
     key, name, blurb = "remedies", "What would help", "Which programme suits, and what repairs or gentler driving gain."
-    settings_before = 1
+    settings_under = 1
 
-    repaired = percent_field("Defective exhausts repaired", 50)
+    repaired = percent_field("Exhausts repaired", 50)
     calm_db = forms.FloatField(label="Gentler driving", initial=0)
     removed = forms.MultipleChoiceField(label="Remove", required=False, initial=[], widget=forms.CheckboxSelectMultiple)
 

@@ -43,7 +43,8 @@ class Topic(ChoicesForm):
     key: ClassVar[str]
     name: ClassVar[str]
     blurb: ClassVar[str]
-    settings_before: ClassVar[int] = 0  # which of its sections the form belongs to
+    settings_under: ClassVar[int] = 0  # which of its sections the form belongs to
+    do_not_call_in_templates = True  # so that a page can list the classes
 
     def __init__(
         self,

@@ -38,8 +38,8 @@ def topic(request: SignedInRequest, pk: UUID, key: str) -> HttpResponse:
         campaigns=[each.campaign for each in site_results(form.site)],
         topics=TOPICS.values(),
         form=form,
-        before=sections[: form.settings_before],
-        sections=sections[form.settings_before :],
+        sections=sections,
+        settings_under=sections[form.settings_under] if sections and form.fields else None,
         part=form.site.report_parts.filter(topic=key).first(),
     )
 

@@ -11,7 +11,7 @@ from assessment.methods.pooling import Mismatch
 from assessment.methods.protocol import Item, Outcome, SurveyRecord, check_protocol
 from assessment.methods.traffic import unrepresentative
 from assessment.result import Result
-from assessment.wording.phrases import about_baseline, db, decimal, group_noun, kind, listed, lowered, whose
+from assessment.wording.phrases import about_baseline, db, decimal, group_noun, kind, listed, lowered, raised, whose
 from assessment.wording.protocol import departure
 from surveys.conditions import Flow
 from surveys.details import counted
@@ -22,8 +22,8 @@ MISMATCHES = {
     Mismatch.KINDS: "it counted other kinds of vehicle",
 }
 CARRIED = {
-    "dm_minus_non": "the D/M − NON",
-    "all_minus_non": "the ALL − NON",
+    "dm_minus_non": "the difference D/M − NON",
+    "all_minus_non": "the difference ALL − NON",
     "exhaust_gain": "the gain from repairs",
     "lave": "the average level",
 }
@@ -126,9 +126,9 @@ def _about_the_sample(result: Result) -> list[str]:
 def carried(carrier: Carrier, assessment: Assessment) -> str:
     without = "there would be none" if carrier.without_db is None else f"it would be {db(carrier.without_db)}"
     return (
-        f"One vehicle carries {CARRIED[carrier.result]} of {db(carrier.value_db)}: without the "
-        f"{db(carrier.vehicle.level_dba)} one among the {group_noun(carrier.vehicle.category, assessment.catalogue)}, "
-        f"{without}."
+        f"{raised(CARRIED[carrier.result])}, {db(carrier.value_db)}, rests on one vehicle of "
+        f"{db(carrier.vehicle.level_dba)} among the {group_noun(carrier.vehicle.category, assessment.catalogue)}: "
+        f"without it, {without}."
     )
 
 

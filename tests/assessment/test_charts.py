@@ -6,14 +6,17 @@ import numpy as np
 import pytest
 from matplotlib.figure import Figure
 
+from assessment.as_json import result_json
 from assessment.charts.listing import group_charts
 from assessment.charts.style import SIZE_IN
+from assessment.from_file import file_result
 from assessment.methods.epa import assess
 from assessment.methods.pooling import Sample
 from assessment.methods.protocol import SurveyRecord
 from assessment.published import epa
 from surveys.conditions import Flow
 from surveys.units import Units
+from tests.assessment.methods.vehicles import site_counts
 from tests.records import published
 
 
@@ -67,3 +70,12 @@ def test_the_cumulative_curves_are_on_a_probability_scale_beside_the_epas():
     assert set(curves) == {f"{name}{whose}" for name in ("ALL", "NON", "D/M") for whose in (" here", ", EPA")}
     # The report, section 2.2.2: 54 of the 450 low-speed defective cars reached 80 dB.
     assert curves["D/M, EPA"][80.0] == pytest.approx(NormalDist().inv_cdf(54 / 450), abs=1e-6)
+
+
+def test_the_error_bars_are_the_intervals_in_the_json():
+    (axes,) = drawn("dm-band")
+    (across,), (up,) = (bars.get_segments() for bars in axes.collections[1:])
+    sample = Sample(record=SurveyRecord(), counts=tuple(site_counts("K1")))
+    result = file_result(sample, name="K1", speed_limit_mph=25, flow=Flow.STOP)
+    intervals = result_json(result)["groups"]["8&6"]["intervals"]
+    assert (list(across[:, 0]), list(up[:, 1])) == (intervals["l50_non"], intervals["dm_minus_non"])

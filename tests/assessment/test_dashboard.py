@@ -13,7 +13,7 @@ from tests.records import as_csv, fleet, import_file, member, page_text
 def codes(db, signed_in):
     example, _ = load_example()
     client = signed_in(member(example, "viewer"))
-    return lambda **query: [site.code for site in client.get(example.get_absolute_url(), query).context["sites"]]
+    return lambda **query: [each.site.code for each in client.get(example.get_absolute_url(), query).context["shown"]]
 
 
 def test_an_empty_dashboard_leads_to_the_first_upload(browse, town):
@@ -62,12 +62,12 @@ def test_a_new_passby_shows_at_once(browse, town, k1):
 
 def test_the_chart_names_each_site_that_has_a_point(browse, town, site, k1):
     create_site(jurisdiction=town, name="No data", code="EMPTY", speed_limit_mph=25, by=None)
-    svg = browse.get(reverse("dashboard_chart", args=[town.slug])).content.decode()
+    svg = browse.get(town.get_absolute_url(), {"chart": "sites"}).content.decode()
     assert "<!-- MAIN -->" in svg  # matplotlib notes each text beside its outlines
     assert "EMPTY" not in svg
 
 
-@pytest.mark.parametrize("route", ["dashboard", "dashboard_chart", "reports"])
+@pytest.mark.parametrize("route", ["dashboard", "priorities", "geojson", "reports"])
 def test_the_queries_do_not_grow_with_the_sites(browse, town, route):
     def queries_cold_and_warm(sites):
         for number in range(sites):
@@ -76,7 +76,7 @@ def test_the_queries_do_not_grow_with_the_sites(browse, town, route):
         counts = []
         for _ in range(2):
             with CaptureQueriesContext(connection) as queries:
-                browse.get(reverse(route, args=[town.slug]))
+                assert browse.get(reverse(route, args=[town.slug])).status_code == 200
             counts.append(len(queries))
         return counts
 

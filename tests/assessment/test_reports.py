@@ -1,6 +1,7 @@
 import csv
 import io
 from concurrent.futures import ThreadPoolExecutor
+from datetime import date
 
 import openpyxl
 import pytest
@@ -9,7 +10,8 @@ from django.urls import reverse
 from PIL import Image
 from pypdf import PdfReader
 
-from assessment.actions import issue_report
+from assessment.actions.reports import issue_report
+from assessment.drafts import Draft
 from assessment.models import Report
 from assessment.stored import site_result
 from surveys.accounts.changes import Refused
@@ -35,7 +37,7 @@ def issue_form(client, site):
     result, earlier = context["result"], context["report"]
     return {
         "campaign": result.campaign,
-        "digest": result.digest,
+        "digest": context["draft"].digest,
         "supersedes": earlier.number if earlier else "",
     }
 
@@ -47,7 +49,7 @@ def issue(client, site, form=None):
 def test_the_draft_has_a_summary_page_and_then_the_evidence(browse, site, k1):
     content = draft(browse, site)
     first, *rest = pdf_pages(content)
-    for words in ("Draft, not issued", "Defective exhausts here are unusually loud", "1,133", "72.6"):
+    for words in ("Draft, not issued", "Defective exhausts here appear unusually loud", "1,133", "72.6"):
         assert words in first
     for words in (
         "judged by ear",
@@ -118,7 +120,7 @@ def test_an_issued_report_never_changes_and_is_superseded_when_its_data_does(bro
     measurements.add_passby(survey=small, by=None, category="M/C", lmax_dba=75)
     for page, words in {
         site.get_absolute_url(): "Supersede it",
-        first.get_absolute_url(): "The data has changed",
+        first.get_absolute_url(): "has changed since",
         town.get_absolute_url(): "is out of date",
         reverse("reports", args=[town.slug]): "Out of date",
         reverse("site_reports", args=[site.pk]): "Issue and supersede",
@@ -147,6 +149,21 @@ def test_filling_in_a_detail_outdates_the_report(browse, site, small):
     assert "Out of date" in page_text(browse.get(Report.objects.get().get_absolute_url()))
 
 
+def test_a_report_follows_its_surveys_when_a_date_moves_them_to_another_campaign(browse, town, site, small):
+    issue(browse, site)
+    first = Report.objects.get()
+    edit_survey(survey=small, version=None, by=None, started_on=date(2019, 5, 1))
+    assert "Supersede it" in page_text(browse.get(first.get_absolute_url()))
+    assert "is out of date" in page_text(browse.get(town.get_absolute_url()))
+    issue(browse, site)
+    assert Report.objects.standing().get().supersedes == first
+
+
+def test_a_character_that_no_font_has_is_pointed_out_before_issuing(browse, site, small):
+    edit_site(site=site, version=1, by=None, name="Oak \U0010fffe")
+    assert "No font on this computer has" in page_text(browse.get(reverse("site_reports", args=[site.pk])))
+
+
 def test_a_draft_that_the_data_has_overtaken_is_not_issued(browse, site, small):
     form = issue_form(browse, site)
     measurements.add_passby(survey=small, by=None, lmax_dba=75)
@@ -163,7 +180,9 @@ def test_reports_issued_at_the_same_moment_get_one_each_and_their_own_numbers(to
         try:
             site = Site.objects.get(pk=pk)
             result = site_result(site)
-            issue_report(site=site, campaign=result.campaign, digest=result.digest, supersedes="", by=surveyor)
+            issue_report(
+                site=site, campaign=result.campaign, digest=Draft(site, result).digest, supersedes="", by=surveyor
+            )
         except Refused:
             pass
         finally:

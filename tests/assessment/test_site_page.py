@@ -33,7 +33,7 @@ def page_of(browse, site):
     def upload_and_open(rows, headings=("category", "exhaust", "lmax_dba"), **details):
         import_file(site, as_csv(rows, headings), **details)
         page = Page(browse, site)
-        for address in re.findall(r'<img src="([^"]+/charts/[^"]+)"', page.response.content.decode()):
+        for address in re.findall(r'<img src="([^"]+chart=[^"]+)"', page.response.content.decode()):
             assert browse.get(address.replace("&amp;", "&")).content.count(b"<path") > 10
         first, second, *_ = pdf_pages(body(browse.get(reverse("draft_report", args=[site.pk]))))
         assert page.headline in first
@@ -46,8 +46,9 @@ def page_of(browse, site):
 
 def test_k1_has_loud_exhausts_and_usual_driving(browse, site, k1):
     page = Page(browse, site)
-    assert page.headline == "Defective exhausts here are unusually loud"
-    assert page.answers[1:3] == ["Yes.", "No."]
+    assert page.headline == "Defective exhausts here appear unusually loud"
+    assert page.answers[1:3] == ["Probably, but too close to call.", "No."]
+    assert "so this is above the band" in page.text
     assert "Cars with 6 or 8 cylinders 67.2 80.5 68.9 11.6 72.2 3.3" in page.text  # expected_worksheets.csv
     assert "Of 953 cars with 6 or 8 cylinders, 82 (8.6%)" in page.text  # the report's Table 5
     assert "No trucks were counted" in page.text
@@ -75,7 +76,9 @@ def test_todays_categories_get_an_indicative_comparison(page_of):
 
 def test_a_quiet_modern_fleet_gets_a_ranking_and_no_verdict(page_of):
     page = page_of(fleet("CAR", normal=around(60, 40), defective=around(78, 4)))
-    assert page.headline == "Normal cars here are quieter than at any of the EPA’s sites"
+    assert page.headline == (
+        "Normal cars here are quieter than at any of the EPA’s sites, but defective exhausts make most of the noise"
+    )
     # Defective cars have 10^1.8 times the energy: 10 lg((40 + 4 × 63.1) / 44) = 8.2.
     assert page.answers[1:] == [
         "No verdict.",
@@ -133,8 +136,33 @@ def test_a_point_near_the_edge_on_few_defective_vehicles_says_both(page_of):
     # At an L50 of 68.06 the band ends at 10.1 (site T2 in expected_worksheets.csv).
     page = page_of(fleet(normal=[68.06] * 200, defective=[78.06] * 10), distance_ft=25)
     assert "within the band, near its upper edge" in page.text
-    assert page.answers[1] == "Borderline, provisionally."
+    assert page.answers[1] == "Too close to call."
     assert "Only 10 defective exhausts were heard" in page.text
+
+
+def test_a_verdict_is_firm_once_its_whole_interval_clears_the_band(page_of):
+    page = page_of(fleet(normal=around(67, 100), defective=around(85, 20)))
+    assert (page.headline, page.answers[1]) == ("Defective exhausts here are unusually loud", "Yes.")
+
+
+def test_one_defective_car_gives_no_firm_verdict_and_is_said_to_carry_the_result(page_of):
+    page = page_of(fleet(normal=around(67, 10), defective=[90]))
+    assert page.answers[1] == "Too close to call."
+    assert "rests on one vehicle of 90.0 dB" in page.text
+    assert "Repairing the one defective" in page.text
+
+
+def test_usual_cars_do_not_hide_motorcycles_that_make_most_of_the_noise(page_of):
+    page = page_of(fleet(normal=[67] * 90, defective=[73] * 5) + fleet("M/C", normal=[87] * 5))
+    assert page.headline.endswith("unusually loud, but motorcycles make most of the noise")
+    # 5 × 100 of 90 + 5 × 3.98 + 5 × 100
+    assert "Motorcycles are 5% of the traffic and make 82% of its noise" in page.text
+
+
+def test_with_no_normal_car_none_is_described(page_of):
+    page = page_of(fleet(defective=around(80, 5)))
+    assert page.answers[0] == "Typically 80.0 dB."
+    assert "normal car is" not in page.text
 
 
 def test_each_departure_from_the_protocol_is_a_caveat(browse, site, k1):

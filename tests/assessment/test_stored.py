@@ -59,7 +59,15 @@ def test_missed_excluded_and_deleted_vehicles_do_not_count(site, survey):
     add(lmax_dba=99, exclusion_reason="Siren")
     add(lmax_dba=120, deleted=True)
     expected = {"n": 1, "l50": 70, "lave": 70, "n_missed": 1, "n_excluded": 1, "n_trucks": 0}
-    assert result_json(current(site))["overall"] == pytest.approx(expected)
+    overall = result_json(current(site))["overall"]
+    assert {name: overall[name] for name in expected} == pytest.approx(expected)
+
+
+def test_sites_that_were_marked_as_changed_together_keep_their_own_results(town, site, k1):
+    other = create_site(jurisdiction=town, name="Other", speed_limit_mph=25, by=None)
+    import_file(other, b"lmax_dba\n70\n")
+    town.sites.all().mark_changed()
+    assert [current(each).assessment.overall.every.n for each in (site, other)] == [1133, 1]
 
 
 def test_a_vehicle_counts_only_at_the_reference_microphone(site, survey):

@@ -10,7 +10,7 @@ from tests.records import SAMPLES, pdf_pages, squeezed
 def test_from_the_first_start_to_a_pdf_that_holds_the_pages_numbers(page, server):
     create_account(page, server)
     upload_first_file(page, SAMPLES / "k1_tally.csv")
-    expect(page.locator(".finding h2")).to_have_text("Defective exhausts here are unusually loud")
+    expect(page.locator(".finding h2")).to_have_text("Defective exhausts here appear unusually loud")
     assert (page.locator(".chart img").count(), broken_images(page)) == (5, [])
     summary = page.locator(".finding > *, .figures dd:not(.quiet), .answers p").all_inner_texts()
     rows = [squeezed(row) for row in page.locator("tbody tr:visible").all_inner_texts()]

@@ -48,7 +48,7 @@ def test_a_first_assessment_needs_a_name_a_limit_and_a_file(browse, send):
     preview = send(K1)
     assert "1,133 vehicles are ready to import" in page_text(preview)
     assert nothing_stored()
-    assert "Defective exhausts here are unusually loud" in page_text(accept(browse, preview))
+    assert "Defective exhausts here appear unusually loud" in page_text(accept(browse, preview))
 
     survey, first = Survey.objects.get(), Passby.objects.order_by("pk").first()
     assert (survey.started_on, survey.microphone.distance_ft) == (date(2026, 10, 14), 25)

@@ -98,6 +98,11 @@ def test_a_sample_of_only_loud_vehicles_withholds_shares_and_gains():
     assert (result.lead.share_dm, result.lead.verdict, result.total_gain_db) == (None, None, None)
 
 
+def test_a_kind_of_car_with_no_normal_one_is_repaired_to_the_other_cars():
+    gain = assessed(fleet("CAR", normal=[70] * 90) + fleet("LT", defective=[80] * 10)).exhaust_gain
+    assert (gain.unchanged, gain.gain_db) == ((), pytest.approx(2.788, abs=0.0005))  # 10 lg(190 / 100)
+
+
 def test_the_exhaust_gain_is_of_all_vehicles_each_repaired_to_its_own_kind():
     # In units of 10^7: before, 90 + 100 + 10 + 100 + 100 = 400. After, 90 + 10 + 10 + 10 + 100 = 220.
     rows = (
