@@ -115,7 +115,7 @@ def _first_caveats(result: Result) -> list[str]:
 def _add_charts(document: Document, result: Result) -> None:
     """The lead group, and each other group that has a point on the bands."""
     assessment = result.assessment
-    others = [g for g in assessment.groups.values() if g.dm_placement and g.ranks and g.code != assessment.lead.code]
+    others = [g for g in assessment.others if g.dm_placement and g.ranks]
     for group in [assessment.lead, *others]:
         charts = [chart for chart in group_charts(group, result.units) if chart.key != "ranks"]
         document.heading(f"Charts: {group_name(group.code, assessment.catalogue)}")

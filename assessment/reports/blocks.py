@@ -61,7 +61,11 @@ class Document:
 
     def section(self, section: Section, level: int = 1) -> None:
         self.heading(section.question, level)
-        self.add("answer", text=section.answer, sticky=bool(section.paragraphs or section.cautions))
+        self.add(
+            "answer",
+            text=section.answer,
+            sticky=any([*section.paragraphs, *section.cautions, *section.charts, *section.tables]),
+        )
         self.paragraphs(*section.paragraphs)
         for kind, items in (("terms", section.points), ("cautions", section.cautions)):
             if items:

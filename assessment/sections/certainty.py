@@ -39,7 +39,7 @@ def intervals_section(result: Result) -> Section:
         ["Gain from gentler driving", Number(driving.gain_db if driving else None, interval=found.driving_gain)],
         ["Possible gain", Number(assessment.total_gain_db, interval=found.total_gain)],
     ]
-    groups = [group for group in assessment.groups.values() if group is lead or group.dm_placement]
+    groups = [lead, *(group for group in assessment.others if group.dm_placement)]
     lines: list[Row] = [
         [name, *(Number(getattr(group.worksheet, line), interval=getattr(group.intervals, line)) for group in groups)]
         for line, name in WORKSHEET_LINES.items()

@@ -39,15 +39,25 @@
 
 #let small(body) = text(8.5pt, fill: muted, body)
 
-#let picture(item) = block(breakable: false, {
+#let picture(item, captioned: true) = block(breakable: false, {
   block(below: 0.5em, strong(item.title))
   if item.file.ends-with(".svg") {
     image(item.file, alt: item.alt, width: 100%)
   } else {
     image(item.file, alt: item.alt, width: 100%, height: 62mm, fit: "contain")
   }
-  block(above: 0.4em, small(item.caption))
+  if captioned { block(above: 0.4em, small(item.caption)) }
 })
+
+// Two to a row. One alone has its caption beside it.
+#let pictures(b) = block(above: 1.3em, grid(
+  columns: (1fr, 1fr),
+  column-gutter: 7mm,
+  row-gutter: 6mm,
+  ..if b.items.len() > 1 { b.items.map(picture) } else {
+    (picture(b.items.first(), captioned: false), align(horizon, text(fill: muted, b.items.first().caption)))
+  },
+))
 
 #let data-table(b) = block(breakable: b.rows.len() > 30 or b.rows.flatten().join().len() + b.note.len() > 2500, above: 1.3em, {
   heading(level: b.level, b.title)
@@ -196,7 +206,7 @@
   list: b => list(..b.items),
   terms: b => terms(hanging-indent: 1.2em, spacing: 0.75em, ..b.items),
   table: data-table,
-  pictures: b => grid(columns: (1fr, 1fr), column-gutter: 7mm, row-gutter: 6mm, ..b.items.map(picture)),
+  pictures: pictures,
   summary: summary,
   blanks: blanks,
   sheet: sheet,
