@@ -1,0 +1,101 @@
+"""The engine-plus-tyre curve of FHWA-PD-97-019: least squares in dB, then the adjustment to an energy mean."""
+
+import math
+from dataclasses import astuple, replace
+
+import numpy as np
+
+from assessment.methods.emission.equations import EngineAndTyres
+from assessment.methods.emission.fits import Doubt, Fit, Fitted, Outcome, Points, coefficients_of
+from assessment.methods.emission.regression import iterate
+from assessment.methods.emission.summaries import energy, energy_mean
+from assessment.methods.emission.vocabulary import GAUSSIAN_FACTOR, Form
+from assessment.methods.levels import Floats
+from surveys.units import Units
+
+Z_95 = 1.96  # the report's band is normal, not t
+C_ALONE, ALL_THREE = slice(2, 3), slice(0, 3)
+# The project's own. The engine's share of the energy is taken at the lowest speed measured.
+HIDDEN_SHARE, FAINT_SHARE = 0.01, 0.25
+WIDEST_C_INTERVAL_DB = 40.0
+
+
+def delta_e_db(residual_db: Floats) -> float:
+    """How far the residuals' energy mean lies above their mean, which is not 0 for this curve."""
+    return energy_mean(residual_db) - float(residual_db.mean())
+
+
+def fit_engine_floor(points: Points, national: EngineAndTyres) -> Fit:
+    """C alone, with A and B borrowed. The borrowed B is an energy mean already, so only C gains dE."""
+    return Fit.of(Form.ENGINE_FLOOR, points, points.shortfall(1) or _fit(points, national, C_ALONE))
+
+
+def fit_engine_and_tyres(points: Points, national: EngineAndTyres) -> Fit:
+    """A, B and C together, starting from the national A and B. Both B and C gain dE."""
+    refusal = points.shortfall(3) or points.weakness
+    return Fit.of(Form.ENGINE_AND_TYRES, points, refusal or _fit(points, national, ALL_THREE))
+
+
+def _solve(points: Points, national: EngineAndTyres, free: slice) -> tuple[EngineAndTyres, Floats] | Outcome:
+    """The curve, and the unit covariance of its free coefficients.
+
+    The mean level at each speed, weighted by its count, has the same solution as the events, and is far shorter.
+    """
+    speed, which, counts = np.unique(points.speed_mph, return_inverse=True, return_counts=True)
+    level, weights = np.bincount(which, weights=points.level_dba) / counts, counts.astype(float)
+    start = np.array(astuple(national))
+    start[2] = np.quantile(points.level_dba, 0.25)
+    if free == ALL_THREE:
+        start[1] += min(0.0, np.average(level - national.level_dba(speed), weights=weights))
+    tried = []
+
+    def equation(values: Floats) -> EngineAndTyres:
+        full = start.copy()
+        full[free] = values
+        return EngineAndTyres(*full.tolist())
+
+    def gradient(values: Floats) -> Floats:
+        tried.append(equation(values))
+        return tried[-1].gradient(speed)[:, free]
+
+    solution = iterate(lambda values: equation(values).level_dba(speed), gradient, start[free], level, weights)
+    if tried[-1].engine_share(speed[[0, -1]]).max() < HIDDEN_SHARE:
+        return Outcome.ENGINE_HIDDEN
+    return (equation(solution.coefficients), solution.unit_covariance) if solution else Outcome.NO_CONVERGENCE
+
+
+def _fit(points: Points, national: EngineAndTyres, free: slice) -> Fitted | Outcome:
+    solved = _solve(points, national, free)
+    if isinstance(solved, Outcome):
+        return solved
+    mean, unit_covariance = solved
+    residual = points.level_dba - mean.level_dba(points.speed_mph)
+    freedom = len(points) - len(unit_covariance)
+    variance = float(residual @ residual) / freedom
+    covariance = np.zeros((3, 3))
+    covariance[free, free] = variance * unit_covariance
+    coefficients = coefficients_of(dict([*mean.coefficients(Units.US).items()][free]), covariance[free, free], freedom)
+    if coefficients["c_db"].interval.width > WIDEST_C_INTERVAL_DB:
+        return Outcome.ENGINE_HIDDEN
+    borrowed = free == C_ALONE
+    if not borrowed and coefficients["a_db_per_decade"].interval.low <= 0:
+        return Outcome.TYRES_HIDDEN
+    adjustment, energies = delta_e_db(residual), energy(residual)
+    doubts = {
+        Doubt.ENGINE_FAINT: mean.engine_share(points.speed_mph.min()) < FAINT_SHARE,
+        Doubt.TYRES_BORROWED: borrowed,
+    }
+    adjusted = replace(mean, b_db=mean.b_db + (0 if borrowed else adjustment), c_db=mean.c_db + adjustment)
+    return Fitted(
+        curve=points.curve(adjusted),
+        unadjusted=mean,
+        adjustment_db=adjustment,
+        standard_error_db=math.sqrt(variance),
+        points_fitted=len(points),
+        coefficients=coefficients,
+        covariance=covariance,
+        multiplier=Z_95,
+        adjustment_variance=float(residual.var(ddof=1) * energies.var(ddof=1) / (len(points) * energies.mean() ** 2)),
+        doubts=(*points.doubts, *(doubt for doubt, holds in doubts.items() if holds)),
+        gaussian_adjustment_db=GAUSSIAN_FACTOR * variance,
+    )

@@ -1,0 +1,59 @@
+"""Speeds from a radar or from timing marks, and the wind across the road."""
+
+import math
+from enum import StrEnum
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from assessment.methods.levels import Floats
+
+MPH_PER_FOOT_PER_SECOND = 3600 / 5280
+
+
+class Weighting(StrEnum):
+    """How the mean speeds before and after a mark make the speed at it."""
+
+    BY_DISTANCE = "by_distance"  # FHWA-PD-97-019's example, generalised; reads low just after a standing start
+    BY_TIME = "by_time"  # exact for constant acceleration
+
+
+def radar_speed(reading: ArrayLike, angle_deg: ArrayLike) -> Floats:
+    """The true speed, in the reading's unit, for a beam at an angle to the vehicle's path: reading / cos θ."""
+    angle = np.asarray(angle_deg, dtype=float)
+    if not (abs(angle) < 90).all():
+        raise ValueError("The angle between the radar and the road must be under 90°.")
+    return np.asarray(reading, dtype=float) / np.cos(np.radians(angle))
+
+
+def timed_speed_mph(distance_ft: ArrayLike, duration_s: ArrayLike) -> Floats:
+    """The mean speed between two marks. A missing duration gives a missing speed (NaN)."""
+    distance, duration = np.asarray(distance_ft, dtype=float), np.asarray(duration_s, dtype=float)
+    if (distance <= 0).any() or (duration <= 0).any():
+        raise ValueError("Timing marks must run forwards in both distance and time.")
+    return distance / duration * MPH_PER_FOOT_PER_SECOND
+
+
+def speeds_at_marks_mph(
+    marks_ft: ArrayLike, times_s: ArrayLike, weighting: Weighting = Weighting.BY_DISTANCE
+) -> tuple[float | None, ...]:
+    """One vehicle's speed at each mark, from the times at which it crossed them.
+
+    A missed mark (None or NaN) has no speed, and its neighbours reach across it. Nor have the first and last.
+    """
+    marks, times = np.asarray(marks_ft, dtype=float), np.asarray(times_s, dtype=float)
+    if marks.ndim != 1 or marks.shape != times.shape:
+        raise ValueError("Give one time for each mark.")
+    timed = np.flatnonzero(np.isfinite(times) & np.isfinite(marks))
+    lengths, durations = np.diff(marks[timed]), np.diff(times[timed])
+    means = timed_speed_mph(lengths, durations)
+    spans = lengths if weighting is Weighting.BY_DISTANCE else durations
+    speeds = np.full(len(marks), np.nan)
+    speeds[timed[1:-1]] = (spans[1:] * means[:-1] + spans[:-1] * means[1:]) / (spans[:-1] + spans[1:])
+    return tuple(None if math.isnan(speed) else speed for speed in speeds.tolist())
+
+
+def crosswind_mph(wind_mph: Floats, direction_deg: Floats) -> Floats:
+    """Positive from the road to the microphone, which is direction 0. A calm needs no direction."""
+    with np.errstate(invalid="ignore"):
+        return np.where(wind_mph == 0, 0.0, np.round(wind_mph * np.cos(np.radians(direction_deg)), 6))
