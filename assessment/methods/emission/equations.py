@@ -15,8 +15,8 @@ from assessment.methods.levels import Floats
 from surveys.units import Units
 
 
-def lg(speed_mph: ArrayLike) -> Floats:
-    return np.log10(np.asarray(speed_mph, dtype=float))
+def lg(values: ArrayLike) -> Floats:
+    return np.asarray(np.log10(np.asarray(values, dtype=float)))
 
 
 def powers_of_lg(speed_mph: Floats, terms: int) -> Floats:
@@ -96,7 +96,7 @@ class EnergyQuadratic:
 
     def level_dba(self, speed_mph: ArrayLike) -> Floats:
         energies = self.energy(speed_mph)
-        return 10 * np.log10(np.where(energies > 0, energies, np.nan)) + self.offset_db
+        return 10 * lg(np.where(energies > 0, energies, np.nan)) + self.offset_db
 
     def gradient(self, speed_mph: Floats) -> Floats:
         return DB_PER_LN * powers_of_lg(speed_mph, 3) / self.energy(speed_mph)[:, None]

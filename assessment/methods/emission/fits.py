@@ -181,4 +181,4 @@ class Fit:
     def residual_db(self, points: Points) -> Floats:
         """About the curve, or about a flat line if there is none; shifted to a mean of 0."""
         residual = points.level_dba - (self.fitted.curve.level_dba(points.speed_mph) if self.fitted else 0)
-        return residual - residual.mean()
+        return residual - float(residual.mean())

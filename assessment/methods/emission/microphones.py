@@ -52,6 +52,10 @@ class Passages:
         np.minimum.at(least, self.event[among], values[among])
         return least
 
+    def first(self, among: Bools) -> Ints:
+        """Each event's first chosen row. Every event must have one."""
+        return self.least(np.arange(len(among), dtype=float), among).astype(np.intp)
+
     def mean(self, values: Floats, among: Bools) -> Floats:
         """For each event, the arithmetic mean of the chosen rows, or NaN if it has none."""
         totals = np.bincount(self.event[among], weights=values[among], minlength=self.count)

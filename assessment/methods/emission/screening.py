@@ -37,7 +37,8 @@ def contamination_db(*, background_below_db: float, neighbour_ft: float = math.i
 
 def separation_needed_ft(louder_db: ArrayLike) -> Floats:
     """Calveno's 400 ft from an equally loud vehicle and 1,000 ft from one 10 dB louder; 6 dB a doubling otherwise."""
-    return np.maximum(400.0, 1000.0 * 10 ** ((np.asarray(louder_db, dtype=float).clip(max=100) - 10) / 20))
+    beyond_10_db = np.asarray(louder_db, dtype=float).clip(-100, 100) - 10
+    return np.asarray(np.maximum(400.0, 1000.0 * 10 ** (beyond_10_db / 20)))
 
 
 @dataclass(frozen=True, eq=False)
@@ -111,11 +112,15 @@ class _Peaks:
         return cls(rise, above, np.fmin(measured, noted), both | ~np.isnan(noted))
 
 
+def _for_cruise_check(events: Events, preset: Preset) -> Bools:
+    return events.flow.among(Flow.CRUISING) & (preset.flow is Flow.STOP)
+
+
 def _first_rule_broken(
     events: Events, classes: Labels, peaks: _Peaks, preset: Preset, options: Options
 ) -> NDArray[np.int8]:
     """Comparisons with NaN are false, so what was not recorded breaks no rule."""
-    flows = ("", preset.flow or "", Flow.CRUISING if preset.flow is Flow.STOP else "")
+    cruise_check = _for_cruise_check(events, preset)
     lowest, steepest = preset.grade_percent
     broken: dict[Reason, Callable[[], Bools]] = {
         Reason.NO_LEVEL: lambda: ~_within(events.lmax_dba, LEVEL_RANGE_DBA),
@@ -123,7 +128,7 @@ def _first_rule_broken(
         Reason.NO_CLASS: lambda: classes.among(""),
         Reason.CLASS_NOT_COVERED: lambda: ~classes.among(*preset.classes),
         Reason.SUBTYPE_LEFT_OUT: lambda: events.subtype.among(*options.subtypes_left_out),
-        Reason.OTHER_FLOW: lambda: ~events.flow.among(*flows),
+        Reason.OTHER_FLOW: lambda: ~events.flow.among("", preset.flow or "") & ~cruise_check,
         Reason.GRADE: lambda: (events.grade_percent < lowest) | (events.grade_percent > steepest),
         Reason.FLAGGED: lambda: events.flagged,
         Reason.OVERLOAD: lambda: events.overload,
@@ -136,7 +141,7 @@ def _first_rule_broken(
         Reason.RISE_OR_FALL: lambda: peaks.rise_or_fall_db < preset.least_rise_db,
         Reason.BACKGROUND: lambda: peaks.above_background_db < preset.least_above_background_db,
         Reason.FAR_MICROPHONE: lambda: (peaks.quality < 2) & (events.distance_ft > REFERENCE_FT + SAME_POSITION_FT),
-        Reason.PEAK_NOT_RECORDED: lambda: ~peaks.both_sides_known,
+        Reason.PEAK_NOT_RECORDED: lambda: ~peaks.both_sides_known & ~cruise_check,
     }
     rules = set(preset.rules) - options.waived | (
         {Reason.PEAK_NOT_RECORDED} if options.require_rise_and_fall else set()
@@ -163,11 +168,10 @@ def screen(events: Events, preset: Preset, options: Options) -> Screened:
     reference = passages.closest(events, REFERENCE_FT)
     heard = reference & has_level
     verdict = np.nan_to_num(passages.least(own.astype(float), heard), posinf=CODE[Reason.NO_LEVEL])
-    first = passages.least(np.arange(len(events), dtype=float), reference).astype(np.intp)
+    first = passages.first(heard | (reference & (verdict == CODE[Reason.NO_LEVEL])[passages.event]))
     codes = np.where(reference, CODE[Reason.AVERAGED], CODE[Reason.OTHER_MICROPHONE]).astype(np.int8)
     codes[first] = verdict
-    if preset.flow is Flow.STOP:
-        codes[(codes == CODE[Reason.KEPT]) & events.flow.among(Flow.CRUISING)] = CODE[Reason.CRUISE_CHECK]
+    codes[(codes == CODE[Reason.KEPT]) & _for_cruise_check(events, preset)] = CODE[Reason.CRUISE_CHECK]
 
     near = ~reference & (own == CODE[Reason.KEPT]) & (abs(distance - NEAR_FT) <= NEAR_WITHIN_FT)
     near_dba = np.broadcast_to(np.nan, len(events))

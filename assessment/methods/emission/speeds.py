@@ -23,7 +23,7 @@ def radar_speed(reading: ArrayLike, angle_deg: ArrayLike) -> Floats:
     angle = np.asarray(angle_deg, dtype=float)
     if not (abs(angle) < 90).all():
         raise ValueError("The angle between the radar and the road must be under 90°.")
-    return np.asarray(reading, dtype=float) / np.cos(np.radians(angle))
+    return np.asarray(np.asarray(reading, dtype=float) / np.cos(np.radians(angle)))
 
 
 def timed_speed_mph(distance_ft: ArrayLike, duration_s: ArrayLike) -> Floats:
@@ -31,7 +31,7 @@ def timed_speed_mph(distance_ft: ArrayLike, duration_s: ArrayLike) -> Floats:
     distance, duration = np.asarray(distance_ft, dtype=float), np.asarray(duration_s, dtype=float)
     if (distance <= 0).any() or (duration <= 0).any():
         raise ValueError("Timing marks must run forwards in both distance and time.")
-    return distance / duration * MPH_PER_FOOT_PER_SECOND
+    return np.asarray(distance / duration * MPH_PER_FOOT_PER_SECOND)
 
 
 def speeds_at_marks_mph(

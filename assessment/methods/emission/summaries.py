@@ -16,7 +16,7 @@ NO_SPREAD = 1e-9
 
 
 def energy(level_db: ArrayLike) -> Floats:
-    return np.exp(np.asarray(level_db, dtype=float) / DB_PER_LN)
+    return np.asarray(np.exp(np.asarray(level_db, dtype=float) / DB_PER_LN))
 
 
 def energy_mean(level_db: ArrayLike, weights: ArrayLike | None = None) -> float:
