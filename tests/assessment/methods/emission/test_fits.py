@@ -140,10 +140,23 @@ def test_calgrade_is_recovered_from_trucks_that_follow_it():
     assert found == pytest.approx(10 * np.log10(calgrade_energy(speeds)), abs=0.1)
 
 
-def test_the_grade_band_holds_the_true_curve_about_95_times_in_100():
-    bands = np.array([fit_grade(points(*climbing(seed, 200))).fitted.band(35) for seed in range(300)])[..., 0]
-    true = 10 * np.log10(calgrade_energy(35))
-    assert ((bands[:, 0] < true) & (true < bands[:, 1])).mean() == pytest.approx(0.95, abs=0.04)
+@pytest.mark.parametrize(
+    ("fit", "true_dba", "least"),
+    [
+        (fit_log_linear, lambda speed: 50 + 19 * np.log10(speed), 0.88),
+        (fit_speed_bands, lambda speed: 50 + 19 * np.log10(speed), 0.92),
+        (fit_grade, lambda speed: 10 * np.log10(calgrade_energy(speed)), 0.92),
+        (all_three, lambda speed: engine_and_tyres(speed, 35.88, 21.02, 78), 0.92),
+        (engine_floor, lambda speed: engine_and_tyres(speed, 35.88, 21.02, 78), 0.82),
+    ],
+)
+def test_how_often_the_band_holds_the_true_curve(fit, true_dba, least):
+    generator, held = np.random.default_rng(11), []
+    for _ in range(300):
+        speed = generator.uniform(10, 65, 200)
+        low, high = fit(points(speed, true_dba(speed) + generator.normal(-0.1151 * 2.5**2, 2.5, 200))).fitted.band(30)
+        held.append(low[0] < true_dba(30) < high[0])
+    assert least <= np.mean(held) <= 0.99
 
 
 @pytest.mark.parametrize("fit", EVERY_FIT)
