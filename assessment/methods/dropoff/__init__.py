@@ -1,0 +1,66 @@
+"""How traffic noise falls with distance. See docs/dropoff-methods.md.
+
+"Report 540" is K. R. Agent and C. V. Zegeer, Propagation of Traffic Noise, Kentucky DOT Research Report 540 (1980).
+Start from `study_runs`, `vehicle_rates`, `speaker_rates`, `published_rate` or `at_homes`.
+"""
+
+from assessment.methods.dropoff.calculator import Carried, Rate, RateKind, Rule, published_rate
+from assessment.methods.dropoff.choosing import StreamLevel
+from assessment.methods.dropoff.effects import Effects, Scatter, VolumeClass, WindClass
+from assessment.methods.dropoff.fitting import Curve, Line, MeanRate
+from assessment.methods.dropoff.ground import Ground
+from assessment.methods.dropoff.homes import AtHome, Home, HomeCaveat, HourAtHome, Reach, VehiclesAtHome, at_homes
+from assessment.methods.dropoff.loudspeaker import Band, SpeakerRate, SpeakerReading, SpeakerTest, speaker_rates
+from assessment.methods.dropoff.rates import DistanceBasis, Origin, RunRates, run_rates
+from assessment.methods.dropoff.runs import MPH_PER_KNOT, Reading, Run, Setup, StreamDescriptor, Volume, wind_vector_kn
+from assessment.methods.dropoff.study import Findings, Study, StudyOutcome, study_runs
+from assessment.methods.dropoff.vehicles import Heard, Pair, PairRates, VehicleRates, vehicle_rates
+
+__all__ = [
+    "MPH_PER_KNOT",
+    "AtHome",
+    "Band",
+    "Carried",
+    "Curve",
+    "DistanceBasis",
+    "Effects",
+    "Findings",
+    "Ground",
+    "Heard",
+    "Home",
+    "HomeCaveat",
+    "HourAtHome",
+    "Line",
+    "MeanRate",
+    "Origin",
+    "Pair",
+    "PairRates",
+    "Rate",
+    "RateKind",
+    "Reach",
+    "Reading",
+    "Rule",
+    "Run",
+    "RunRates",
+    "Scatter",
+    "Setup",
+    "SpeakerRate",
+    "SpeakerReading",
+    "SpeakerTest",
+    "StreamDescriptor",
+    "StreamLevel",
+    "Study",
+    "StudyOutcome",
+    "VehicleRates",
+    "VehiclesAtHome",
+    "Volume",
+    "VolumeClass",
+    "WindClass",
+    "at_homes",
+    "published_rate",
+    "run_rates",
+    "speaker_rates",
+    "study_runs",
+    "vehicle_rates",
+    "wind_vector_kn",
+]

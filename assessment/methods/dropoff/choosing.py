@@ -1,0 +1,112 @@
+"""Which of a site's measurements speak for a home. The rules are the project's own."""
+
+import math
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from statistics import fmean
+
+from assessment.methods.dropoff.calculator import HIGH_RECEIVER_FT, Rate, RateKind
+from assessment.methods.dropoff.fitting import Curve, grouped
+from assessment.methods.dropoff.ground import Absorption
+from assessment.methods.dropoff.rates import run_rates, site_curves
+from assessment.methods.dropoff.runs import Run, Setup, StreamDescriptor, check_finite, check_position
+from assessment.methods.dropoff.vehicles import VehicleRates
+from assessment.methods.levels import Distribution
+from surveys.conditions import EPA_HEIGHT_FT
+
+Measured = tuple[Setup, Rate]
+
+
+@dataclass(frozen=True)
+class StreamLevel:
+    """The Leq of the whole traffic at one place: an hour of a log, say."""
+
+    leq_dba: float
+    distance_ft: float
+    height_ft: float = EPA_HEIGHT_FT
+
+    def __post_init__(self) -> None:
+        check_position(self.distance_ft, self.height_ft)
+        check_finite(self.leq_dba)
+
+
+def is_high(height_ft: float) -> bool:
+    return height_ft > HIGH_RECEIVER_FT
+
+
+def suits(setup: Setup, home: Setup) -> bool:
+    """Both above 10 ft, or both lower and over ground of one kind. Unrecorded ground is of any kind."""
+    if is_high(setup.height_ft) or is_high(home.height_ft):
+        return is_high(setup.height_ft) == is_high(home.height_ft)
+    return not (setup.ground and home.ground) or Absorption.of(setup.ground) == Absorption.of(home.ground)
+
+
+def stream_candidates(runs: Sequence[Run]) -> list[Measured]:
+    """The Leq rate of each calm run. A set-up with none gives the rate of its site curve."""
+    leq = StreamDescriptor.LEQ
+    own = [(each.setup, each.curves[leq], 1) for each in run_rates(runs) if not each.run.too_windy]
+    rated = {setup for setup, curve, _ in own if curve.steps}
+    pooled = [(setup, curve, 0) for setup, curve in site_curves(runs, leq).items() if setup not in rated]
+    return [(setup, rate) for setup, curve, n in own + pooled if (rate := _stream_rate(curve, n))]
+
+
+def _stream_rate(curve: Curve, n: int) -> Rate | None:
+    if curve.db_per_doubling is None:
+        return None
+    return Rate(curve.db_per_doubling, n=n, between_ft=(curve.points[0].distance_ft, curve.points[-1].distance_ft))
+
+
+def vehicle_candidates(rates: VehicleRates | None) -> list[Measured]:
+    return [
+        (
+            span.pair.far_setup,
+            Rate(
+                span.mean.db_per_doubling,
+                RateKind.VEHICLE,
+                n=span.mean.n,
+                between_ft=(span.pair.near_ft, span.pair.far_ft),
+            ),
+        )
+        for span in (rates.spans if rates else ())
+    ]
+
+
+def measured_rate(candidates: Iterable[Measured], home: Setup) -> Rate | None:
+    """The mean rate at the set-up most like the home. None if none suits it, or the level did not fall there."""
+    suitable = grouped((setup, rate) for setup, rate in candidates if suits(setup, home))
+    if not suitable:
+        return None
+    rates = suitable[min(suitable, key=lambda setup: _unlikeness(setup, home))]
+    mean = fmean([rate.db_per_doubling for rate in rates], [rate.n or 1 for rate in rates])
+    ends_ft = [end for rate in rates for end in rate.between_ft or ()]
+    n = sum(rate.n for rate in rates)
+    return Rate(mean, rates[0].kind, n=n, between_ft=(min(ends_ft), max(ends_ft))) if mean > 0 else None
+
+
+def _unlikeness(setup: Setup, home: Setup) -> tuple[bool, float, Setup]:
+    return setup.ground != home.ground, abs(setup.height_ft - home.height_ft), setup
+
+
+def level_from_runs(runs: Iterable[Run], home: Setup, distance_ft: float) -> StreamLevel | None:
+    """The energy mean of the calm runs' Leq at the closest microphone that suits the home.
+
+    If none suits it, the one nearest the road, which the ground has changed least.
+    """
+    places = grouped(
+        ((reading.setup, reading.distance_ft), reading.leq_dba)
+        for run in runs
+        if not run.too_windy
+        for reading in run.readings
+        if reading.in_order and reading.leq_dba is not None
+    )
+    if not places:
+        return None
+
+    def remoteness(place: tuple[Setup, float]) -> tuple[object, ...]:
+        setup, its_ft = place
+        apart = (False, abs(math.log2(its_ft / distance_ft))) if suits(setup, home) else (True, its_ft)
+        return *apart, _unlikeness(setup, home), its_ft
+
+    setup, its_ft = min(places, key=remoteness)
+    leq_dba = Distribution.of([(level, level, level, 1) for level in places[setup, its_ft]]).lave
+    return None if leq_dba is None else StreamLevel(leq_dba, its_ft, setup.height_ft)
