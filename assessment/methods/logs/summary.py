@@ -1,0 +1,143 @@
+"""A log overall, by clock hour, and as day-night levels."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass
+from datetime import datetime, time, timedelta
+from enum import StrEnum
+
+import numpy as np
+
+from assessment.methods.logs.descriptors import Descriptors, describe, energy_mean, weighed_levels
+from assessment.methods.logs.history import History
+from assessment.methods.logs.stamps import Span
+from assessment.methods.logs.wall_clock import WallClock
+
+HOUR, DAY = timedelta(hours=1), timedelta(days=1)
+DAYTIME_FROM, NIGHT_FROM = time(7), time(22)
+DAYTIME_HOURS, NIGHT_HOURS, NIGHT_PENALTY_DB = 15.0, 9.0, 10.0
+# The project's own: a day is whole if this much of its daytime and of its night has a level.
+WHOLE_DAY = 0.95
+
+
+class LogCaveat(StrEnum):
+    NO_LEVELS = "no sample has a level"
+    MAXIMA_ONLY = "only LAFmax, so no LAeq and no percentiles"
+    NO_MAXIMA = "no LAFmax, so the highest level understates the maximum"
+    COARSE = "steps above 1 s, so the percentiles are of intervals"
+    GAPS = "gaps"
+    OVERLOADS = "overloads"
+    REORDERED = "the rows were out of order"
+
+
+class LdnOutcome(StrEnum):
+    CALENDAR_DAYS = "whole calendar days"
+    FIRST_24_HOURS = "the first 24 hours"
+    NO_WHOLE_DAY = "no whole day"
+    NO_CLOCK = "no local time"
+    NO_MEAN = "no LAeq"
+
+
+@dataclass(frozen=True)
+class Hour:
+    start: datetime  # local; the hour that repeats at the end of summer time comes twice
+    window: Span
+    levels: Descriptors
+
+    @property
+    def coverage(self) -> float:
+        """The share of the hour behind its LAeq."""
+        return min(self.levels.seconds / HOUR.total_seconds(), 1.0)
+
+
+@dataclass(frozen=True)
+class Day:
+    start: datetime  # local
+    daytime_dba: float
+    night_dba: float  # without the penalty
+    ldn_dba: float
+
+
+@dataclass(frozen=True)
+class LogSummary:
+    overall: Descriptors
+    hours: tuple[Hour, ...]  # those that have a sample; none without local time
+    days: tuple[Day, ...]  # the whole ones
+    ldn_dba: float | None  # the energy mean of the days
+    ldn_outcome: LdnOutcome
+    gaps: tuple[Span, ...]
+    overloads: tuple[Span, ...]
+    caveats: frozenset[LogCaveat]
+
+
+def summarise(history: History) -> LogSummary:
+    overall = describe(history)
+    hours = tuple(_hours(history, history.clock)) if history.clock else ()
+    days, ldn_outcome = _days(history, hours)
+    applies = {
+        LogCaveat.NO_LEVELS: not len(history),
+        LogCaveat.MAXIMA_ONLY: len(history) and history.mean_series is None,
+        LogCaveat.NO_MAXIMA: len(history) and overall.lmax_dba is None,
+        LogCaveat.COARSE: history.coarse,
+        LogCaveat.GAPS: history.gaps,
+        LogCaveat.OVERLOADS: history.overloads,
+        LogCaveat.REORDERED: history.reordered,
+    }
+    return LogSummary(
+        overall=overall,
+        hours=hours,
+        days=days,
+        ldn_dba=energy_mean(np.array([day.ldn_dba for day in days]), np.ones(len(days))) if days else None,
+        ldn_outcome=ldn_outcome,
+        gaps=history.gaps,
+        overloads=history.overloads,
+        caveats=frozenset(caveat for caveat, met in applies.items() if met),
+    )
+
+
+def _hours(history: History, clock: WallClock) -> Iterator[Hour]:
+    for stretch in clock.stretches:
+        at_s = stretch.span.from_s
+        # Each turn goes to the next sample, so a gap of years costs nothing.
+        while at_s < stretch.span.to_s and len(ahead_s := history.start_s[history.rows(Span(at_s, stretch.span.to_s))]):
+            start = stretch.local(max(at_s, ahead_s[0]) + 1e-5).replace(minute=0, second=0, microsecond=0)
+            window = stretch.window(start, start + HOUR)
+            yield Hour(start, window, describe(history, window))
+            at_s = window.to_s
+
+
+def _days(history: History, hours: tuple[Hour, ...]) -> tuple[tuple[Day, ...], LdnOutcome]:
+    if history.mean_series is None:
+        return (), LdnOutcome.NO_MEAN
+    if (clock := history.clock) is None:
+        return (), LdnOutcome.NO_CLOCK
+    midnights = sorted({hour.start.replace(hour=0) for hour in hours})
+    if days := tuple(day for start in midnights if (day := _day(history, clock, start))):
+        return days, LdnOutcome.CALENDAR_DAYS
+    if day := _day(history, clock, clock.local(float(history.start_s[0]))):
+        return (day,), LdnOutcome.FIRST_24_HOURS
+    return (), LdnOutcome.NO_WHOLE_DAY
+
+
+def _day(history: History, clock: WallClock, start: datetime) -> Day | None:
+    """The 24 clock hours from `start`, or None unless they are whole."""
+
+    def level(begins: time, hours: float) -> float | None:
+        firsts = [datetime.combine(start.date() + offset * DAY, begins) for offset in (-1, 0, 1)]
+        windows = [
+            window
+            for first in firsts
+            for window in clock.windows(max(first, start), min(first + hours * HOUR, start + DAY))
+        ]
+        parts = [weighed_levels(history, window) for window in windows]
+        covered_s = math.fsum(weight_s.sum() for _, weight_s in parts)
+        if not covered_s or covered_s < WHOLE_DAY * sum(window.seconds for window in windows):
+            return None
+        levels, weights_s = map(np.concatenate, zip(*parts, strict=True))
+        return energy_mean(levels, weights_s)
+
+    daytime, night = level(DAYTIME_FROM, DAYTIME_HOURS), level(NIGHT_FROM, NIGHT_HOURS)
+    if daytime is None or night is None:
+        return None
+    ldn = energy_mean(np.array([daytime, night + NIGHT_PENALTY_DB]), np.array([DAYTIME_HOURS, NIGHT_HOURS]))
+    return Day(start, daytime, night, ldn)
