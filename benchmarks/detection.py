@@ -153,7 +153,7 @@ def main() -> None:
     detection_row("120; background 58 dB", roads(120, background_dba=58))
     detection_row("120; 10 bangs an hour", roads(120, bangs_per_hour=10))
 
-    columns = (
+    measures = (
         "Right",
         "Got own peak",
         "Of separated vehicles",
@@ -161,7 +161,7 @@ def main() -> None:
         "Marked sure",
         "Sure and right",
     )
-    heading(f"Matching in {chosen.trials} simulated surveys", "Vehicles an hour", "Offsets found; wrong", *columns)
+    heading(f"Matching in {chosen.trials} simulated surveys", "Vehicles an hour", "Offsets found; wrong", *measures)
     for volume, hours in by_volume.items():
         matching_row(f"{volume:,}", hours, random)
     matching_row("120; taps scatter by 1.5 s", by_volume[120], random, scatter_s=1.5)

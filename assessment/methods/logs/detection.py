@@ -41,7 +41,7 @@ OUTCOMES = {
 
 class PeakFlag(StrEnum):
     OVERLAP = "the level fell under 6 dB between this peak and its neighbour"
-    TWIN = "two close tops, taken as one vehicle"
+    TWIN = "two tops, taken as one vehicle"
     OVERLOAD = "the meter was overloaded"
     CUT_OFF = "a gap or an end of the log hides part of it"
     BRIEF = "too brief for a vehicle"

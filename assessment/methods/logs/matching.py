@@ -126,7 +126,7 @@ def _choose(options: Sequence[Options]) -> dict[int, int]:
         if tap not in chosen and peak not in taken:
             chosen[tap] = peak
             taken.add(peak)
-    return chosen
+    return dict(sorted(chosen.items()))
 
 
 def _matches(

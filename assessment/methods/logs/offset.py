@@ -123,17 +123,22 @@ def _log_odds(taps_s: Floats, taps_per_second: Floats, peaks_s: Floats, alignmen
 
 
 def refitted(alignment: Alignment, taps_s: Floats, their_peaks_s: Floats, *, keep_offset: bool) -> Alignment:
-    """From taps that have been matched."""
+    """From three or more ascending taps that have been matched."""
     gaps_s = their_peaks_s - taps_s
     if not keep_offset:
-        pivot_s, drift = float(taps_s.mean()), 0.0
-        if np.ptp(taps_s) > DRIFT_FROM_S:
-            from_pivot_s = taps_s - pivot_s
-            slope = float(from_pivot_s @ gaps_s / (from_pivot_s @ from_pivot_s))
-            error = np.std(gaps_s - slope * from_pivot_s, ddof=2) / math.sqrt(from_pivot_s @ from_pivot_s)
-            drift = slope if abs(slope) > DRIFT_ERRORS * error else 0.0
+        pivot_s, drift = float(taps_s.mean()), _drift(taps_s, gaps_s, alignment.scatter_s)
         offset_s = float(np.median(gaps_s - drift * (taps_s - pivot_s)))
         alignment = Alignment(offset_s, drift=drift, pivot_s=pivot_s)
     # 1.4826 turns a median absolute deviation into a standard deviation.
     scatter_s = 1.4826 * np.median(np.abs(their_peaks_s - alignment.on_log(taps_s)))
     return replace(alignment, scatter_s=float(np.clip(scatter_s, *SCATTER_RANGE_S)))
+
+
+def _drift(taps_s: Floats, gaps_s: Floats, scatter_s: float) -> float:
+    """From the medians of the first and last thirds, which a few late taps cannot tilt."""
+    third = len(taps_s) // 3
+    if np.ptp(taps_s) <= DRIFT_FROM_S:
+        return 0.0
+    apart_s, change_s = (float(np.median(each[-third:]) - np.median(each[:third])) for each in (taps_s, gaps_s))
+    error_s = scatter_s * math.sqrt(math.pi / third)  # of the difference of two medians
+    return change_s / apart_s if abs(change_s) > DRIFT_ERRORS * error_s and apart_s > DRIFT_FROM_S / 3 else 0.0

@@ -20,6 +20,8 @@ CLEARANCE_DB, CLEARANCE_JITTERS, NEARBY_S = (5.0, 10.0), 5.5, 10
 DIP_DB, DIP_JITTERS = (3.0, 6.0), 3.5
 # Tops no further apart than this need the deeper dip whatever the jitter.
 WAVER_S = 2.0
+# Two tops of one peak may be two vehicles if they are this close in level, with half the dip that would part them.
+TWIN_DB = 6.0
 # The lower quartile of the size of white noise's second difference, in standard deviations: 0.3186 √6.
 JITTER_QUARTILE = 0.7805
 # Levels and times are compared with this much grace, since 70.1 - 64.1 is under 6 in binary.
@@ -29,7 +31,7 @@ GRACE = 1e-4
 @dataclass(frozen=True, eq=False)
 class Peaks:
     rows: Indices
-    twin: Flags  # a second top, behind a dip that could have parted two vehicles, was taken as part of this one
+    twin: Flags  # a second top, which may be a second vehicle, was taken as part of this one
 
 
 def find_peaks(start_s: Floats, level: Floats, resumes: Indices, step_s: float) -> Peaks:
@@ -95,7 +97,10 @@ def _join(at_s: Floats, tops: Floats, troughs: Floats, dips_db: Floats) -> tuple
             kept.append(index)
             twin.append(False)
         else:
-            twin[-1] |= depth_db >= dip_db
+            if abs(top - last_top) <= TWIN_DB:
+                twin[-1] |= depth_db >= (dip_db / 2 if apart_s > WAVER_S + GRACE else dip_db)
+            elif top > last_top:
+                twin[-1] = False
             if top <= last_top:
                 continue
             kept[-1] = index

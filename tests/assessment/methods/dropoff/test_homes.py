@@ -1,0 +1,151 @@
+"""Levels at a home, from made-up traffic and arithmetic by hand."""
+
+import math
+
+import pytest
+
+from assessment.methods.dropoff import (
+    Ground,
+    Heard,
+    Home,
+    HomeCaveat,
+    RateKind,
+    Reading,
+    Rule,
+    Run,
+    StreamLevel,
+    at_homes,
+    vehicle_rates,
+)
+from assessment.methods.obstacles import Obstacle
+from assessment.methods.scenarios import Scenario
+from surveys.conditions import Kinds, Selection
+from surveys.meters import Response
+from tests.assessment.methods.vehicles import DEFECTIVE, UNJUDGED, assessed, cars, energy, lave
+
+TRAFFIC = cars([68] * 90) + cars([84] * 10, DEFECTIVE)
+LAWN = Home(100, 5, Ground.SHORT_GRASS)
+
+
+def at(home=LAWN, site=None, **options):
+    (result,) = at_homes([home], site or assessed(TRAFFIC), **options)
+    return result
+
+
+def run(near_dba, far_dba, height_ft=5, ground=Ground.SHORT_GRASS, **conditions):
+    readings = Reading(25, height_ft, ground, leq_dba=near_dba), Reading(200, height_ft, ground, leq_dba=far_dba)
+    return Run("run", readings, **conditions)
+
+
+def measured(rate, near_ft=25):
+    return vehicle_rates(Heard("1", near_ft * 2**n, 5, 80 - n * rate, Ground.SHORT_GRASS) for n in (0, 1, 2))
+
+
+def test_vehicles_fall_by_the_published_six_decibels():
+    result = at(threshold_dba=70, vehicles_per_hour=300)
+    vehicles, now = result.vehicles, result.vehicles.now
+    assert (now.ordinary_dba, now.loud_dba) == pytest.approx((68 - 12, 84 - 12), abs=0.005)
+    assert (now.per_1000, now.per_hour) == (100, 30)
+    assert (vehicles.rate.rule, vehicles.after, vehicles.caveats) == (Rule.SINGLE_VEHICLE, None, set())
+    assert (result.hourly, result.vehicles_withheld) == (None, None)
+
+
+def test_the_loud_vehicle_is_one_in_20():
+    site = assessed(cars(60 + index / 5 for index in range(100)))
+    assert at(Home(25), site).vehicles.now.loud_dba == pytest.approx(79.0, abs=0.005)  # the fifth loudest
+
+
+def test_each_kind_of_rate_keeps_to_its_own_levels():
+    only_runs = at(runs=[run(70, 61)])
+    assert (only_runs.vehicles.rate.measured, only_runs.hourly.rate.db_per_doubling) == (False, 3)
+    only_vehicles = at(vehicle_rates=measured(7.5), hourly=StreamLevel(70, 25))
+    assert (only_vehicles.vehicles.rate.kind, only_vehicles.vehicles.rate.measured) == (RateKind.VEHICLE, True)
+    assert only_vehicles.vehicles.now.ordinary_dba == pytest.approx(68 - 15)
+    assert (only_vehicles.hourly.rate.rule, only_vehicles.hourly.now_dba) == (Rule.ORDINARY, 70 - 9)
+
+
+def test_the_rate_applies_from_where_the_survey_stood():
+    result = at(site=assessed(TRAFFIC, distance_ft=50), vehicle_rates=measured(7.5))
+    assert result.vehicles.now.ordinary_dba == pytest.approx(68 - 7.5)
+
+
+def test_calm_runs_give_the_hourly_level_from_the_closest_microphone():
+    hourly = at(runs=[run(70, 58), run(74, 56), run(90, 90, wind_kn=14)]).hourly
+    assert (hourly.rate.db_per_doubling, hourly.rate.n, hourly.source.distance_ft) == (5, 2, 200)
+    assert (hourly.now_dba, hourly.error_db) == (pytest.approx(lave([58, 56]) + 5), 2.5)
+
+
+def test_runs_that_were_not_simultaneous_give_the_rate_of_their_curve():
+    runs = [Run("run", (reading,)) for reading in run(70, 58).readings]
+    rate = at(runs=runs).hourly.rate
+    assert (rate.db_per_doubling, rate.measured, rate.n) == (4, True, 0)
+
+
+@pytest.mark.parametrize(
+    ("home", "far_dba", "rule"),
+    [
+        (Home(100, 15, Ground.SHORT_GRASS), 58, Rule.HIGH_RECEIVER),
+        (Home(100, 5, Ground.PAVEMENT), 58, Rule.REFLECTIVE),
+        (LAWN, 71, Rule.ORDINARY),
+    ],
+)
+def test_a_measured_rate_that_does_not_suit_the_home_is_not_used(home, far_dba, rule):
+    hourly = at(home, runs=[run(70, far_dba)]).hourly
+    assert hourly.rate.rule == rule
+    assert HomeCaveat.MEASURED_RATE_UNUSED in hourly.caveats
+    assert (HomeCaveat.OTHER_HEIGHT in hourly.caveats) == (rule == Rule.HIGH_RECEIVER)
+
+
+def test_an_upper_floor_takes_the_high_microphones():
+    hourly = at(Home(100, 15), runs=[run(70, 55), run(70, 61, height_ft=20)]).hourly
+    assert (hourly.rate.db_per_doubling, hourly.now_dba, hourly.caveats) == (3, pytest.approx(64), set())
+
+
+def test_a_far_home_is_warned_of_and_has_a_larger_error():
+    vehicles = at(Home(800), vehicle_rates=measured(6)).vehicles
+    assert vehicles.caveats == {HomeCaveat.OUTSIDE_STUDIED_RANGE, HomeCaveat.BEYOND_MICROPHONES}
+    assert vehicles.error_db == pytest.approx(5 * 1.35)
+
+
+def test_a_scenario_reaches_the_home():
+    scenario = Scenario(repair_share=0.6, calm_db=1)
+    result = at(scenario=scenario, threshold_dba=70, vehicles_per_hour=300, hourly=StreamLevel(70, 25))
+    after = result.vehicles.after
+    assert (after.ordinary_dba, after.loud_dba, after.per_hour) == pytest.approx((55, 55, 12), abs=0.005)
+    change_db = 10 * math.log10(energy([67] * 96 + [83] * 4) / energy([68] * 90 + [84] * 10))
+    assert result.hourly.after_dba == pytest.approx(61 + change_db)
+
+
+def test_removed_vehicles_leave_the_hourly_count():
+    site = assessed(cars([68] * 80) + cars([88] * 20, category="HT"))
+    options = {"threshold_dba": 50, "vehicles_per_hour": 100, "hourly": StreamLevel(70, 25)}
+    after = at(site=site, scenario=Scenario(removed=frozenset({"HT"})), **options).vehicles.after
+    assert (after.per_1000, after.per_hour) == (1000, 80)
+    emptied = at(site=site, scenario=Scenario(removed=frozenset({"HT", "8&6"})), **options)
+    assert (emptied.vehicles.after, emptied.hourly.after_dba) == (None, None)
+
+
+@pytest.mark.parametrize(
+    ("site", "caveat"),
+    [
+        (assessed(TRAFFIC, response=Response.SLOW), HomeCaveat.UNFIT_READINGS),
+        (assessed(TRAFFIC, kinds=Kinds.CARS), HomeCaveat.PART_OF_TRAFFIC),
+        (assessed(cars([68] * 50, UNJUDGED)), HomeCaveat.REPAIR_WITHHELD),
+    ],
+)
+def test_the_surveys_weaknesses_are_passed_on(site, caveat):
+    assert at(site=site, scenario=Scenario(repair_share=1)).vehicles.caveats == {caveat}
+
+
+@pytest.mark.parametrize(
+    ("site", "obstacle"),
+    [
+        (None, Obstacle.TOO_FEW),
+        (assessed(cars([68] * 29)), Obstacle.TOO_FEW),
+        (assessed(TRAFFIC, selection=Selection.LOUD_ONLY), Obstacle.LOUD_ONLY),
+    ],
+)
+def test_vehicles_that_cannot_stand_for_the_traffic_are_withheld(site, obstacle):
+    (result,) = at_homes([LAWN], site, hourly=StreamLevel(70, 25), scenario=Scenario(calm_db=2))
+    assert (result.vehicles, result.vehicles_withheld) == (None, obstacle)
+    assert (result.hourly.now_dba, result.hourly.after_dba) == (61, None)

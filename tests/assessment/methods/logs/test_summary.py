@@ -1,0 +1,146 @@
+"""Levels of a log, overall, by hour and by day."""
+
+import math
+from datetime import datetime
+
+import numpy as np
+import pytest
+
+from assessment.methods.logs import History, LdnOutcome, LogCaveat, Span, describe, summarise
+from tests.assessment.methods.logs.series import seeded_day, steady
+from tests.assessment.methods.vehicles import lave
+
+MIDNIGHT = np.datetime64("2026-01-05")
+NAN = math.nan
+
+
+def four(levels):
+    return levels.laeq_dba, levels.l10_dba, levels.l50_dba, levels.l90_dba
+
+
+def test_a_day_agrees_with_noisemonitor():
+    """The figures are those of noisemonitor 1.0.4's `summary.leq` for the same series."""
+    summary = summarise(steady(seeded_day(), local_time=MIDNIGHT))
+    assert four(summary.overall) == pytest.approx((64.59, 63.2, 54.7, 45.7), abs=0.05)
+    assert four(summary.hours[3].levels) == pytest.approx((56.65, 55.8, 49.0, 46.0), abs=0.05)
+    assert four(summary.hours[12].levels) == pytest.approx((69.47, 68.4, 61.8, 58.8), abs=0.05)
+    (day,) = summary.days
+    assert (day.daytime_dba, day.night_dba) == pytest.approx((66.28, 57.8), abs=0.05)
+    assert summary.ldn_dba == pytest.approx(66.91, abs=0.05)  # 10 lg((15 × 10^6.628 + 9 × 10^6.78) / 24)
+
+
+def test_percentiles_interpolate_between_samples():
+    assert four(describe(steady([50, 80, 60, 70])))[1:] == pytest.approx((77, 65, 53))
+
+
+def test_samples_weigh_by_their_duration():
+    levels = describe(History.of([0, 12, 312], [12, 300, 108], laeq_dba=[80, 50, 60]))
+    assert levels.laeq_dba == pytest.approx(10 * math.log10((12e8 + 300e5 + 108e6) / 420))
+    # In order of level the samples' middles are at 150, 354 and 414 s. Halfway is 282 s.
+    assert levels.l50_dba == pytest.approx(50 + 10 * 132 / 204)
+
+
+def test_no_value_never_enters_a_mean_and_leaves_a_gap():
+    summary = summarise(steady([60, NAN, 532.48, 70, -99.9]))
+    assert (summary.overall.samples, summary.overall.laeq_dba) == (2, pytest.approx(lave([60, 70])))
+    assert summary.gaps == (Span(1, 3), Span(4, 5))
+
+
+def test_missing_stamps_are_a_gap():
+    summary = summarise(History.of([0, 300, 900], 300, laeq_dba=60))
+    assert summary.gaps == (Span(600, 900),)
+    assert summary.caveats == {LogCaveat.GAPS, LogCaveat.COARSE, LogCaveat.NO_MAXIMA}
+
+
+@pytest.mark.parametrize(
+    ("start_s", "step_s"),
+    [([0] * 10 + [1] * 9 + [2] * 11, 0.1), ([0, 1, 1, 3, 4, 6, 6, 7], 1), ([0] * 60 + [60] * 59 + [120] * 60, 1)],
+)
+def test_repeated_stamps_are_all_kept_and_make_no_gap(start_s, step_s):
+    levels = 50.0 + np.arange(len(start_s)) % 17
+    history = History.of(start_s, step_s, laeq_dba=levels)
+    assert (np.diff(history.start_s) > 0).all()
+    assert describe(history).laeq_dba == pytest.approx(lave(levels))
+    assert (len(history), history.gaps) == (len(start_s), ())
+
+
+def test_overloads_are_marked_and_counted():
+    summary = summarise(steady([60, 90, 90, 60, NAN], overload=[0, 1, 1, 0, 1]))
+    assert summary.overloads == (Span(1, 3), Span(4, 5))
+    assert summary.overall.overloaded
+    assert summary.overall.laeq_dba == pytest.approx(lave([60, 90]))
+
+
+def test_only_lafmax_gives_a_maximum_and_only_the_others_give_a_mean():
+    maxima, instants = (summarise(steady([60, 70], series=series)) for series in ("lafmax", "laf"))
+    assert (four(maxima.overall), maxima.overall.lmax_dba) == ((None,) * 4, 70)
+    assert (maxima.caveats, maxima.ldn_outcome) == ({LogCaveat.MAXIMA_ONLY}, LdnOutcome.NO_MEAN)
+    assert (instants.overall.lmax_dba, instants.overall.highest_dba) == (None, 70)
+    assert (instants.overall.laeq_dba, instants.ldn_outcome) == (pytest.approx(lave([60, 70])), LdnOutcome.NO_CLOCK)
+
+
+@pytest.mark.parametrize("levels", [[], [NAN, NAN]])
+def test_a_log_with_no_level_says_so(levels):
+    summary = summarise(steady(levels, local_time=MIDNIGHT))
+    assert LogCaveat.NO_LEVELS in summary.caveats
+    assert (summary.overall.samples, summary.overall.laeq_dba, summary.hours) == (0, None, ())
+
+
+@pytest.mark.parametrize("start_s", [[0, 2, 1, 3], [0, -3600, -7200, -10_800]])
+def test_rows_out_of_order_are_sorted(start_s):
+    history = History.of(start_s, 1, laeq_dba=[50, 51, 52, 53])
+    assert list(history.start_s) == sorted(start_s)
+    assert LogCaveat.REORDERED in summarise(history).caveats
+
+
+def test_a_sample_across_the_hour_is_shared():
+    hours = summarise(steady([60, 70], 3600, local_time=np.datetime64("2026-01-05T08:30"))).hours
+    assert [(hour.start.hour, hour.coverage) for hour in hours] == [(8, 0.5), (9, 1), (10, 0.5)]
+    assert [hour.levels.laeq_dba for hour in hours] == pytest.approx([60, lave([60, 70]), 70])
+
+
+def test_hours_without_a_sample_are_skipped():
+    hours = summarise(History.of([0, 1e9], 1, laeq_dba=60, local_time=MIDNIGHT)).hours
+    assert [hour.start.year for hour in hours] == [2026, 2057]
+
+
+@pytest.mark.parametrize("stamps", ["elapsed", "local"])
+def test_the_end_of_summer_time_gives_an_hour_twice_and_a_whole_day(stamps):
+    minutes = np.concatenate([np.arange(120), np.arange(60, 1440)])
+    start_s = 60.0 * (minutes if stamps == "local" else np.arange(1500))
+    levels = np.where((np.arange(1500) // 60) == 2, 70.0, 60.0)
+    summary = summarise(History.of(start_s, 60, laeq_dba=levels, local_time=MIDNIGHT + minutes.astype("m8[m]")))
+    assert [hour.start.hour for hour in summary.hours] == [0, 1, *range(1, 24)]
+    assert [hour.levels.laeq_dba for hour in summary.hours[:4]] == pytest.approx([60, 60, 70, 60])
+    assert summary.days[0].night_dba == pytest.approx(lave([70] + [60] * 9))
+
+
+def test_the_start_of_summer_time_leaves_a_whole_day():
+    minutes = np.concatenate([np.arange(120), np.arange(180, 1440)])
+    summary = summarise(steady([60.0] * 1380, 60, local_time=MIDNIGHT + minutes.astype("m8[m]")))
+    assert (len(summary.hours), summary.ldn_outcome) == (23, LdnOutcome.CALENDAR_DAYS)
+
+
+@pytest.mark.parametrize(
+    ("start", "hours", "outcome", "days"),
+    [
+        ("10:00", 23, LdnOutcome.NO_WHOLE_DAY, []),
+        ("10:00", 27, LdnOutcome.FIRST_24_HOURS, [datetime(2026, 1, 5, 10)]),
+        ("10:00", 72, LdnOutcome.CALENDAR_DAYS, [datetime(2026, 1, 6), datetime(2026, 1, 7)]),
+    ],
+)
+def test_ldn_needs_whole_days(start, hours, outcome, days):
+    summary = summarise(steady([60.0] * hours, 3600, local_time=np.datetime64(f"2026-01-05T{start}")))
+    assert (summary.ldn_outcome, [day.start for day in summary.days]) == (outcome, days)
+    assert summary.ldn_dba == (pytest.approx(66.41, abs=0.005) if days else None)  # 60 + 10 lg(105 / 24)
+
+
+def test_an_hour_lost_at_night_spoils_the_day():
+    summary = summarise(steady([60, 60, NAN] + [60] * 21, 3600, local_time=MIDNIGHT))
+    assert summary.ldn_outcome == LdnOutcome.NO_WHOLE_DAY
+
+
+@pytest.mark.parametrize(("start_s", "duration_s"), [([0, NAN], 1), ([0, 1], -1)])
+def test_impossible_times_are_refused(start_s, duration_s):
+    with pytest.raises(ValueError, match="finite start"):
+        History.of(start_s, duration_s, laeq_dba=60)
