@@ -38,3 +38,34 @@ class Road(Choice):
 class Reflectors(Choice):
     CLEAR = "clear", "None nearby"
     NEAR = "near", "Some nearby"
+
+
+class Pavement(Choice):
+    AVERAGE = "average", "Average pavement"
+    DGAC = "DGAC", "Dense-graded asphalt"
+    OGAC = "OGAC", "Open-graded asphalt"
+    PCC = "PCC", "Concrete"
+
+
+class Cover(Choice):
+    """The ground between the road and a microphone: Kentucky's covers from the hardest, then Caltrans's two kinds."""
+
+    PAVEMENT = "pavement", "Pavement"
+    GRAVEL = "gravel", "Gravel"
+    BARE = "bare", "Bare ground"
+    SNOW = "snow", "Snow"
+    PLOWED_FIELD = "plowed_field", "Plowed field"
+    SHORT_GRASS = "short_grass", "Short grass"
+    MEDIUM_GRASS = "medium_grass", "Medium grass"
+    TALL_GRASS = "tall_grass", "Tall grass"
+    HIGH_WEEDS = "high_weeds", "High weeds"
+    HARD = "hard", "Hard, of another kind"
+    SOFT = "soft", "Soft, of another kind"
+
+
+class Fault(Choice):
+    """What spoils one passby for an emission curve. It still counts in an assessment."""
+
+    INTERFERENCE = "interference", "Other noise, or another vehicle"
+    OVERLOAD = "overload", "The meter overloaded"
+    NO_SILENCER = "no silencer", "No exhaust control at all"

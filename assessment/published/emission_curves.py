@@ -6,9 +6,9 @@ from functools import cache
 from assessment.methods.emission.curves import Curve, PublishedCurves, Source
 from assessment.methods.emission.equations import EnergyQuadratic, EngineAndTyres, LogLinear, Reshape, Reshaped
 from assessment.methods.emission.grade_defaults import GradeDefaults
-from assessment.methods.emission.vocabulary import Pavement, VehicleClass
+from assessment.methods.emission.vocabulary import VehicleClass
 from assessment.published.tables import number, read_table
-from surveys.conditions import Flow
+from surveys.conditions import Flow, Pavement
 from surveys.units import Units
 
 _CALTRANS = "Caltrans, California Vehicle Noise Emission Levels, final report (1987)"

@@ -5,9 +5,9 @@ from datetime import date
 from functools import cache
 
 from assessment.methods.emission.events import Events
-from assessment.methods.emission.vocabulary import Pavement, VehicleClass
+from assessment.methods.emission.vocabulary import VehicleClass
 from assessment.published.tables import number, read_table
-from surveys.conditions import Flow
+from surveys.conditions import Flow, Pavement
 
 Row = dict[str, str]
 

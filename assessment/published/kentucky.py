@@ -9,7 +9,6 @@ from pathlib import Path
 
 from assessment.methods.dropoff import (
     Band,
-    Ground,
     Reading,
     Run,
     SpeakerReading,
@@ -20,11 +19,12 @@ from assessment.methods.dropoff import (
     WindClass,
 )
 from assessment.methods.dropoff.fitting import grouped
+from surveys.conditions import Cover
 
 FOLDER = Path(__file__).parent / "kentucky_1980"
 CITATION = "K. R. Agent and C. V. Zegeer, Propagation of Traffic Noise, Kentucky DOT Research Report 540 (1980)"
 # The report's other names for covers. Its tests by height say only "grass".
-COVERS = {"high_grass": Ground.TALL_GRASS, "smooth_ground": Ground.BARE, "grass": Ground.SHORT_GRASS}
+COVERS = {"high_grass": Cover.TALL_GRASS, "smooth_ground": Cover.BARE, "grass": Cover.SHORT_GRASS}
 LEVELS = ("l10_dba", "l50_dba", "l90_dba", "leq_dba", "lmax_dba", "lmin_dba")
 
 Row = dict[str, str]
@@ -80,8 +80,8 @@ def _number(row: Row, column: str) -> float | None:
     return float(row[column]) if row.get(column) else None
 
 
-def _ground(row: Row) -> Ground:
-    return COVERS.get(row["ground_cover"]) or Ground(row["ground_cover"])
+def _ground(row: Row) -> Cover:
+    return COVERS.get(row["ground_cover"]) or Cover(row["ground_cover"])
 
 
 def _record(name: str, rows: list[Row], weather: Row) -> KentuckyRun:

@@ -10,6 +10,7 @@ from django.db.models.functions import Coalesce
 from surveys.accounts.changes import Versioned
 from surveys.accounts.models import Jurisdiction, OwnedQuerySet, Row, User
 from surveys.categories import UNCLASSIFIED, Exhaust
+from surveys.conditions import Fault
 from surveys.meters import HIGHEST_DBA, LOWEST_DBA
 from surveys.models.sites import Microphone, Site, Survey
 from surveys.models.uploads import Upload
@@ -35,17 +36,21 @@ class MeasurementQuerySet(OwnedQuerySet[Row]):
 
     def counted(self) -> Self:
         """What enters a result. Nothing else repeats these conditions."""
+        return self.heard().filter(microphone__is_reference=True)
+
+    def heard(self) -> Self:
+        """The same at every microphone, for the methods that use them all."""
         return self._offered().filter(exclusion_reason="")
 
     def excluded(self) -> Self:
         """What would have entered a result, had it not been excluded."""
-        return self._offered().exclude(exclusion_reason="")
+        return self._offered().filter(microphone__is_reference=True).exclude(exclusion_reason="")
 
     def vehicles_by_survey(self) -> dict[UUID, int]:
         return dict(self.values_list("microphone__survey").annotate(vehicles=self.vehicles))
 
     def _offered(self) -> Self:
-        return self.recorded().filter(microphone__is_reference=True, microphone__survey__archived=False)
+        return self.recorded().filter(microphone__survey__archived=False)
 
 
 class Measurement(Versioned):
@@ -86,6 +91,21 @@ class Passby(Measurement):
     lmax_dba = models.FloatField(null=True, blank=True)
     speed_mph = models.FloatField(null=True, blank=True)
     notes = models.TextField(blank=True)
+    # For emission curves and drop-off. An import leaves out the columns that its file lacks.
+    vehicle_key = models.CharField(
+        max_length=40, blank=True, default="", db_default=""
+    )  # joins its microphones in a survey
+    subtype = models.CharField(max_length=40, blank=True, default="", db_default="")
+    lmin_before_dba = models.FloatField(null=True, blank=True)
+    lmin_after_dba = models.FloatField(null=True, blank=True)
+    background_dba = models.FloatField(null=True, blank=True)
+    quality = models.PositiveSmallIntegerField(null=True, blank=True)  # of the peak: 0, 1 or 2
+    fault = models.CharField(max_length=12, choices=Fault.choices(), blank=True, default="", db_default="")
+    speed_change_mph = models.FloatField(null=True, blank=True)
+    neighbour_ft = models.FloatField(null=True, blank=True)
+    neighbour_louder_db = models.FloatField(null=True, blank=True)
+    wind_mph = models.FloatField(null=True, blank=True)  # where it is given, in place of the survey's
+    wind_direction_deg = models.FloatField(null=True, blank=True)
     # Only for a vehicle entered at the roadside: who judged it, and its device's id and revision for it.
     observer = models.ForeignKey(User, models.PROTECT, null=True, editable=False, db_index=False, related_name="+")
     entry_id = models.UUIDField(null=True, editable=False)

@@ -64,6 +64,9 @@ class Site(Versioned):
     )
     speed_limit_mph = models.FloatField()
     flow = models.CharField(max_length=12, choices=conditions.Flow.choices(), default=conditions.Flow.STOP.value)
+    grade_percent = optional_number(MinValueValidator(-30), MaxValueValidator(30))  # positive uphill
+    pavement = optional_choice(conditions.Pavement)
+    region = models.CharField(max_length=40, blank=True)
     latitude = optional_number(MinValueValidator(-90), MaxValueValidator(90))
     longitude = optional_number(MinValueValidator(-180), MaxValueValidator(180))
     photo = models.ForeignKey(Photo, models.PROTECT, null=True, blank=True, related_name="+")
@@ -125,7 +128,11 @@ class Survey(Versioned):
     calibration_before_db = optional_number()
     calibration_after_db = optional_number()
     wind_mph = optional_number()
+    wind_direction_deg = optional_number(MinValueValidator(0), MaxValueValidator(360))  # 0 is road to microphone
     temperature_f = optional_number()
+    humidity_percent = optional_number(MinValueValidator(0), MaxValueValidator(100))
+    # Between the radar's beam and the road. Speeds are stored as read, and corrected where they are used.
+    radar_angle_deg = optional_number(MinValueValidator(0), MaxValueValidator(60))
     road = optional_choice(conditions.Road)
     photo = models.ForeignKey(Photo, models.PROTECT, null=True, blank=True, related_name="+")
     notes = models.TextField(max_length=2000, blank=True)
@@ -192,7 +199,10 @@ class Microphone(models.Model):
     distance_ft = models.FloatField(default=conditions.EPA_DISTANCE_FT)
     height_ft = models.FloatField(null=True, blank=True, default=conditions.EPA_HEIGHT_FT)
     past_stop_ft = models.FloatField(null=True, blank=True, default=conditions.EPA_PAST_STOP_FT)
-    confirmed = models.BooleanField(default=False)  # until then, those two are only assumed
+    ground = optional_choice(conditions.Cover)
+    confirmed = models.BooleanField(
+        default=False
+    )  # until then, the height and the distance past the line are only assumed
 
     class Meta:
         constraints = [

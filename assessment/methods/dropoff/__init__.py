@@ -8,7 +8,6 @@ from assessment.methods.dropoff.calculator import Carried, Rate, RateKind, Rule,
 from assessment.methods.dropoff.choosing import StreamLevel
 from assessment.methods.dropoff.effects import Effects, Scatter, VolumeClass, WindClass
 from assessment.methods.dropoff.fitting import Curve, Line, MeanRate
-from assessment.methods.dropoff.ground import Ground
 from assessment.methods.dropoff.homes import AtHome, Home, HomeCaveat, HourAtHome, Reach, VehiclesAtHome, at_homes
 from assessment.methods.dropoff.loudspeaker import Band, SpeakerRate, SpeakerReading, SpeakerTest, speaker_rates
 from assessment.methods.dropoff.rates import DistanceBasis, Origin, RunRates, run_rates
@@ -25,7 +24,6 @@ __all__ = [
     "DistanceBasis",
     "Effects",
     "Findings",
-    "Ground",
     "Heard",
     "Home",
     "HomeCaveat",

@@ -1,20 +1,7 @@
 """What lies between the road and a microphone or a home."""
 
 from surveys.choices import Choice
-
-
-class Ground(Choice):
-    """The covers of Report 540's Table 5, from the hardest to the softest."""
-
-    PAVEMENT = "pavement", "Pavement"
-    GRAVEL = "gravel", "Gravel"
-    BARE = "bare", "Bare ground"
-    SNOW = "snow", "Snow"
-    PLOWED_FIELD = "plowed_field", "Plowed field"
-    SHORT_GRASS = "short_grass", "Short grass"
-    MEDIUM_GRASS = "medium_grass", "Medium grass"
-    TALL_GRASS = "tall_grass", "Tall grass"
-    HIGH_WEEDS = "high_weeds", "High weeds"
+from surveys.conditions import Cover
 
 
 class Absorption(Choice):
@@ -27,6 +14,6 @@ class Absorption(Choice):
     @classmethod
     def of(cls, ground: str) -> "Absorption":
         """The report names only pavement and high weeds. Any other cover is taken as ordinary."""
-        if ground == Ground.PAVEMENT:
+        if ground in (Cover.PAVEMENT, Cover.HARD):
             return cls.REFLECTIVE
-        return cls.EXTREME if ground == Ground.HIGH_WEEDS else cls.ORDINARY
+        return cls.EXTREME if ground == Cover.HIGH_WEEDS else cls.ORDINARY

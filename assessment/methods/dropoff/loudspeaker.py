@@ -5,9 +5,9 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 
 from assessment.methods.dropoff.fitting import Curve, grouped
-from assessment.methods.dropoff.ground import Ground
 from assessment.methods.dropoff.runs import check_finite, check_position
 from surveys.choices import Choice
+from surveys.conditions import Cover
 
 # Report 540, Table 5, note a.
 RATED_FROM_FT, RATED_TO_FT, MICROPHONE_HEIGHT_FT = 25.0, 100.0, 4.0
@@ -81,7 +81,7 @@ def speaker_rates(readings: Iterable[SpeakerReading]) -> tuple[SpeakerRate, ...]
     rates = {test: _rate(test, its) for test, its in grouped((each.test, each) for each in readings).items()}
 
     def compared(rate: SpeakerRate) -> SpeakerRate:
-        grass = rates.get(replace(rate.test, ground=Ground.SHORT_GRASS))
+        grass = rates.get(replace(rate.test, ground=Cover.SHORT_GRASS))
         if grass is None or grass.db_per_doubling is None or rate.db_per_doubling is None:
             return rate
         return replace(rate, over_short_grass_db=rate.db_per_doubling - grass.db_per_doubling)

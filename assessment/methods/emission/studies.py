@@ -19,12 +19,12 @@ from assessment.methods.emission.results import Analysis, Caveat, ClassStudy, St
 from assessment.methods.emission.screening import UNKNOWN_QUALITY, Screened, screen
 from assessment.methods.emission.significance import normality
 from assessment.methods.emission.speed_classes import rows_by_speed, speed_classes
-from assessment.methods.emission.speeds import crosswind_mph
 from assessment.methods.emission.splits import split
 from assessment.methods.emission.starts import UPGRADE_PERCENT, Starts, check_cruise, stations
 from assessment.methods.emission.summaries import Description
 from assessment.methods.emission.vocabulary import Form, VehicleClass
 from surveys.conditions import Flow
+from surveys.speeds import crosswind_mph
 
 MOST_DRIFT_DB = 0.5
 FAR_MOVE_DB = 8.0  # the project's own: a factor of 2.5 in distance

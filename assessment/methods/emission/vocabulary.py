@@ -2,6 +2,7 @@
 
 from surveys.categories import Category, CountsAs
 from surveys.choices import Choice
+from surveys.conditions import Cover
 
 # Every curve gives the maximum level at this position: all three sources.
 REFERENCE_FT = 50.0
@@ -18,16 +19,16 @@ class VehicleClass(Choice):
     MOTORCYCLE = "motorcycle", "Motorcycles"
 
 
-class Pavement(Choice):
-    AVERAGE = "average", "Average pavement"
-    DGAC = "DGAC", "Dense-graded asphalt"
-    OGAC = "OGAC", "Open-graded asphalt"
-    PCC = "PCC", "Concrete"
-
-
 class Ground(Choice):
     HARD = "hard", "Hard"
     SOFT = "soft", "Soft"
+
+    @classmethod
+    def of(cls, cover: str) -> "Ground | None":
+        """Gravel and bare ground may be either."""
+        if cover in (Cover.PAVEMENT, Cover.HARD):
+            return cls.HARD
+        return None if cover in ("", Cover.GRAVEL, Cover.BARE) else cls.SOFT
 
 
 class Form(Choice):

@@ -5,7 +5,6 @@ import math
 import pytest
 
 from assessment.methods.dropoff import (
-    Ground,
     Heard,
     Home,
     HomeCaveat,
@@ -19,12 +18,12 @@ from assessment.methods.dropoff import (
 )
 from assessment.methods.obstacles import Obstacle
 from assessment.methods.scenarios import Scenario
-from surveys.conditions import Kinds, Selection
+from surveys.conditions import Cover, Kinds, Selection
 from surveys.meters import Response
 from tests.assessment.methods.vehicles import DEFECTIVE, UNJUDGED, assessed, cars, energy, lave
 
 TRAFFIC = cars([68] * 90) + cars([84] * 10, DEFECTIVE)
-LAWN = Home(100, 5, Ground.SHORT_GRASS)
+LAWN = Home(100, 5, Cover.SHORT_GRASS)
 
 
 def at(home=LAWN, site=None, **options):
@@ -32,13 +31,13 @@ def at(home=LAWN, site=None, **options):
     return result
 
 
-def run(near_dba, far_dba, height_ft=5, ground=Ground.SHORT_GRASS, **conditions):
+def run(near_dba, far_dba, height_ft=5, ground=Cover.SHORT_GRASS, **conditions):
     readings = Reading(25, height_ft, ground, leq_dba=near_dba), Reading(200, height_ft, ground, leq_dba=far_dba)
     return Run("run", readings, **conditions)
 
 
 def measured(rate, near_ft=25):
-    return vehicle_rates(Heard("1", near_ft * 2**n, 5, 80 - n * rate, Ground.SHORT_GRASS) for n in (0, 1, 2))
+    return vehicle_rates(Heard("1", near_ft * 2**n, 5, 80 - n * rate, Cover.SHORT_GRASS) for n in (0, 1, 2))
 
 
 def test_vehicles_fall_by_the_published_six_decibels():
@@ -84,8 +83,8 @@ def test_runs_that_were_not_simultaneous_give_the_rate_of_their_curve():
 @pytest.mark.parametrize(
     ("home", "far_dba", "rule"),
     [
-        (Home(100, 15, Ground.SHORT_GRASS), 58, Rule.HIGH_RECEIVER),
-        (Home(100, 5, Ground.PAVEMENT), 58, Rule.REFLECTIVE),
+        (Home(100, 15, Cover.SHORT_GRASS), 58, Rule.HIGH_RECEIVER),
+        (Home(100, 5, Cover.PAVEMENT), 58, Rule.REFLECTIVE),
         (LAWN, 71, Rule.ORDINARY),
     ],
 )

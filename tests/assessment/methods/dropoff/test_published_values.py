@@ -9,7 +9,6 @@ import pytest
 from assessment.methods.dropoff import (
     Band,
     DistanceBasis,
-    Ground,
     Origin,
     Rate,
     Reading,
@@ -26,9 +25,10 @@ from assessment.methods.dropoff import (
     wind_vector_kn,
 )
 from assessment.published import kentucky
+from surveys.conditions import Cover
 
 L10, L50, LEQ = StreamDescriptor.L10, StreamDescriptor.L50, StreamDescriptor.LEQ
-GRASS = Setup(5, Ground.SHORT_GRASS)
+GRASS = Setup(5, Cover.SHORT_GRASS)
 DOUBLINGS_FT = (25, 50, 100, 200, 400)
 
 
@@ -99,7 +99,7 @@ def test_l10_by_wind(appendix_a):
 
 @pytest.mark.parametrize(
     ("number", "ground", "rate"),
-    [(6, Ground.SHORT_GRASS, 5.0), (6, Ground.TALL_GRASS, 5.8), (8, Ground.PLOWED_FIELD, 5.9)],
+    [(6, Cover.SHORT_GRASS, 5.0), (6, Cover.TALL_GRASS, 5.8), (8, Cover.PLOWED_FIELD, 5.9)],
 )
 def test_l10_by_ground_cover(number, ground, rate):
     covers = study_runs(site(number).runs()).findings[L10].effects.ground
@@ -113,7 +113,7 @@ def test_l10_by_height(table_f1):
 @pytest.mark.parametrize("descriptor", [L10, LEQ])
 @pytest.mark.parametrize("height_ft", [5, 10, 20, 30])
 def test_fit_of_the_eight_height_curves(table_f1, descriptor, height_ft):
-    assert 0.96 - 0.01 <= table_f1[descriptor].curves[Setup(height_ft, Ground.SHORT_GRASS)].fit.r2 <= 0.99 + 0.01
+    assert 0.96 - 0.01 <= table_f1[descriptor].curves[Setup(height_ft, Cover.SHORT_GRASS)].fit.r2 <= 0.99 + 0.01
 
 
 def test_drop_from_80_to_600_ft_in_1977():
@@ -124,7 +124,7 @@ def test_drop_from_80_to_600_ft_in_1977():
 
 def test_loudspeaker_over_high_weeds():
     rates = {rate.test: rate.db_per_doubling for rate in speaker_rates(kentucky.speaker_readings())}
-    tests = [SpeakerTest(Ground.HIGH_WEEDS, band) for band in (Band.A, Band.HZ_1000, Band.HZ_8000)]
+    tests = [SpeakerTest(Cover.HIGH_WEEDS, band) for band in (Band.A, Band.HZ_1000, Band.HZ_8000)]
     assert [rates[test] for test in tests] == pytest.approx([11.5, 10, 15], abs=0.3)
     assert [kentucky.rates().loudspeaker[test] for test in tests] == [11.5, 10, 15]
 
@@ -178,6 +178,6 @@ def test_temperature_and_humidity_explain_little():
 def test_the_tables_with_no_data_behind_them_are_there_to_look_up():
     rates = kentucky.rates()
     assert list(rates.volume_equivalent_distance.values()) == [5.1, 4.8, 4.5, 4.9, 4.7, 4.5]
-    assert [rates.test_car[Ground.TALL_GRASS, mph] for mph in (30, 40, 50, None)] == [7.5, 8.1, 9.0, 8.2]
+    assert [rates.test_car[Cover.TALL_GRASS, mph] for mph in (30, 40, 50, None)] == [7.5, 8.1, 9.0, 8.2]
     assert rates.single_vehicle["all", "automobile"] == 6.0
     assert list(rates.descriptor.values()) == [4.5, 3.3, 2.1, 4.4]

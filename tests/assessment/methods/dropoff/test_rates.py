@@ -7,7 +7,6 @@ import pytest
 
 from assessment.methods.dropoff import (
     DistanceBasis,
-    Ground,
     Heard,
     MeanRate,
     Origin,
@@ -30,6 +29,7 @@ from assessment.methods.dropoff import (
     vehicle_rates,
     wind_vector_kn,
 )
+from surveys.conditions import Cover
 
 L10, LEQ = StreamDescriptor.L10, StreamDescriptor.LEQ
 
@@ -107,11 +107,11 @@ def test_the_interval_of_a_mean_rate():
 @pytest.mark.parametrize(
     ("height_ft", "ground", "descriptor", "vph", "rule", "rate"),
     [
-        (10.1, Ground.HIGH_WEEDS, L10, 500, Rule.HIGH_RECEIVER, 3.0),
-        (10, Ground.PAVEMENT, L10, 500, Rule.REFLECTIVE, 3.0),
-        (5, Ground.HIGH_WEEDS, L10, 500, Rule.EXTREMELY_ABSORPTIVE, 6.0),
-        (5, Ground.SHORT_GRASS, L10, 999, Rule.LIGHT_TRAFFIC, 5.0),
-        (5, Ground.SHORT_GRASS, L10, 1000, Rule.ORDINARY, 4.5),
+        (10.1, Cover.HIGH_WEEDS, L10, 500, Rule.HIGH_RECEIVER, 3.0),
+        (10, Cover.PAVEMENT, L10, 500, Rule.REFLECTIVE, 3.0),
+        (5, Cover.HIGH_WEEDS, L10, 500, Rule.EXTREMELY_ABSORPTIVE, 6.0),
+        (5, Cover.SHORT_GRASS, L10, 999, Rule.LIGHT_TRAFFIC, 5.0),
+        (5, Cover.SHORT_GRASS, L10, 1000, Rule.ORDINARY, 4.5),
         (5, "", LEQ, 500, Rule.ORDINARY, 4.5),
     ],
 )
@@ -170,10 +170,10 @@ def test_quality_0_rejects_a_vehicle_and_quality_1_serves_to_50_ft():
 
 def test_a_loudspeaker_is_rated_from_25_to_100_ft_and_against_short_grass():
     tests = {
-        Ground.SHORT_GRASS: {25: 84, 50: 79, 100: 68, 200: 50},
-        Ground.HIGH_WEEDS: {25: 80, 100: 56.5},
-        Ground.SNOW: {25: 80, 50: 73},
-        Ground.GRAVEL: {25: 80},
+        Cover.SHORT_GRASS: {25: 84, 50: 79, 100: 68, 200: 50},
+        Cover.HIGH_WEEDS: {25: 80, 100: 56.5},
+        Cover.SNOW: {25: 80, 50: 73},
+        Cover.GRAVEL: {25: 80},
     }
     grass, weeds, snow, gravel = speaker_rates(
         SpeakerReading(SpeakerTest(ground), ft, level, ambient_db=48)

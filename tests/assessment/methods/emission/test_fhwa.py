@@ -9,10 +9,10 @@ from assessment.methods.emission.events import Events
 from assessment.methods.emission.fits import Coefficient
 from assessment.methods.emission.presets import FHWA_1997, Reason
 from assessment.methods.emission.significance import Verdict
-from assessment.methods.emission.speeds import Weighting, radar_speed, speeds_at_marks_mph, timed_speed_mph
 from assessment.methods.emission.summaries import sums_of_squares
 from assessment.published.emission_examples import interrupted_flow_events, interrupted_flow_sites
 from assessment.published.tables import read_table
+from surveys.speeds import Weighting, radar_speed, speeds_at_marks_mph, timed_speed_mph
 from tests.assessment.methods.emission.samples import (
     AUTO,
     HEAVY,

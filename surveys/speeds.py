@@ -1,12 +1,12 @@
-"""Speeds from a radar or from timing marks, and the wind across the road."""
+"""Speeds from a radar or from timing marks, and the wind across the road. No Django."""
 
 import math
 from enum import StrEnum
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
-from assessment.methods.levels import Floats
+Floats = NDArray[np.float64]
 
 MPH_PER_FOOT_PER_SECOND = 3600 / 5280
 
