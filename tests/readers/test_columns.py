@@ -172,7 +172,3 @@ def test_a_title_that_only_sounds_like_a_setting_passes(title):
 
 def test_several_sites_are_pointed_out():
     assert "several sites" in read("Site,Lmax", "Main St,70", "Elm St,60").warnings[0]
-
-
-def test_a_distance_other_than_the_usual_one_is_pointed_out():
-    assert "“50”" in read("Lmax,Distance (ft)", "70,50", "60,50").warnings[0]

@@ -83,10 +83,6 @@ def test_an_apostrophe_that_escapes_nothing_stays():
     assert column(read("lmax,notes", "70,'67 Mustang"), "notes") == ["'67 Mustang"]
 
 
-def test_several_distances_are_pointed_out():
-    assert "several distances" in read("lmax,distance_ft", "70,25", "71,50").warnings[0]
-
-
 def test_a_hand_kept_sheet_needs_no_choices():
     file = read(
         ",,,Low Noise (dBA),,,",

@@ -98,7 +98,7 @@ def check_foot(levels: Floats, plan: Plan, findings: Findings) -> None:
     if len(table) < _ENOUGH_ROWS or not described_by or "lmax_dba" not in plan.columns:
         return
     filled = np.array([table[heading].filled() for heading in described_by])
-    foot = np.logical_and.accumulate(~filled.any(axis=0)[::-1])[::-1]
+    foot = np.logical_and.accumulate(~filled[:, ::-1].any(axis=0))[::-1]
     above = levels[~foot & np.isfinite(levels)]
     if not (foot.any() and len(above) > foot.sum() and filled[:, ~foot].all(axis=1).any()):
         return
@@ -184,13 +184,10 @@ def check_settings(header: Header, plan: Plan, findings: Findings) -> None:
             )
 
 
-def check_places(plan: Plan, findings: Findings) -> None:
-    for name in ("distance", "site"):
-        for heading in plan.headings(name):
-            texts = [text for text in findings.table[heading].texts if not says_nothing(text)]
-            values = {(parse_quantity(text) or (key(text),))[0] for text in texts}
-            if len(values) > 1:
-                findings.warn(
-                    f"The column {quoted(heading)} holds several {name}s, but the levels are all taken as "
-                    f"measured at one. Split the file by {name}."
-                )
+def check_sites(plan: Plan, findings: Findings) -> None:
+    for heading in plan.headings("site"):
+        if len({key(text) for text in findings.table[heading].texts if not says_nothing(text)}) > 1:
+            findings.warn(
+                f"The column {quoted(heading)} holds several sites, but the levels are all taken as "
+                "measured at one. Split the file by site."
+            )

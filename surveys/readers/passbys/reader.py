@@ -52,7 +52,7 @@ def read_passbys(
     findings.questions += filter(None, [selection.question, *plan.questions])
     findings.warnings += filter(None, [selection.warning, *plan.warnings, left_out])
     passbys, tallies = _read_rows(header, plan, categories, choices, time_zone, findings)
-    distance_ft = read_distance(plan.columns.get("distance"), findings)
+    distance_ft = read_distance(plan, findings)
 
     if len(passbys) + tallies["count"].sum() > MAX_VEHICLES:
         raise too_large(f"{MAX_VEHICLES:,} vehicles")
@@ -97,7 +97,7 @@ def _read_rows(
     doubts.check_uncounted_tally(levels.start, plan, findings)
     doubts.check_tally_labels(levels.in_tally, plan, findings)
     doubts.check_settings(header, plan, findings)
-    doubts.check_places(plan, findings)
+    doubts.check_sites(plan, findings)
 
     rows = pd.DataFrame(
         {

@@ -60,7 +60,8 @@ def vehicle_rows(table: Table, plan: Plan, categories: Categories) -> tuple[Tabl
 def without_dittos(table: Table, plan: Plan) -> Table:
     """The table with each ditto replaced by the cell above it, in the columns that are parsed."""
     columns = dict(table.columns)
-    for heading in plan.headings("time", "date", "category", "exhaust", "visibly", "lmax_dba", "speed_mph"):
+    parsed = ("time", "date", "category", "exhaust", "visibly", "lmax_dba", "speed_mph", "distance", "site")
+    for heading in plan.headings(*parsed):
         if (dittos := columns[heading].where_label(_is_ditto)).any():
             columns[heading] = columns[heading].take(np.maximum.accumulate(np.where(dittos, 0, np.arange(len(table)))))
     return replace(table, columns=columns)
