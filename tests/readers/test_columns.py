@@ -125,11 +125,34 @@ def test_a_speed_that_cannot_be_read_makes_a_bad_row():
     [
         ["Time,dB(A)", *(f"2026-10-14 07:00:{second:02},70" for second in range(20))],
         ["Time,dB(A)", *(f"2026-10-14 07:00:{tick // 4:02},70" for tick in range(20))],
-        ["LAeq,LAFmax", "60,70"],
+        ["Time,dB(A)", *(f"2026-10-14 07:00:{2 * tick:02}.0{tick**2 % 7},70" for tick in range(20))],
+        ["Time,dB(A)", *(f"07:{minute:02},70" for minute in range(59, 0, -5))],
+        ["Elapsed (s),dB(A)", *(f"{tick / 8},70" for tick in range(20))],
+        ["LAeq,dB(A)", "60,70"],
     ],
 )
-def test_a_meter_log_is_not_taken_for_vehicles_in_silence(lines):
-    assert "meter's log" in read(*lines).warnings[0]
+def test_a_meter_log_counts_as_vehicles_only_if_the_user_says_so(lines):
+    file, chosen = read(*lines), read(*lines, columns={"lmax_dba": "dB(A)"})
+    assert (asked(file), file.vehicles) == (["column:lmax_dba"], 0)
+    assert "meter's log" in file.questions[0].text
+    assert (asked(chosen), chosen.vehicles) == ([], len(lines) - 1)
+    assert "meter's log" in chosen.warnings[0]
+
+
+def test_a_log_with_no_maximum_is_named_as_a_log():
+    [question] = read("Time,LAeq", "07:00:00,60", "07:00:01,61").questions
+    assert "meter's log" in question.text
+    assert "“LAeq” is an average level" in question.text
+
+
+@pytest.mark.parametrize(("headings", "rest"), [("Lmax,Type", ",car"), ("Lmax,mph", ",30"), ("lmax_dba", "")])
+def test_vehicles_at_even_steps_of_time_are_not_asked_about(headings, rest):
+    file = read(f"Time,{headings}", *(f"2026-10-14 07:{minute:02},70{rest}" for minute in range(20)))
+    assert (asked(file), file.vehicles) == ([], 20)
+
+
+def test_bare_levels_at_uneven_times_are_vehicles():
+    assert_clean(read("Time,Lmax", *(f"2026-10-14 07:{minute:02}:{minute**2 % 60:02},70" for minute in range(20))))
 
 
 def test_a_title_about_noise_is_not_taken_for_the_headings():

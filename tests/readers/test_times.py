@@ -135,7 +135,7 @@ def test_otherwise_the_clock_is_taken_as_not_yet_changed(cell, utc, hour):
 
 def test_a_control_character_after_a_serial_number_makes_a_bad_row():
     serials = [f"46309.{at:03}" for at in range(20)]
-    assert timed(*serials, "46309.5\x1f").bad_rows == 1
+    assert timed(*serials, "46309.5\x1f", columns={"lmax_dba": "Lmax"}).bad_rows == 1
 
 
 def test_am_and_pm_may_have_their_own_column():

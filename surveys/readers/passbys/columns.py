@@ -1,7 +1,7 @@
 """Decide which column holds each field, from its heading and the first cells beneath it."""
 
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from itertools import pairwise
 
 from surveys.meters import Descriptor, MeterSettings, Response, Weighting
@@ -10,6 +10,7 @@ from surveys.readers.choices import Choices
 from surveys.readers.descriptors import describe_level
 from surveys.readers.findings import Question, quoted
 from surveys.readers.passbys.labels import Categories, Judgment, exhaust_word
+from surveys.readers.passbys.logs import sign_of_a_log
 from surveys.readers.passbys.result import FIELDS
 from surveys.readers.quantities import is_numeric, parse_quantity, parse_range
 from surveys.readers.stamps import is_stamp, read_stamps
@@ -119,6 +120,7 @@ class Planner:
             self._take(name)
         self._point_out("category", self.categories.find)
         self._point_out("exhaust", exhaust_word)
+        self._doubt_log()
         return self.plan
 
     @property
@@ -184,6 +186,28 @@ class Planner:
                     f"Put each vehicle's {name} in one column, headed “{FIELDS[name]}”."
                 )
                 return
+
+    def _doubt_log(self) -> None:
+        """A log's samples would make a plausible assessment, so they count only once the user names the level."""
+        plan = self.plan
+        asked = {question.key.removeprefix("column:"): question for question in plan.questions}
+        if plan.counted or {"category", "exhaust", "count", "speed_mph"} & {*plan.columns, *asked}:
+            return
+        if not (sign := sign_of_a_log(self.sample, plan.headings("time", "date"))):
+            return
+        doubt = f"This looks like a meter's log, not a list of vehicles: {sign}."
+        remedy = f"{doubt} Use a file with one row for each vehicle."
+        level = plan.columns.get("lmax_dba")
+        if question := asked.get("lmax_dba"):
+            text = f"{remedy} If this is one: {question.text}"
+            plan.questions[plan.questions.index(question)] = replace(question, text=text)
+        elif level in (None, "lmax_dba") or "lmax_dba" in self.choices.columns:  # No meter writes Passby's heading.
+            plan.warnings.append(
+                f"{doubt} Each row is counted as one vehicle, so the results mean nothing unless it is."
+            )
+        else:
+            text = f"{remedy} If this is one, which column holds each vehicle's maximum level?"
+            plan.questions.append(_column_question("lmax_dba", text, [plan.columns.pop("lmax_dba")], required=True))
 
     def _find_times(self) -> None:
         for name in ("time", "date"):

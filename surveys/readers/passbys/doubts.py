@@ -4,16 +4,14 @@ import re
 
 import numpy as np
 
-from surveys.meters import HIGHEST_DBA, LOWEST_DBA, Descriptor
-from surveys.readers.cells import HEAD_ROWS, Bools, Floats, Ints
-from surveys.readers.descriptors import describe_level
+from surveys.meters import HIGHEST_DBA, LOWEST_DBA
+from surveys.readers.cells import HEAD_ROWS, Bools, Floats
 from surveys.readers.findings import Findings, quoted
 from surveys.readers.passbys.columns import Plan
 from surveys.readers.passbys.rows import starts_other_table
 from surveys.readers.quantities import is_numeric, parse_quantity
-from surveys.readers.stamps import SECOND, is_stamp
+from surveys.readers.stamps import is_stamp
 from surveys.readers.tables import Header, column_name
-from surveys.readers.times import NOT_A_TIME
 from surveys.readers.vocabulary import VOCABULARY, key, mentions, says, says_nothing
 
 # Fewer rows than this fall into a pattern by chance.
@@ -124,24 +122,6 @@ def check_calibrations(levels: Floats, plan: Plan, findings: Findings) -> None:
                 f"“Cal” in {findings.table.name_rows(named)} is read as a category of car. "
                 "Delete any row that is a calibration."
             )
-
-
-def check_meter_log(times: Ints, plan: Plan, findings: Findings) -> None:
-    if plan.counted or plan.headings("category", "exhaust", "count"):
-        return
-    levels = filter(None, map(describe_level, findings.table.headings))
-    has_leq = any(level.meter.descriptor == Descriptor.LEQ for level in levels)
-    first = times[:1000]
-    steps = np.diff(first[first != NOT_A_TIME])
-    steady = len(steps) >= _ENOUGH_ROWS and np.median(steps) > 0 and np.mean(steps == np.median(steps)) > 0.8
-    # A fast logger stamps several rows with the same second.
-    steady = steady or (len(steps) >= _ENOUGH_ROWS and 0 < steps.max() <= SECOND and steps.min() >= 0)
-    if steady or has_leq:
-        sign = "its rows come at even steps of time" if steady else "it has an Leq column and no categories"
-        findings.warn(
-            f"This looks like a meter's log, not a list of vehicles: {sign}. "
-            "Each row is counted as one vehicle, so the results mean nothing unless it is."
-        )
 
 
 def check_uncounted_tally(levels: Floats, plan: Plan, findings: Findings) -> None:

@@ -93,7 +93,6 @@ def _read_rows(
     speeds = read_speeds(heading_of("speed_mph"), choices, findings)
     doubts.check_foot(levels.start, plan, findings)
     doubts.check_calibrations(levels.start, plan, findings)
-    doubts.check_meter_log(times, plan, findings)
     doubts.check_uncounted_tally(levels.start, plan, findings)
     doubts.check_tally_labels(levels.in_tally, plan, findings)
     doubts.check_settings(header, plan, findings)
