@@ -33,6 +33,9 @@ _OTHER_FORMATS = {
     "a word processor's document": rb"\{\\rtf",
 }
 _SAVE_AS = "Save the table as CSV or XLSX."
+_COPY_AGAIN = "Copy it again from where it was saved."
+# NULs that are not padding: within a number, in a run that ends within a cell, or in a run longer than any cell.
+_ZEROED_TEXT = re.compile(rb'\0(?<!\0\0)(?:(?<=[\d.:/-]\0)\0*+[\d.:/-]|\0{15,}+[^\t;|, "\r\n\x1a]|\0{255,}+[^\x1a])')
 # An export puts an apostrophe before text that a spreadsheet would run as a formula.
 _ESCAPED = tuple("'" + each for each in "=+-@\t\r'")
 
@@ -64,7 +67,10 @@ def _as_utf8(data: bytes) -> bytes:
         if not encoding and high_bytes.count(0) > len(start) / 3 and not low_bytes.count(0):
             encoding = name
     if encoding:
-        data = data.decode(encoding, errors="replace").encode()
+        # One byte lost or gained turns all the rest into a single line of nonsense.
+        if len(data) % 2 and not data.endswith(b"\x1a"):
+            raise UnreadableFile(f"The file is damaged or cut short. {_COPY_AGAIN}")
+        data = data[: len(data) // 2 * 2].decode(encoding, errors="replace").encode()
     data = data.removeprefix(codecs.BOM_UTF8)
     if not data.isascii():
         try:
@@ -74,6 +80,9 @@ def _as_utf8(data: bytes) -> bytes:
     start = data[:4096].rstrip(b"\0\x1a")
     if len(re.findall(rb"[\x00-\x08\x0e-\x19]", start)) > max(4, len(start) / 50):
         raise UnreadableFile(f"The file is neither text nor a spreadsheet. {_SAVE_AS}")
+    if b"\0" in data and (gap := _ZEROED_TEXT.search(data)):
+        line = data.count(b"\n", 0, gap.start()) + 1
+        raise UnreadableFile(f"The file is damaged: part of it has been wiped, at line {line:,}. {_COPY_AGAIN}")
     # Fixed-width exports pad with NUL, and DOS ended a file with Ctrl-Z.
     return data.replace(b"\0", b"").removesuffix(b"\x1a")
 

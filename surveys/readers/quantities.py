@@ -24,6 +24,8 @@ _THOUSANDS = re.compile(r"[1-9]\d{0,2}(?:[, ']\d{3})+")
 def tidy(text: str) -> str:
     """Lower case, with ordinary digits, dashes and single spaces."""
     if not text.isascii():
+        # A raised digit marks a footnote, and must not join the number before it.
+        text = re.sub("[¹²³⁰⁴-⁹₀-₉]", "*", text)
         text = re.sub("[‐-―−]", "-", unicodedata.normalize("NFKC", text))
     return " ".join(text.lower().split())
 

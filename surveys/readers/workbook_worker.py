@@ -35,6 +35,8 @@ def as_text(cell: object) -> str:
 
 def coded(cells: Iterable[object]) -> CodedColumn:
     positions: dict[object, int] = {}
+    # As keys, True and 1 are the same.
+    cells = (as_text(cell) if cell is True or cell is False else cell for cell in cells)
     codes = array("i", [positions.setdefault(cell, len(positions)) for cell in cells])
     return [as_text(cell) for cell in positions], codes.tobytes()
 

@@ -14,6 +14,7 @@ import zlib
 from collections.abc import Sequence
 from pathlib import Path
 from typing import IO
+from xml.parsers import expat
 
 import numpy as np
 
@@ -26,9 +27,11 @@ from surveys.readers.limits import (
     UnreadableFile,
     too_large,
 )
+from surveys.readers.xls_records import has_broken_records
 
 _ZIP = b"PK\x03\x04"
 _COMPOUND_FILE = b"\xd0\xcf\x11\xe0"
+_ODS_SHEETS = "content.xml"
 _WORKER = Path(__file__).with_name("workbook_worker.py")
 # A sheet smaller than this that spans more cells than that is nearly all gaps.
 _SMALL_SHEET_BYTES = 2 * MEGABYTE
@@ -65,7 +68,7 @@ def read_workbook(data: bytes, *, max_rows: int) -> list[Sheet]:
     except (subprocess.CalledProcessError, subprocess.TimeoutExpired) as error:
         raise UnreadableFile(_TOO_LARGE) from error
     outcome = marshal.loads(worker.stdout)
-    if outcome is None:
+    if outcome is None or (data.startswith(_COMPOUND_FILE) and has_broken_records(data)):
         raise UnreadableFile(_PROTECTED if _ENCRYPTED.search(data) else _DAMAGED)
     return [
         _sheet(name, [Column(texts, np.frombuffer(codes, dtype=np.intc)) for texts, codes in columns])
@@ -94,8 +97,21 @@ def _check_archive(data: bytes, max_rows: int) -> int:
                             _check_rows(opened, max_rows)
                         else:
                             (_check_extent if is_sheet else _check_manifest)(opened.read(_SMALL_SHEET_BYTES))
+            if _ODS_SHEETS in archive.namelist():
+                # calamine passes over an ODS row whose tag is damaged.
+                with archive.open(_ODS_SHEETS) as opened:
+                    _check_xml(opened)
     # zipfile has no one exception for a bad archive.
-    except (zipfile.BadZipFile, zlib.error, EOFError, OSError, RuntimeError, ValueError) as error:
+    except (
+        zipfile.BadZipFile,
+        zlib.error,
+        EOFError,
+        OSError,
+        RuntimeError,
+        ValueError,
+        LookupError,
+        expat.ExpatError,
+    ) as error:
         raise UnreadableFile(_DAMAGED) from error
     return unpacked
 
@@ -103,6 +119,13 @@ def _check_archive(data: bytes, max_rows: int) -> int:
 def _check_manifest(manifest: bytes) -> None:
     if b":encryption-data" in manifest:
         raise UnreadableFile(_PROTECTED)
+
+
+def _check_xml(part: IO[bytes]) -> None:
+    parser = expat.ParserCreate()
+    while block := part.read(MEGABYTE):
+        parser.Parse(block)
+    parser.Parse(b"", True)
 
 
 def _check_rows(sheet: IO[bytes], max_rows: int) -> None:

@@ -2,6 +2,7 @@
 
 import csv
 import io
+import zipfile
 from pathlib import Path
 
 import xlsxwriter
@@ -34,6 +35,18 @@ def as_xlsx(sheets, finish=None):
                 sheet.write_row(at, 0, row)
         if finish:
             finish(workbook)
+    return output.getvalue()
+
+
+def rewritten(workbook, part, old, new):
+    output = io.BytesIO()
+    with (
+        zipfile.ZipFile(io.BytesIO(workbook)) as source,
+        zipfile.ZipFile(output, "w", zipfile.ZIP_DEFLATED) as target,
+    ):
+        assert old in source.read(part)
+        for name in source.namelist():
+            target.writestr(name, source.read(name).replace(old, new) if name == part else source.read(name))
     return output.getvalue()
 
 

@@ -1,32 +1,18 @@
 """Cell types, several sheets, and workbooks that are damaged or would fill memory."""
 
-import io
 import sys
-import zipfile
 from datetime import date, datetime, time
 
 import pytest
 
 from surveys.readers import ALL_SHEETS, Choices, UnreadableFile, read_passbys, workbooks
-from tests.readers.sheets import FIXTURES, as_xlsx, asked, assert_clean, column, levels, problems, times
+from tests.readers.sheets import FIXTURES, as_xlsx, asked, assert_clean, column, levels, problems, rewritten, times
 
 DAYS = {
     "Read me": [["Measured by the town"]],
     "Monday": [["Lmax", "Defective?"], [70, "x"], [71]],
     "Tuesday": [["Title"], ["defective?", "LMAX"], [None, 72], [None, 730]],
 }
-
-
-def rewritten(workbook, part, old, new):
-    output = io.BytesIO()
-    with (
-        zipfile.ZipFile(io.BytesIO(workbook)) as source,
-        zipfile.ZipFile(output, "w", zipfile.ZIP_DEFLATED) as target,
-    ):
-        assert old in source.read(part)
-        for name in source.namelist():
-            target.writestr(name, source.read(name).replace(old, new) if name == part else source.read(name))
-    return output.getvalue()
 
 
 @pytest.mark.parametrize("name", ["survey.xls", "survey.ods"])

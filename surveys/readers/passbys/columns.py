@@ -120,6 +120,7 @@ class Planner:
             self._take(name)
         self._point_out("category", self.categories.find)
         self._point_out("exhaust", exhaust_word)
+        self._point_out_times()
         self._doubt_log()
         return self.plan
 
@@ -187,13 +188,26 @@ class Planner:
                 )
                 return
 
+    @property
+    def _unread_stamps(self) -> list[str]:
+        return [each for each in self._free if self.sample[each] and _mostly(self.sample[each][:20], is_stamp)]
+
+    def _point_out_times(self) -> None:
+        if {"time", "date"} & {*self.settled, *self.plan.columns} or not self.plan.headings(*LEVEL_FIELDS):
+            return
+        unless = [*_HEADINGS["time"]["unless"], *_HEADINGS["date"]["unless"]]
+        for heading in [each for each in self._unread_stamps if not mentions(each, unless)][:1]:
+            self.plan.warnings.append(
+                f"The column {quoted(heading)} seems to give the time, but was not read. Choose it, or head it “Time”."
+            )
+
     def _doubt_log(self) -> None:
         """A log's samples would make a plausible assessment, so they count only once the user names the level."""
         plan = self.plan
         asked = {question.key.removeprefix("column:"): question for question in plan.questions}
         if plan.counted or {"category", "exhaust", "count", "speed_mph"} & {*plan.columns, *asked}:
             return
-        if not (sign := sign_of_a_log(self.sample, plan.headings("time", "date"))):
+        if not (sign := sign_of_a_log(self.sample, [*plan.headings("time", "date"), *self._unread_stamps])):
             return
         doubt = f"This looks like a meter's log, not a list of vehicles: {sign}."
         remedy = f"{doubt} Use a file with one row for each vehicle."

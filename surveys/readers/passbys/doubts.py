@@ -6,6 +6,7 @@ import numpy as np
 
 from surveys.meters import HIGHEST_DBA, LOWEST_DBA
 from surveys.readers.cells import HEAD_ROWS, Bools, Floats
+from surveys.readers.descriptors import is_decibels
 from surveys.readers.findings import Findings, quoted
 from surveys.readers.passbys.columns import Plan
 from surveys.readers.passbys.rows import starts_other_table
@@ -17,6 +18,11 @@ from surveys.readers.vocabulary import VOCABULARY, key, mentions, says, says_not
 # Fewer rows than this fall into a pattern by chance.
 _ENOUGH_ROWS = 10
 _CALIBRATOR_DB = (94, 114)
+
+
+def _is_level(text: str) -> bool:
+    quantity = parse_quantity(text)
+    return quantity is not None and is_decibels(quantity[1], None) and LOWEST_DBA <= quantity[0] <= HIGHEST_DBA
 
 
 def check_text_rows(header: Header, plan: Plan, findings: Findings) -> None:
@@ -53,6 +59,17 @@ def check_text_rows(header: Header, plan: Plan, findings: Findings) -> None:
                 "A cell is missing, and spaces do not show which. Write - in it, or save the file as CSV.",
             )
     level = plan.columns.get("lmax_dba")
+    if level in names[:width] and names[width - 1] == plan.columns.get("notes"):
+        # Where a line break is lost, the next row begins in the note.
+        overflow = [each for each in table.headings if each not in names[:width]]
+        at = width - 1 + names.index(level)
+        next_level = names[at] if at < width else column_name(at)
+        if overflow and next_level in table.columns:
+            findings.reject(
+                table[next_level].where(_is_level) & np.any([table[each].filled() for each in overflow], axis=0),
+                "",
+                "Two rows seem to have run together. Part them, or put quotation marks round the note.",
+            )
     if separator == "," and level in names[:-1]:
         following = names[names.index(level) + 1]
         if following in table.columns and following in (
@@ -80,11 +97,7 @@ def check_other_tables(header: Header, plan: Plan, findings: Findings) -> None:
             f"{table.name_rows(np.flatnonzero(starts)[:1])}. Move it to a file of its own.",
         )
 
-    def is_level(text: str) -> bool:
-        quantity = parse_quantity(text)
-        return quantity is not None and LOWEST_DBA <= quantity[0] <= HIGHEST_DBA
-
-    above = [cells for cells in header.sheet.head[: max(header.row - 1, 0)] if any(map(is_level, cells))]
+    above = [cells for cells in header.sheet.head[: max(header.row - 1, 0)] if any(map(_is_level, cells))]
     forms = [tuple((is_numeric(cell), is_stamp(cell)) for cell in cells) for cells in above]
     if any(forms.count(form) >= _ENOUGH_ROWS // 2 for form in forms):
         findings.warn(f"The table is read from row {header.row}. The numbers above that were left out.")

@@ -21,7 +21,7 @@ from surveys.readers.quantities import (
     read_numbers,
 )
 from surveys.readers.tables import Table
-from surveys.readers.vocabulary import says_nothing
+from surveys.readers.vocabulary import key, says_nothing
 
 
 @dataclass(frozen=True)
@@ -63,6 +63,7 @@ def read_levels(plan: Plan, findings: Findings) -> Levels:
 
     counts = {heading: _read_counts(heading, findings) for heading in plan.counted or plan.headings("count")}
     in_tally = _tally_rows(plan, counts, span, is_interval, findings)
+    _point_out_missing_counts(plan, counts, span, in_tally, findings)
     counts = {heading: np.where(in_tally, np.nan_to_num(each, posinf=0), 0) for heading, each in counts.items()}
 
     # An interval that holds no vehicles may be as odd as it likes: a printed form ends with "100+".
@@ -136,6 +137,25 @@ def _read_counts(heading: str, findings: Findings) -> Floats:
         lambda text: f"{quoted(text)} is not a count of vehicles. Write a whole number up to {MAX_VEHICLES:,}.",
     )
     return np.where(wrong, UNREADABLE, counts)
+
+
+def _point_out_missing_counts(
+    plan: Plan, counts: dict[str, Floats], span: Span, in_tally: Bools, findings: Findings
+) -> None:
+    """An empty count is an ordinary way to write 0. Not so "?", or a gap beside an interval of an odd width."""
+    if not (counts and in_tally.any()):
+        return
+    table = findings.table
+    widths = (np.nan_to_num(span.end, posinf=0) - np.nan_to_num(span.start, posinf=0)).round(3)
+    counted = np.any([~np.isnan(count) for count in counts.values()], axis=0)
+    odd = ~np.isnan(span.start) & ~np.isnan(span.end) & ~np.isin(widths, widths[counted])
+    for heading in plan.headings(*LEVEL_FIELDS):
+        odd &= ~table[heading].where(is_open_ended)
+    for heading, count in counts.items():
+        if (missing := in_tally & np.isnan(count) & (odd | table[heading].where(key))).any():
+            findings.warn(
+                f"There is no number under {quoted(heading)} in {table.name_rows(missing)}, so it is taken as 0."
+            )
 
 
 def _tally_rows(plan: Plan, counts: dict[str, Floats], span: Span, is_interval: Bools, findings: Findings) -> Bools:

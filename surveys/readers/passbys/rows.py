@@ -40,7 +40,7 @@ def vehicle_rows(table: Table, plan: Plan, categories: Categories) -> tuple[Tabl
         # An unknown word amid the vehicles is asked about. Beneath them, it is a footnote.
         amid = doubtful < np.flatnonzero(has_number & ~labelled).max(initial=0)
         written |= amid & rows[plan.columns["category"]].where(lambda text: plain(text) and not _is_prose(text))
-    repeated = _any(len(rows), (_repeats_heading(rows[heading], heading, described) for heading in levels))
+    repeated = _repeats_headings(rows, levels, described)
     # Headings that have moved or changed stay, to be reported as a problem.
     moved = starts_other_table(rows, plan)
     silent = blank | (repeated & ~moved)
@@ -160,14 +160,18 @@ def _summary_beneath(title: int, breaks: Ints, table: Table, plan: Plan) -> slic
     return slice(0) if timed else block
 
 
-def _repeats_heading(column: Column, heading: str, described: Bools) -> Bools:
-    """A heading may be joined from two rows, so a row with no vehicle may hold either end of it."""
-    whole = key(heading)
+def _repeats_headings(rows: Table, levels: list[str], described: Bools) -> Bools:
+    """A heading such as "Defective" seems to describe a vehicle, so two repeated headings outweigh that."""
+    repeats = {heading: column.where_label(partial(_is_part, key(heading))) for heading, column in rows.columns.items()}
+    several = np.sum(list(repeats.values()), axis=0) > 1
+    found: Bools = _any(len(rows), (repeats[heading] for heading in levels)) & (several | ~described)
+    return found
 
-    def is_part(text: str) -> bool:
-        return len(key(text)) > 1 and (whole.startswith(key(text)) or whole.endswith(key(text)))
 
-    return column.where_label(lambda text: key(text) == whole) | (column.where_label(is_part) & ~described)
+def _is_part(heading_key: str, text: str) -> bool:
+    """A heading may be joined from two rows, so a repeat may hold either end of it."""
+    part = key(text)
+    return len(part) > 1 and (heading_key.startswith(part) or heading_key.endswith(part))
 
 
 def starts_other_table(table: Table, plan: Plan) -> Bools:
