@@ -32,6 +32,7 @@ from surveys.readers.xls_records import has_broken_records
 _ZIP = b"PK\x03\x04"
 _COMPOUND_FILE = b"\xd0\xcf\x11\xe0"
 _ODS_SHEETS = "content.xml"
+_ODS_ROWS = 1_048_576  # calamine drops any more, unannounced
 _WORKER = Path(__file__).with_name("workbook_worker.py")
 # A sheet smaller than this that spans more cells than that is nearly all gaps.
 _SMALL_SHEET_BYTES = 2 * MEGABYTE
@@ -54,7 +55,7 @@ def is_workbook(data: bytes) -> bool:
 
 
 def read_workbook(data: bytes, *, max_rows: int) -> list[Sheet]:
-    unpacked = _check_archive(data, max_rows) if data.startswith(_ZIP) else len(data)
+    unpacked, is_ods = _check_archive(data, max_rows) if data.startswith(_ZIP) else (len(data), False)
     memory = 500 * MEGABYTE + 8 * unpacked
     try:
         worker = subprocess.run(
@@ -70,10 +71,13 @@ def read_workbook(data: bytes, *, max_rows: int) -> list[Sheet]:
     outcome = marshal.loads(worker.stdout)
     if outcome is None or (data.startswith(_COMPOUND_FILE) and has_broken_records(data)):
         raise UnreadableFile(_PROTECTED if _ENCRYPTED.search(data) else _DAMAGED)
-    return [
+    sheets = [
         _sheet(name, [Column(texts, np.frombuffer(codes, dtype=np.intc)) for texts, codes in columns])
         for name, columns in outcome
     ]
+    if is_ods and any(len(column) >= _ODS_ROWS for sheet in sheets for column in sheet.columns()):
+        raise UnreadableFile(f"An ODS sheet must have fewer than {_ODS_ROWS:,} rows. Save this one as CSV.")
+    return sheets
 
 
 def _sheet(name: str, columns: Sequence[Column]) -> Sheet:
@@ -81,8 +85,8 @@ def _sheet(name: str, columns: Sequence[Column]) -> Sheet:
     return Sheet(name or "Sheet", [[column[row] for column in columns] for row in range(height)], lambda: columns)
 
 
-def _check_archive(data: bytes, max_rows: int) -> int:
-    """Refuse what can be seen to be too large without opening it. Gives the unpacked size."""
+def _check_archive(data: bytes, max_rows: int) -> tuple[int, bool]:
+    """Refuse what can be seen to be too large without opening it. Gives the unpacked size, and whether it is ODS."""
     try:
         with zipfile.ZipFile(io.BytesIO(data)) as archive:
             parts = archive.infolist()
@@ -94,10 +98,12 @@ def _check_archive(data: bytes, max_rows: int) -> int:
                 if is_sheet or part.filename == "META-INF/manifest.xml":
                     with archive.open(part) as opened:
                         if is_sheet and part.file_size >= _SMALL_SHEET_BYTES:
-                            _check_rows(opened, max_rows)
+                            _check_rows(opened, b"</row>", max_rows)
                         else:
                             (_check_extent if is_sheet else _check_manifest)(opened.read(_SMALL_SHEET_BYTES))
-            if _ODS_SHEETS in archive.namelist():
+            if is_ods := _ODS_SHEETS in archive.namelist():
+                with archive.open(_ODS_SHEETS) as opened:
+                    _check_rows(opened, b"</table:table-row>", max_rows)
                 # calamine passes over an ODS row whose tag is damaged.
                 with archive.open(_ODS_SHEETS) as opened:
                     _check_xml(opened)
@@ -113,7 +119,7 @@ def _check_archive(data: bytes, max_rows: int) -> int:
         expat.ExpatError,
     ) as error:
         raise UnreadableFile(_DAMAGED) from error
-    return unpacked
+    return unpacked, is_ods
 
 
 def _check_manifest(manifest: bytes) -> None:
@@ -128,11 +134,11 @@ def _check_xml(part: IO[bytes]) -> None:
     parser.Parse(b"", True)
 
 
-def _check_rows(sheet: IO[bytes], max_rows: int) -> None:
+def _check_rows(sheet: IO[bytes], row_end: bytes, max_rows: int) -> None:
     """calamine would hold every row before any could be counted."""
     rows = 0
     while block := sheet.read(MEGABYTE):
-        rows += block.count(b"</row>")
+        rows += block.count(row_end)
         if rows > max_rows:
             raise too_large(f"{max_rows:,} rows")
 

@@ -6,6 +6,7 @@ from datetime import date, datetime, time
 import pytest
 
 from surveys.readers import ALL_SHEETS, Choices, UnreadableFile, read_passbys, workbooks
+from surveys.readers.passbys import reader
 from tests.readers.sheets import FIXTURES, as_xlsx, asked, assert_clean, column, levels, problems, rewritten, times
 
 DAYS = {
@@ -117,3 +118,27 @@ def test_a_sheet_with_too_many_rows_is_refused_before_it_is_opened():
     data = rewritten(as_xlsx({"Sheet1": [["Lmax"], [70]]}), "xl/worksheets/sheet1.xml", b"</sheetData>", rows)
     with pytest.raises(UnreadableFile, match="2,100,000 rows"):
         read_passbys(data)
+
+
+def test_an_ods_sheet_too_long_to_read_whole_is_refused():
+    rows = b'<table:table-row table:number-rows-repeated="600000"><table:table-cell office:value-type="float" '
+    rows += b'office:value="70"/></table:table-row>'
+    data = rewritten(
+        (FIXTURES / "survey.ods").read_bytes(), "content.xml", b"</table:table>", 2 * rows + b"</table:table>"
+    )
+    with pytest.raises(UnreadableFile, match="fewer than 1,048,576 rows"):
+        read_passbys(data)
+
+
+def test_the_empty_rows_that_pad_an_ods_sheet_do_not_count():
+    padding = b'<table:table-row table:number-rows-repeated="1048571"><table:table-cell/></table:table-row>'
+    data = rewritten(
+        (FIXTURES / "survey.ods").read_bytes(), "content.xml", b"</table:table>", padding + b"</table:table>"
+    )
+    assert levels(read_passbys(data)) == [67.4, 81]
+
+
+def test_an_ods_file_with_too_many_rows_is_refused_before_it_is_opened(monkeypatch):
+    monkeypatch.setattr(reader, "MAX_ROWS", 3)
+    with pytest.raises(UnreadableFile, match="3 rows"):
+        read_passbys((FIXTURES / "survey.ods").read_bytes())
