@@ -34,8 +34,9 @@ _OTHER_FORMATS = {
 }
 _SAVE_AS = "Save the table as CSV or XLSX."
 _COPY_AGAIN = "Copy it again from where it was saved."
-# NULs that are not padding: within a number, in a run that ends within a cell, or in a run longer than any cell.
-_ZEROED_TEXT = re.compile(rb'\0(?<!\0\0)(?:(?<=[\d.:/-]\0)\0*+[\d.:/-]|\0{15,}+[^\t;|, "\r\n\x1a]|\0{255,}+[^\x1a])')
+# NULs that are not padding: within a number, or in a run that is longer than any cell or that other rows lack.
+_WIPED = rb"\0(?<!\0\0)(?:(?<=[\d.:/-]\0)\0*+[\d.:/-]|\0{%d,}+[^\x1a])"
+_LONGEST_PADDING, _LONGEST_STRAY_NULS = 255, 7
 # An export puts an apostrophe before text that a spreadsheet would run as a formula.
 _ESCAPED = tuple("'" + each for each in "=+-@\t\r'")
 
@@ -80,11 +81,19 @@ def _as_utf8(data: bytes) -> bytes:
     start = data[:4096].rstrip(b"\0\x1a")
     if len(re.findall(rb"[\x00-\x08\x0e-\x19]", start)) > max(4, len(start) / 50):
         raise UnreadableFile(f"The file is neither text nor a spreadsheet. {_SAVE_AS}")
-    if b"\0" in data and (gap := _ZEROED_TEXT.search(data)):
-        line = data.count(b"\n", 0, gap.start()) + 1
-        raise UnreadableFile(f"The file is damaged: part of it has been wiped, at line {line:,}. {_COPY_AGAIN}")
+    if b"\0" in data:
+        _check_not_wiped(data)
     # Fixed-width exports pad with NUL, and DOS ended a file with Ctrl-Z.
     return data.replace(b"\0", b"").removesuffix(b"\x1a")
+
+
+def _check_not_wiped(data: bytes) -> None:
+    """A crash or a failing card leaves NULs in place of rows. Closing the gap would hide the loss."""
+    lines = data[:_HEAD_BYTES].splitlines()
+    padded = 2 * sum(b"\0" in line for line in lines) > len(lines)
+    if gap := re.search(_WIPED % (_LONGEST_PADDING if padded else _LONGEST_STRAY_NULS), data):
+        line = data.count(b"\n", 0, gap.start()) + 1
+        raise UnreadableFile(f"The file is damaged: part of it has been wiped, at line {line:,}. {_COPY_AGAIN}")
 
 
 @dataclass(frozen=True)

@@ -24,7 +24,7 @@ def has_broken_records(data: bytes) -> bool:
         kind, length = struct.unpack_from("<HH", stream, at)
         if not depth and kind != _BEGIN:
             break  # padding
-        if not (kind or length):
+        if not kind or (kind == _END and length):
             return True
         depth += (kind == _BEGIN) - (kind == _END)
         at += 4 + length

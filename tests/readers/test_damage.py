@@ -14,7 +14,7 @@ TALLY = ("level_from_dba,level_to_dba,count", "64.0,64.4,3")
 
 
 @pytest.mark.parametrize(
-    ("start", "length"), [(21, 2), (26, 30), (28, 13 * 20)], ids=["in a number", "across rows", "whole rows"]
+    ("start", "length"), [(21, 2), (26, 30), (28, 13 * 2)], ids=["in a number", "across rows", "whole rows"]
 )
 def test_a_wiped_stretch_of_text_is_not_closed_up(start, length):
     text = b"Type,Lmax,Notes\n" + b"bus,80.1,dry\n" * 400 + TEXT[16:]
@@ -24,9 +24,10 @@ def test_a_wiped_stretch_of_text_is_not_closed_up(start, length):
 
 
 def test_padding_with_nul_is_not_damage():
-    file = read_passbys(b"Type,Lmax\ncar\0,70\0\0\n" + b"bus,80\n" * 600 + b"car" + bytes(30) + b",71\n" + bytes(512))
+    rows = [b"car,70," + b"wet".ljust(20, b"\0"), b"bus,80," + b"dry".ljust(20, b"\0")] * 300
+    file = read_passbys(b"\n".join([b"Type,Lmax,Notes", *[b"car,60,"] * 500, *rows, bytes(512)]))
     assert_clean(file)
-    assert levels(file) == [70, *[80] * 600, 71]
+    assert levels(file) == [60] * 500 + [70, 80] * 300
 
 
 def test_a_byte_lost_from_utf_16_does_not_hide_the_rows_beneath():
@@ -83,9 +84,10 @@ def test_a_damaged_tag_does_not_hide_a_row_of_an_ods_file():
         read_passbys(rewritten(ods, "content.xml", content, damaged))
 
 
-def test_a_wrong_record_length_does_not_hide_the_rows_of_an_xls_file():
+@pytest.mark.parametrize("length", [17, 32, 36, 41])
+def test_a_wrong_record_length_does_not_hide_the_rows_of_an_xls_file(length):
     xls = bytearray((FIXTURES / "survey.xls").read_bytes())
     # Stretch the last ROW record (type 0x0208, 16 bytes) over the start of the last vehicle.
-    struct.pack_into("<H", xls, xls.rindex(b"\x08\x02\x10\x00") + 2, 32)
+    struct.pack_into("<H", xls, xls.rindex(b"\x08\x02\x10\x00") + 2, length)
     with pytest.raises(UnreadableFile, match="damaged"):
         read_passbys(bytes(xls))
