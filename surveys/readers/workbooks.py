@@ -14,6 +14,7 @@ import zlib
 from collections.abc import Sequence
 from pathlib import Path
 from typing import IO
+from xml.parsers import expat
 
 import numpy as np
 
@@ -26,9 +27,12 @@ from surveys.readers.limits import (
     UnreadableFile,
     too_large,
 )
+from surveys.readers.xls_records import has_broken_records
 
 _ZIP = b"PK\x03\x04"
 _COMPOUND_FILE = b"\xd0\xcf\x11\xe0"
+_ODS_SHEETS = "content.xml"
+_ODS_ROWS = 1_048_576  # calamine drops any more, unannounced
 _WORKER = Path(__file__).with_name("workbook_worker.py")
 # A sheet smaller than this that spans more cells than that is nearly all gaps.
 _SMALL_SHEET_BYTES = 2 * MEGABYTE
@@ -51,7 +55,7 @@ def is_workbook(data: bytes) -> bool:
 
 
 def read_workbook(data: bytes, *, max_rows: int) -> list[Sheet]:
-    unpacked = _check_archive(data, max_rows) if data.startswith(_ZIP) else len(data)
+    unpacked, is_ods = _check_archive(data, max_rows) if data.startswith(_ZIP) else (len(data), False)
     memory = 500 * MEGABYTE + 8 * unpacked
     try:
         worker = subprocess.run(
@@ -65,12 +69,15 @@ def read_workbook(data: bytes, *, max_rows: int) -> list[Sheet]:
     except (subprocess.CalledProcessError, subprocess.TimeoutExpired) as error:
         raise UnreadableFile(_TOO_LARGE) from error
     outcome = marshal.loads(worker.stdout)
-    if outcome is None:
+    if outcome is None or (data.startswith(_COMPOUND_FILE) and has_broken_records(data)):
         raise UnreadableFile(_PROTECTED if _ENCRYPTED.search(data) else _DAMAGED)
-    return [
+    sheets = [
         _sheet(name, [Column(texts, np.frombuffer(codes, dtype=np.intc)) for texts, codes in columns])
         for name, columns in outcome
     ]
+    if is_ods and any(len(column) >= _ODS_ROWS for sheet in sheets for column in sheet.columns()):
+        raise UnreadableFile(f"An ODS sheet must have fewer than {_ODS_ROWS:,} rows. Save this one as CSV.")
+    return sheets
 
 
 def _sheet(name: str, columns: Sequence[Column]) -> Sheet:
@@ -78,8 +85,8 @@ def _sheet(name: str, columns: Sequence[Column]) -> Sheet:
     return Sheet(name or "Sheet", [[column[row] for column in columns] for row in range(height)], lambda: columns)
 
 
-def _check_archive(data: bytes, max_rows: int) -> int:
-    """Refuse what can be seen to be too large without opening it. Gives the unpacked size."""
+def _check_archive(data: bytes, max_rows: int) -> tuple[int, bool]:
+    """Refuse what can be seen to be too large without opening it. Gives the unpacked size, and whether it is ODS."""
     try:
         with zipfile.ZipFile(io.BytesIO(data)) as archive:
             parts = archive.infolist()
@@ -91,13 +98,28 @@ def _check_archive(data: bytes, max_rows: int) -> int:
                 if is_sheet or part.filename == "META-INF/manifest.xml":
                     with archive.open(part) as opened:
                         if is_sheet and part.file_size >= _SMALL_SHEET_BYTES:
-                            _check_rows(opened, max_rows)
+                            _check_rows(opened, b"</row>", max_rows)
                         else:
                             (_check_extent if is_sheet else _check_manifest)(opened.read(_SMALL_SHEET_BYTES))
+            if is_ods := _ODS_SHEETS in archive.namelist():
+                with archive.open(_ODS_SHEETS) as opened:
+                    _check_rows(opened, b"</table:table-row>", max_rows)
+                # calamine passes over an ODS row whose tag is damaged.
+                with archive.open(_ODS_SHEETS) as opened:
+                    _check_xml(opened)
     # zipfile has no one exception for a bad archive.
-    except (zipfile.BadZipFile, zlib.error, EOFError, OSError, RuntimeError, ValueError) as error:
+    except (
+        zipfile.BadZipFile,
+        zlib.error,
+        EOFError,
+        OSError,
+        RuntimeError,
+        ValueError,
+        LookupError,
+        expat.ExpatError,
+    ) as error:
         raise UnreadableFile(_DAMAGED) from error
-    return unpacked
+    return unpacked, is_ods
 
 
 def _check_manifest(manifest: bytes) -> None:
@@ -105,11 +127,18 @@ def _check_manifest(manifest: bytes) -> None:
         raise UnreadableFile(_PROTECTED)
 
 
-def _check_rows(sheet: IO[bytes], max_rows: int) -> None:
+def _check_xml(part: IO[bytes]) -> None:
+    parser = expat.ParserCreate()
+    while block := part.read(MEGABYTE):
+        parser.Parse(block)
+    parser.Parse(b"", True)
+
+
+def _check_rows(sheet: IO[bytes], row_end: bytes, max_rows: int) -> None:
     """calamine would hold every row before any could be counted."""
     rows = 0
     while block := sheet.read(MEGABYTE):
-        rows += block.count(b"</row>")
+        rows += block.count(row_end)
         if rows > max_rows:
             raise too_large(f"{max_rows:,} rows")
 

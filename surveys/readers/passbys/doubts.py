@@ -4,21 +4,25 @@ import re
 
 import numpy as np
 
-from surveys.meters import HIGHEST_DBA, LOWEST_DBA, Descriptor
-from surveys.readers.cells import HEAD_ROWS, Bools, Floats, Ints
-from surveys.readers.descriptors import describe_level
+from surveys.meters import HIGHEST_DBA, LOWEST_DBA
+from surveys.readers.cells import HEAD_ROWS, Bools, Floats
+from surveys.readers.descriptors import is_decibels
 from surveys.readers.findings import Findings, quoted
 from surveys.readers.passbys.columns import Plan
 from surveys.readers.passbys.rows import starts_other_table
 from surveys.readers.quantities import is_numeric, parse_quantity
-from surveys.readers.stamps import SECOND, is_stamp
+from surveys.readers.stamps import is_stamp
 from surveys.readers.tables import Header, column_name
-from surveys.readers.times import NOT_A_TIME
 from surveys.readers.vocabulary import VOCABULARY, key, mentions, says, says_nothing
 
 # Fewer rows than this fall into a pattern by chance.
 _ENOUGH_ROWS = 10
 _CALIBRATOR_DB = (94, 114)
+
+
+def _is_level(text: str) -> bool:
+    quantity = parse_quantity(text)
+    return quantity is not None and is_decibels(quantity[1], None) and LOWEST_DBA <= quantity[0] <= HIGHEST_DBA
 
 
 def check_text_rows(header: Header, plan: Plan, findings: Findings) -> None:
@@ -55,6 +59,17 @@ def check_text_rows(header: Header, plan: Plan, findings: Findings) -> None:
                 "A cell is missing, and spaces do not show which. Write - in it, or save the file as CSV.",
             )
     level = plan.columns.get("lmax_dba")
+    if level in names[:width] and names[width - 1] == plan.columns.get("notes"):
+        # Where a line break is lost, the next row begins in the note.
+        overflow = [each for each in table.headings if each not in names[:width]]
+        at = width - 1 + names.index(level)
+        next_level = names[at] if at < width else column_name(at)
+        if overflow and next_level in table.columns:
+            findings.reject(
+                table[next_level].where(_is_level) & np.any([table[each].filled() for each in overflow], axis=0),
+                "",
+                "Two rows seem to have run together. Part them, or put quotation marks round the note.",
+            )
     if separator == "," and level in names[:-1]:
         following = names[names.index(level) + 1]
         if following in table.columns and following in (
@@ -82,11 +97,7 @@ def check_other_tables(header: Header, plan: Plan, findings: Findings) -> None:
             f"{table.name_rows(np.flatnonzero(starts)[:1])}. Move it to a file of its own.",
         )
 
-    def is_level(text: str) -> bool:
-        quantity = parse_quantity(text)
-        return quantity is not None and LOWEST_DBA <= quantity[0] <= HIGHEST_DBA
-
-    above = [cells for cells in header.sheet.head[: max(header.row - 1, 0)] if any(map(is_level, cells))]
+    above = [cells for cells in header.sheet.head[: max(header.row - 1, 0)] if any(map(_is_level, cells))]
     forms = [tuple((is_numeric(cell), is_stamp(cell)) for cell in cells) for cells in above]
     if any(forms.count(form) >= _ENOUGH_ROWS // 2 for form in forms):
         findings.warn(f"The table is read from row {header.row}. The numbers above that were left out.")
@@ -98,7 +109,7 @@ def check_foot(levels: Floats, plan: Plan, findings: Findings) -> None:
     if len(table) < _ENOUGH_ROWS or not described_by or "lmax_dba" not in plan.columns:
         return
     filled = np.array([table[heading].filled() for heading in described_by])
-    foot = np.logical_and.accumulate(~filled.any(axis=0)[::-1])[::-1]
+    foot = np.logical_and.accumulate(~filled[:, ::-1].any(axis=0))[::-1]
     above = levels[~foot & np.isfinite(levels)]
     if not (foot.any() and len(above) > foot.sum() and filled[:, ~foot].all(axis=1).any()):
         return
@@ -124,24 +135,6 @@ def check_calibrations(levels: Floats, plan: Plan, findings: Findings) -> None:
                 f"“Cal” in {findings.table.name_rows(named)} is read as a category of car. "
                 "Delete any row that is a calibration."
             )
-
-
-def check_meter_log(times: Ints, plan: Plan, findings: Findings) -> None:
-    if plan.counted or plan.headings("category", "exhaust", "count"):
-        return
-    levels = filter(None, map(describe_level, findings.table.headings))
-    has_leq = any(level.meter.descriptor == Descriptor.LEQ for level in levels)
-    first = times[:1000]
-    steps = np.diff(first[first != NOT_A_TIME])
-    steady = len(steps) >= _ENOUGH_ROWS and np.median(steps) > 0 and np.mean(steps == np.median(steps)) > 0.8
-    # A fast logger stamps several rows with the same second.
-    steady = steady or (len(steps) >= _ENOUGH_ROWS and 0 < steps.max() <= SECOND and steps.min() >= 0)
-    if steady or has_leq:
-        sign = "its rows come at even steps of time" if steady else "it has an Leq column and no categories"
-        findings.warn(
-            f"This looks like a meter's log, not a list of vehicles: {sign}. "
-            "Each row is counted as one vehicle, so the results mean nothing unless it is."
-        )
 
 
 def check_uncounted_tally(levels: Floats, plan: Plan, findings: Findings) -> None:
@@ -184,13 +177,10 @@ def check_settings(header: Header, plan: Plan, findings: Findings) -> None:
             )
 
 
-def check_places(plan: Plan, findings: Findings) -> None:
-    for name in ("distance", "site"):
-        for heading in plan.headings(name):
-            texts = [text for text in findings.table[heading].texts if not says_nothing(text)]
-            values = {(parse_quantity(text) or (key(text),))[0] for text in texts}
-            if len(values) > 1:
-                findings.warn(
-                    f"The column {quoted(heading)} holds several {name}s, but the levels are all taken as "
-                    f"measured at one. Split the file by {name}."
-                )
+def check_sites(plan: Plan, findings: Findings) -> None:
+    for heading in plan.headings("site"):
+        if len({key(text) for text in findings.table[heading].texts if not says_nothing(text)}) > 1:
+            findings.warn(
+                f"The column {quoted(heading)} holds several sites, but the levels are all taken as "
+                "measured at one. Split the file by site."
+            )
