@@ -2,18 +2,27 @@
 
 from collections.abc import Sequence
 
+import pandas as pd
+
+from assessment.events import events_of
 from assessment.methods.counts import LevelCount
+from assessment.methods.emission.events import Events
 from assessment.methods.epa import assess
 from assessment.methods.pooling import Sample
 from assessment.methods.protocol import SurveyRecord
 from assessment.published import epa
 from assessment.result import Result
+from surveys.categories import BUILT_IN
 from surveys.conditions import Flow
+from surveys.file_options import refuse_other_distance
+from surveys.positions import LENGTHS
 from surveys.readers import PassbyFile
 
 
 def file_sample(file: PassbyFile, *, distance_ft: float) -> Sample:
-    passbys, tallies = file.passbys, file.tallies
+    """The vehicles at the file's reference microphone."""
+    refuse_other_distance(file, distance_ft)
+    passbys, tallies = file.at(file.reference)
     kept, kept_tallies = passbys["exclusion_reason"] == "", tallies["exclusion_reason"] == ""
     readings = passbys.loc[kept, ["category", "exhaust", "lmax_dba"]]
     by_level = readings.groupby(list(readings.columns), observed=True).size().reset_index()
@@ -42,6 +51,19 @@ def file_sample(file: PassbyFile, *, distance_ft: float) -> Sample:
         missed=int(readings["lmax_dba"].isna().sum()),
         exclusions=tuple(sorted((str(reason), int(count)) for reason, count in exclusions.items())),
     )
+
+
+def file_events(file: PassbyFile, *, distance_ft: float, radar_angle_deg: float | None = None) -> Events:
+    """The passbys that are not excluded. `distance_ft` is that of every microphone, unless the file has several."""
+    passbys = file.passbys[file.passbys["exclusion_reason"] == ""]
+    places = pd.DataFrame([vars(each.position) for each in file.microphones])
+    if not file.has_several_distances:
+        places["distance_ft"] = distance_ft
+    places = places.astype(dict.fromkeys(LENGTHS, float))
+    frame = (
+        passbys.join(places, on="microphone") if "microphone" in passbys else passbys.assign(**places.iloc[0].to_dict())
+    )
+    return events_of(frame, BUILT_IN, radar_angle_deg=radar_angle_deg)
 
 
 def file_result(

@@ -7,7 +7,7 @@ from datetime import date, datetime
 
 from surveys.categories import Exhaust
 from surveys.choices import Choice
-from surveys.conditions import Flow, Kinds, Reflectors, Road, Selection
+from surveys.conditions import Cover, Fault, Flow, Kinds, Pavement, Reflectors, Road, Selection
 from surveys.meters import Descriptor, MeterClass, Response, Weighting
 from surveys.units import Unit, Units
 
@@ -46,7 +46,41 @@ LABELS = {
     "speed_mph": "Speed",
     "visibly": "Visibly defective or modified",
     "exclusion_reason": "Reason to exclude",
+    "grade_percent": "Grade",
+    "ground": "Ground",
+    "wind_direction_deg": "Wind direction",
+    "humidity_percent": "Humidity",
+    "radar_angle_deg": "Radar angle",
+    "vehicle_key": "Vehicle key",
+    "subtype": "Subtype",
+    "lmin_before_dba": "Lowest level before",
+    "lmin_after_dba": "Lowest level after",
+    "background_dba": "Background level",
+    "quality": "Quality of the peak",
+    "fault": "Fault in the reading",
+    "speed_change_mph": "Change of speed",
+    "neighbour_ft": "Nearest other vehicle",
+    "neighbour_louder_db": "That vehicle louder by",
 }
+
+# What only the specialist records. Forms fold it away, and pages show it once it is there.
+FURTHER = "For emission curves and drop-off"
+SITE_DETAILS = ("grade_percent", "pavement", "region")
+SURVEY_DETAILS = ("wind_direction_deg", "humidity_percent", "radar_angle_deg")
+PASSBY_DETAILS = (
+    "vehicle_key",
+    "subtype",
+    "lmin_before_dba",
+    "lmin_after_dba",
+    "background_dba",
+    "quality",
+    "fault",
+    "speed_change_mph",
+    "neighbour_ft",
+    "neighbour_louder_db",
+    "wind_mph",
+    "wind_direction_deg",
+)
 
 SURVEY_SECTIONS = {
     "Survey": ["started_on", "ended_on", "observer", "selection", "kinds"],
@@ -67,6 +101,9 @@ _CHOICES: dict[str, type[Choice]] = {
     "descriptor": Descriptor,
     "road": Road,
     "exhaust": Exhaust,
+    "pavement": Pavement,
+    "ground": Cover,
+    "fault": Fault,
 }
 
 
@@ -83,7 +120,14 @@ def unit_of(field: str, units: Units) -> Unit | None:
         "db": Unit("dB"),
         "dba": Unit("dB"),
     }
+    if field in SITE_DETAILS + SURVEY_DETAILS:
+        by_suffix |= {"percent": Unit("%"), "deg": Unit("°")}
     return by_suffix.get(field.rpartition("_")[2])
+
+
+def recorded(record: object, fields: tuple[str, ...]) -> dict[str, object]:
+    """Those of these fields that hold something."""
+    return {name: value for name in fields if (value := getattr(record, name, None)) not in (None, "")}
 
 
 def counted(n: int, one: str, many: str = "") -> str:

@@ -3,7 +3,10 @@
 from collections.abc import Iterator, Sequence
 from typing import Any
 
+from django.db.models import Count, Q
+
 from surveys.categories import UNCLASSIFIED, Catalogue, Exhaust
+from surveys.details import PASSBY_DETAILS
 from surveys.models import Passby, Survey, Tally
 from surveys.spreadsheets import Cell, Sheet
 
@@ -19,6 +22,7 @@ PASSBY_FIELDS = [
 ]
 TALLY_FIELDS = ["category", "exhaust", "level_from_dba", "level_to_dba", "count", "exclusion_reason"]
 HEADINGS = [*PASSBY_FIELDS[:5], *TALLY_FIELDS[2:5], *PASSBY_FIELDS[5:], "survey", "distance_ft"]
+PLACE_HEADINGS = ["height_ft", "past_stop_ft", "ground", "microphone", "reference"]
 
 TEMPLATES = {
     "passbys": Sheet("Passbys", ["time", "category", "exhaust", "lmax_dba", "notes"], [], widths=[20, 24, 14, 12, 40]),
@@ -27,23 +31,44 @@ TEMPLATES = {
 
 
 def measurements(surveys: Sequence[Survey]) -> Sheet:
-    """Levels as measured, with excluded rows and their reasons."""
-    return Sheet("Measurements", HEADINGS, _rows(surveys), widths=[27, 13, 13])
+    """Levels and speeds as read, with excluded rows and their reasons. Further columns come only when in use."""
+    places = {pk: place for survey in surveys for pk, place in _places(survey).items()}
+    further = _further_fields_in_use(surveys)
+    of_places = [name for name in PLACE_HEADINGS if any(place.get(name) not in (None, "") for place in places.values())]
+    headings = [*HEADINGS, *of_places, *further]
+    return Sheet("Measurements", headings, _rows(surveys, headings, further, places), widths=[27, 13, 13])
 
 
-def _rows(surveys: Sequence[Survey]) -> Iterator[list[Cell]]:
+def _places(survey: Survey) -> dict[int, dict[str, Cell]]:
+    """The cells that each microphone gives its rows."""
+    microphones = list(survey.microphones.order_by("pk"))
+    return {
+        each.pk: {"survey": survey.number, **vars(each.position)}
+        | ({"microphone": number, "reference": "yes" if each.is_reference else None} if len(microphones) > 1 else {})
+        for number, each in enumerate(microphones, 1)
+    }
+
+
+def _further_fields_in_use(surveys: Sequence[Survey]) -> list[str]:
+    text = ("vehicle_key", "subtype", "fault")
+    filled = {f"n_{name}": Count(name, filter=~Q(**{name: ""}) if name in text else None) for name in PASSBY_DETAILS}
+    counts = Passby.objects.of(*surveys).recorded().aggregate(**filled)
+    return [name for name in PASSBY_DETAILS if counts[f"n_{name}"]]
+
+
+def _rows(
+    surveys: Sequence[Survey], headings: list[str], further: list[str], places: dict[int, dict[str, Cell]]
+) -> Iterator[list[Cell]]:
     for survey in surveys:
         zone = survey.jurisdiction.zone
-        for model, fields in ((Passby, PASSBY_FIELDS), (Tally, TALLY_FIELDS)):
+        for model, fields in ((Passby, PASSBY_FIELDS + further), (Tally, TALLY_FIELDS)):
             stored = model.objects.of(survey).recorded().order_by("pk")
-            for *values, distance_ft in stored.values_list(*fields, "microphone__distance_ft").iterator():
-                row: dict[str, Any] = dict(
-                    zip(fields, values, strict=True), survey=survey.number, distance_ft=distance_ft
-                )
+            for *values, microphone in stored.values_list(*fields, "microphone").iterator():
+                row: dict[str, Any] = dict(zip(fields, values, strict=True), **places[microphone])
                 row["visibly"] = "yes" if row.get("visibly") else None
                 if row.get("time"):
                     row["time"] = row["time"].astimezone(zone).isoformat(sep=" ")
-                yield [row.get(heading) for heading in HEADINGS]
+                yield [row.get(heading) for heading in headings]
 
 
 def template(kind: str, catalogue: Catalogue) -> list[Sheet]:

@@ -1,14 +1,16 @@
 """Reading a FILE named on the command line, with the options that settle what it leaves open."""
 
 import shlex
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from pathlib import Path
 from typing import Any
 
 from django.core.management.base import CommandError, CommandParser
 
 from surveys.categories import BUILT_IN, Catalogue
+from surveys.details import counted
 from surveys.readers import FIELDS, MAX_BYTES, Choices, PassbyFile, Question, UnreadableFile, read_passbys
+from surveys.readers.findings import quoted
 
 MOST_PROBLEMS_SHOWN = 20
 
@@ -61,11 +63,11 @@ def read_bytes(path: Path) -> bytes:
 
 
 def read_or_refuse(
-    path: Path, data: bytes, choices: Choices, *, catalogue: Catalogue = BUILT_IN, time_zone: str = "UTC"
+    path: Path, data: bytes, choices: Choices, *, catalogue: Catalogue = BUILT_IN, time_zone: str = "UTC", **more: float
 ) -> tuple[PassbyFile, list[str]]:
     """Return the file and its warnings, or stop with everything that is wrong with it."""
     try:
-        file = read_passbys(data, choices=choices, catalogue=catalogue, time_zone=time_zone)
+        file = read_passbys(data, choices=choices, catalogue=catalogue, time_zone=time_zone, **more)
     except UnreadableFile as error:
         raise CommandError(f"{path}: {error}") from None
     problems = [str(problem) for problem in file.problems[:MOST_PROBLEMS_SHOWN]]
@@ -76,7 +78,25 @@ def read_or_refuse(
         if file.has_good_rows and file.bad_rows and not choices.skip_unknown:
             lines.append("Correct these rows, or add --skip-bad-rows to leave them out.")
         raise CommandError("\n  ".join([f"{path} was not used.", *lines]))
-    return file, [*file.warnings, *(f"Left out: {problem}" for problem in problems)]
+    return file, [*file.warnings, *_how_heard(file), *(f"Left out: {problem}" for problem in problems)]
+
+
+def refuse_other_distance(file: PassbyFile, distance_ft: float | None) -> None:
+    if file.has_several_distances and distance_ft not in (None, file.distance_ft):
+        raise CommandError("The file gives the distance of each of its microphones. Leave out --distance-ft.")
+
+
+def _how_heard(file: PassbyFile) -> Iterator[str]:
+    """What a page's preview shows."""
+    if len(file.microphones) > 1:
+        places = [each.position.written() for each in file.microphones]
+        yield (
+            f"The file has {len(places)} microphones: {'; '.join(places)}. An assessment counts the "
+            f"{file.vehicles_at(file.reference):,} of its {counted(file.vehicles, 'vehicle')} that are at the "
+            f"reference, {places[file.reference]}."
+        )
+    if file.layout.timing:
+        yield f"Speeds are worked out from the times under {', '.join(map(quoted, file.layout.timing))}."
 
 
 def _with_remedy(question: Question) -> str:

@@ -25,18 +25,20 @@ MOST_OF_A_KIND = 200
 
 
 def likely_slips(survey: Survey) -> dict[int, str]:
-    """Why each doubtful passby is doubtful, by its key."""
+    """Why each doubtful passby is doubtful, by its key. A level is compared with those at its own microphone."""
     key = f"slips:{survey.pk}:{survey.jurisdiction.version}:{survey.site.data_version}"
     slips: dict[int, str] | None = cache.get(key)
     if slips is None:
         slips = {}
-        for rows, why in _doubts(survey, Passby.objects.of(survey).counted()):
-            slips = dict.fromkeys(rows.values_list("pk", flat=True)[:MOST_OF_A_KIND], why) | slips
+        measured = Passby.objects.heard().exclude(lmax_dba=None)
+        for microphone in survey.microphones.all():
+            for rows, why in _doubts(measured.filter(microphone=microphone)):
+                slips = dict.fromkeys(rows.values_list("pk", flat=True)[:MOST_OF_A_KIND], why) | slips
         cache.set(key, slips)
     return slips
 
 
-def _doubts(survey: Survey, passbys: PassbyQuerySet) -> Iterator[tuple[PassbyQuerySet, str]]:
+def _doubts(passbys: PassbyQuerySet) -> Iterator[tuple[PassbyQuerySet, str]]:
     yield passbys.filter(lmax_dba__gte=BEYOND_VEHICLES_DBA), "Beyond nearly any road vehicle. Check the digits."
     quiet, loud = Q(pk=None), Q(pk=None)
     for category, typical in _typical_levels(passbys).items():

@@ -24,7 +24,8 @@ class Unit:
 
     def __call__(self, stored: float, decimals: int = 1) -> str:
         """Write a stored value in this unit, such as "7.6 m"."""
-        return f"{round(self.shown(stored), decimals):g}\N{NO-BREAK SPACE}{self.symbol}"
+        space = "" if self.symbol in ("%", "°") else "\N{NO-BREAK SPACE}"
+        return f"{round(self.shown(stored), decimals):g}{space}{self.symbol}"
 
 
 class Units(Choice):

@@ -1,7 +1,7 @@
 from django.urls import include, path, register_converter
 
 from surveys.downloads import SpreadsheetFormat
-from surveys.views import categories, grid, passbys, review, roadside, sites, surveys, uploads
+from surveys.views import categories, grid, microphones, passbys, review, roadside, sites, surveys, uploads
 
 register_converter(SpreadsheetFormat, "sheet")
 
@@ -32,8 +32,14 @@ survey = [
     path("archive/", surveys.archive_survey, {"archived": True}, name="archive_survey"),
     path("restore/", surveys.archive_survey, {"archived": False}, name="restore_survey"),
     path("data.<sheet:ending>", surveys.export_survey, name="export_survey"),
+    path("microphones/new/", microphones.add_microphone, name="add_microphone"),
     path("passbys/new/", passbys.add_passby, name="add_passby"),
     path("upload/", uploads.upload_to_survey, name="upload_to_survey"),
+]
+microphone = [
+    path("edit/", microphones.edit_microphone, name="edit_microphone"),
+    path("remove/", microphones.remove_microphone, name="remove_microphone"),
+    path("reference/", microphones.make_reference, name="make_reference"),
 ]
 upload = [
     path("", uploads.check_upload, name="upload"),
@@ -50,6 +56,7 @@ urlpatterns = [
     path("jurisdictions/<slug:slug>/", include(jurisdiction)),
     path("sites/<uuid:pk>/", include(site)),
     path("surveys/<uuid:pk>/", include(survey)),
+    path("microphones/<int:pk>/", include(microphone)),
     path("changes/<int:pk>/undo/", review.undo_change, name="undo_change"),
     path("uploads/<uuid:uuid>/", include(upload)),
     path("roadside/", roadside.home, name="roadside_home"),

@@ -39,7 +39,8 @@ ROUTES = {
         "site": "edit_site archive_site restore_site add_survey upload_new_survey start_roadside issue_report "
         "report_part",
         "survey": "edit_survey archive_survey restore_survey add_passby upload_to_survey type_in "
-        "roadside roadside_entries",
+        "roadside roadside_entries add_microphone",
+        "microphone": "edit_microphone remove_microphone make_reference",
         "change": "undo_change",
         "upload": "undo_upload restore_upload rejected_rows",
         "draft": "upload import_upload upload_progress discard_upload",
@@ -116,6 +117,7 @@ def keys(town, site, admin, viewer):
         "jurisdiction": town.slug,
         "site": site.pk,
         "survey": survey.pk,
+        "microphone": survey.microphone.pk,
         "change": survey.history.first().pk,
         "upload": survey.uploads.get().uuid,
         "draft": draft.uuid,

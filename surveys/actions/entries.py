@@ -12,6 +12,7 @@ from django.utils import timezone
 from surveys.accounts.changes import apply_edit
 from surveys.accounts.models import User
 from surveys.actions.history import record_change
+from surveys.actions.measurements import share_correction
 from surveys.actions.sites import dates_covering, edit_survey
 from surveys.conditions import Road
 from surveys.models import Passby, Site, Survey
@@ -83,4 +84,5 @@ def _correct(passby: Passby, entry: Entry, by: User) -> None:
     passby.entry_revision = entry.revision
     passby.save(update_fields=["entry_revision"])
     if changes:
-        record_change(passby.survey, f"Corrected passby {passby.pk} at the roadside", by=by, values=changes)
+        summary = f"Corrected passby {passby.pk} at the roadside{share_correction(passby, changes)}"
+        record_change(passby.survey, summary, by=by, values=changes)

@@ -1,21 +1,27 @@
 """Passbys and tallies."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from typing import Any
 
 from django.db import transaction
+from django.db.models import F
 
-from surveys.accounts.changes import apply_edit
+from surveys.accounts.changes import Refused, apply_edit
 from surveys.accounts.models import User
 from surveys.actions.history import record_change
+from surveys.details import counted
 from surveys.models import Passby, Survey, Tally
+from surveys.models.measurements import PassbyQuerySet
 
 TALLY_FIELDS = ("category", "exhaust", "level_from_dba", "level_to_dba", "low_dba", "high_dba", "count")
+OF_THE_VEHICLE = ("category", "subtype", "exhaust", "visibly", "exclusion_reason", "deleted")
 
 
 @transaction.atomic
 def add_passby(*, survey: Survey, by: User | None, **values: Any) -> Passby:
-    passby = Passby.objects.create(microphone=survey.microphone, **values)
+    """At the reference microphone, unless `microphone` is another of the survey's."""
+    passby = Passby.objects.create(**{"microphone": survey.microphone, **values})
+    _join_vehicle(passby)
     record_change(survey, f"Added passby {passby.pk}", by=by)
     return passby
 
@@ -23,7 +29,44 @@ def add_passby(*, survey: Survey, by: User | None, **values: Any) -> Passby:
 @transaction.atomic
 def edit_row(*, row: Passby | Tally, version: int, by: User | None, **values: Any) -> None:
     if changes := apply_edit(row, values, version=version):
-        record_change(row.survey, f"Corrected {str(row).lower()}", by=by, values=changes)
+        elsewhere = share_correction(row, changes) if isinstance(row, Passby) else ""
+        record_change(row.survey, f"Corrected {str(row).lower()}{elsewhere}", by=by, values=changes)
+
+
+def share_correction(passby: Passby, changes: Mapping[str, tuple[Any, Any]]) -> str:
+    """Correct the same vehicle at its other microphones. Returns the words that the history adds, if any.
+
+    Where its speed differs along the road, a corrected speed holds only at the same distance past the stop line.
+    """
+    if "vehicle_key" in changes:
+        _join_vehicle(passby)
+        return ""
+    others, revised = _same_vehicle(passby), F("version") + 1
+    shared = {name: new for name, (_, new) in changes.items() if name in OF_THE_VEHICLE}
+    reached = others.update(**shared, version=revised) if shared else 0
+    if "speed_mph" in changes:
+        old, new = changes["speed_mph"]
+        if old is None or others.exclude(speed_mph=old).exists():
+            others = others.filter(microphone__past_stop_ft=passby.microphone.past_stop_ft)
+        reached = max(reached, others.update(speed_mph=new, version=revised))
+    return f", and the same vehicle at {counted(reached, 'other microphone')}" if reached else ""
+
+
+def _same_vehicle(passby: Passby) -> PassbyQuerySet:
+    if not passby.vehicle_key:
+        return Passby.objects.none()
+    return Passby.objects.of(passby.survey).filter(vehicle_key=passby.vehicle_key).exclude(pk=passby.pk)
+
+
+def _join_vehicle(passby: Passby) -> None:
+    """A passby that takes a vehicle's key must be able to be that vehicle, and shares its exclusion."""
+    for other in _same_vehicle(passby).landed():
+        if other.microphone_id == passby.microphone_id and not other.deleted:
+            raise Refused(f"{other} has this vehicle key at the same microphone. Give each vehicle its own.")
+        if other.category != passby.category:
+            raise Refused(f"{other} has this vehicle key, and another category. Correct the key or the category.")
+        if other.exclusion_reason and not passby.exclusion_reason:
+            Passby.objects.filter(pk=passby.pk).update(exclusion_reason=other.exclusion_reason)
 
 
 @transaction.atomic

@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterable
-from typing import Any
+from typing import Any, cast
 
 from django.apps import apps
 from django.db import transaction
@@ -12,8 +12,8 @@ from surveys.accounts.changes import Refused
 from surveys.accounts.models import User
 from surveys.actions.history import record_change
 from surveys.details import counted
-from surveys.models import Change, Site, Survey, catalogue_of
-from surveys.models.measurements import MeasurementQuerySet
+from surveys.models import Change, Passby, Site, Survey, catalogue_of
+from surveys.models.measurements import MeasurementQuerySet, PassbyQuerySet
 
 
 @transaction.atomic
@@ -27,18 +27,26 @@ def change_rows(
     reason: str,
     by: User | None,
 ) -> Change | None:
-    """Give one field this value in rows of the survey, if there are still as many as the user saw."""
+    """Give one field this value in rows of the survey, if there are still as many as the user saw.
+
+    A vehicle changes at all its microphones.
+    """
     Site.objects.select_for_update().get(pk=survey.site_id)
     rows = rows.of(survey).order_by("pk")
     if rows.count() != expected:
         raise Refused("The survey changed after you opened this list, so nothing was done. Check it and try again.")
+    noun = str(rows.model._meta.verbose_name)
+    several = rows.model is Passby and survey.microphones.count() > 1
+    if several:
+        rows, noun = cast(PassbyQuerySet, rows).at_every_microphone(survey).order_by("pk"), "vehicle"
     differing = rows.exclude(**{field: value})
     keys = defaultdict(list)
     for key, old in differing.values_list("pk", field).iterator():
         keys[old].append(key)
     if not keys:
         return None
-    changed = counted(differing.update(**{field: value}, version=F("version") + 1), str(rows.model._meta.verbose_name))
+    changed = counted(differing.vehicles_by_survey()[survey.pk] if several else sum(map(len, keys.values())), noun)
+    differing.update(**{field: value}, version=F("version") + 1)
     record = {
         "model": rows.model._meta.label,
         "field": field,

@@ -80,7 +80,7 @@ def dates_covering(survey: Survey, days: Iterable[date]) -> dict[str, date]:
 
 
 def _take_position(values: dict[str, Any]) -> dict[str, Any]:
-    position = {name: values.pop(name) for name in Microphone.POSITION if name in values}
+    position = {name: values.pop(name) for name in (*Microphone.POSITION, "ground") if name in values}
     return position | {"confirmed": True} if "height_ft" in position else position
 
 

@@ -7,14 +7,15 @@ from itertools import islice
 import pandas as pd
 
 from surveys.accounts.changes import Refused
-from surveys.conditions import EPA_DISTANCE_FT
+from surveys.actions import placing
 from surveys.details import counted, label, written, written_date, written_dates
 from surveys.meters import Descriptor, Response, Weighting
 from surveys.models import Passby, Survey, Tally, Upload
+from surveys.positions import SAME_WITHIN_FT
 from surveys.readers import PassbyFile
+from surveys.units import Units
 
 ASSUMED_SETTINGS = {"weighting": Weighting.A, "response": Response.FAST, "descriptor": Descriptor.MAXIMUM}
-SAME_DISTANCE_FT = 0.5
 ROWS_COMPARED = 500
 
 
@@ -61,7 +62,7 @@ def days_of(upload: Upload, file: PassbyFile) -> list[date]:
 
 def cautions(upload: Upload, file: PassbyFile) -> list[str]:
     """Reasons to think before importing, none of which forbids it."""
-    checks = (_elsewhere, _already_stored, _other_distance, _several_years, _unfit)
+    checks = (_elsewhere, _already_stored, _other_distance, _other_place, _not_at_reference, _several_years, _unfit)
     return [caution for check in checks if (caution := check(upload, file))]
 
 
@@ -90,7 +91,7 @@ def _already_stored(upload: Upload, file: PassbyFile) -> str:
         return ""
     timed = file.passbys.dropna(subset=["time", "lmax_dba"]).head(ROWS_COMPARED)
     if len(timed):
-        stored = Passby.objects.at(upload.site).counted().filter(time__in=list(timed["time"]))
+        stored = Passby.objects.at(upload.site).heard().filter(time__in=list(timed["time"]))
         known = {(pd.Timestamp(time), level) for time, level in stored.values_list("time", "lmax_dba") if time}
         same = sum(pair in known for pair in zip(timed["time"], timed["lmax_dba"], strict=True))
         compared = len(timed)
@@ -107,14 +108,37 @@ def _already_stored(upload: Upload, file: PassbyFile) -> str:
 
 
 def _other_distance(upload: Upload, file: PassbyFile) -> str:
-    given = (upload.new_survey or {}).get("distance_ft", EPA_DISTANCE_FT)
-    distance_ft = upload.survey.microphone.distance_ft if upload.survey else given
-    if file.distance_ft is None or abs(file.distance_ft - distance_ft) <= SAME_DISTANCE_FT:
+    own = placing.matches(upload, file)[file.reference]
+    if file.distance_ft is None or (upload.survey and own is None):
+        return ""
+    distance_ft = own.distance_ft if own else placing.reference_of_new_survey(upload, file)["distance_ft"]
+    if abs(file.distance_ft - distance_ft) <= SAME_WITHIN_FT["distance_ft"]:
         return ""
     length = upload.jurisdiction.units.length
     return (
         f"The file gives the microphone’s distance as {length(file.distance_ft)}, but its levels will be taken as "
         f"measured at the survey’s {length(distance_ft)}."
+    )
+
+
+def _other_place(upload: Upload, file: PassbyFile) -> str:
+    own, units = placing.matches(upload, file)[file.reference], upload.jurisdiction.units
+    place = replace(file.microphones[file.reference].position, distance_ft=None)
+    if own is None or place.could_be(own.position):
+        return ""
+    return (
+        f"The file’s microphone is {place.written(units)}, but its levels will be taken as measured at the survey’s, "
+        f"{own.position.written(units)}. To keep them apart, first add a microphone on the survey’s page."
+    )
+
+
+def _not_at_reference(upload: Upload, file: PassbyFile) -> str:
+    if upload.survey is None or upload.survey.microphone in placing.matches(upload, file):
+        return ""
+    place = upload.survey.microphone.position.written(upload.jurisdiction.units)
+    return (
+        f"The file has no level at the survey’s reference microphone, {place}. Its vehicles will be in no "
+        "assessment until you choose another reference on the survey’s page."
     )
 
 
@@ -131,12 +155,16 @@ def _several_years(upload: Upload, file: PassbyFile) -> str:
     )
 
 
-def _unfit(upload: Upload, file: PassbyFile) -> str:
-    unfit = [
-        written(name, value, upload.jurisdiction.units)
+def unfit_settings(file: PassbyFile) -> str:
+    """Those that the level's heading names, in words."""
+    return ", ".join(
+        written(name, value, Units.US)
         for name, value in asdict(file.meter).items()
         if value not in (None, ASSUMED_SETTINGS[name])
-    ]
-    if not unfit:
+    )
+
+
+def _unfit(upload: Upload, file: PassbyFile) -> str:
+    if not (unfit := unfit_settings(file)):
         return ""
-    return f"The level’s heading says “{', '.join(unfit)}”. Such readings get their statistics, but no EPA verdict."
+    return f"The level’s heading says “{unfit}”. Such readings get their statistics, but no EPA verdict."

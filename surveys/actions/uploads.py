@@ -6,19 +6,23 @@ from dataclasses import asdict, replace
 from datetime import timedelta
 from typing import Any
 
+import numpy as np
 from django.db import transaction
 from django.utils import timezone
 
 from surveys.accounts.changes import Refused
 from surveys.accounts.models import Jurisdiction, User
+from surveys.actions import placing
 from surveys.actions import upload_checks as checks
 from surveys.actions.bulk import delete_rows, insert_rows
 from surveys.actions.history import record_change
+from surveys.actions.microphones import is_in_use, remove_microphone
 from surveys.actions.sites import create_site, create_survey, dates_covering, edit_survey
 from surveys.details import counted
-from surveys.models import Passby, Site, Survey, Tally, Upload, catalogue_of
+from surveys.models import Microphone, Passby, Site, Survey, Tally, Upload, catalogue_of
 from surveys.readers import Choices, PassbyFile, read_passbys
 
+ADDED_MICROPHONES = "microphones"  # in `learned`, only while an upload is pending
 PART_BYTES = 4_000_000
 DRAFT_LIFE = timedelta(days=1)
 # A live import touches its upload every few seconds.
@@ -97,10 +101,14 @@ def import_upload(*, upload: Upload, file: PassbyFile, by: User | None, skip_bad
     file = checks.without_known_entries(upload, file) if file.has_good_rows else file
     if not file.has_good_rows:
         raise Refused(" ".join(["This file has no vehicle to import.", *file.warnings[-1:]]))
-    survey = _begin(upload, file, by)
+    survey, microphones = _begin(upload, file, by)
     try:
-        constants = {"microphone_id": survey.microphone.pk, "upload_id": upload.pk}
-        for model, frame in ((Tally, file.tallies), (Passby, file.passbys)):
+        for model, frame in ((Tally, file.tallies), (Passby, placing.with_own_keys(file.passbys, survey, upload))):
+            constants = {"upload_id": upload.pk}
+            if "microphone" in frame:
+                frame = frame.assign(microphone_id=np.take(microphones, frame["microphone"])).drop(columns="microphone")
+            else:
+                constants["microphone_id"] = microphones[file.reference]
             insert_rows(model, frame, constants, lambda share: _touch(upload, percent_written=100 * share))
         _publish(upload, survey, file, by)
     except BaseException:
@@ -156,14 +164,18 @@ def sweep_uploads() -> None:
 
 
 @transaction.atomic
-def _begin(upload: Upload, file: PassbyFile, by: User | None) -> Survey:
+def _begin(upload: Upload, file: PassbyFile, by: User | None) -> tuple[Survey, list[int]]:
+    """The survey, and the key that each of the file's microphones has there."""
     if not Upload.objects.filter(pk=upload.pk, status=Upload.Status.DRAFT).update(status=Upload.Status.PENDING):
         raise Refused("This file is already being imported.")
     checks.refuse_misfit(upload, file)
     site = upload.site or create_site(jurisdiction=upload.jurisdiction, by=by, **(upload.new_site or {}))
-    survey = upload.survey or create_survey(site=site, by=by, **(upload.new_survey or {}))
+    details = (upload.new_survey or {}) | placing.reference_of_new_survey(upload, file)
+    survey = upload.survey or create_survey(site=site, by=by, **details)
     _touch(upload, site=site, survey=survey)
-    return survey
+    microphones, added = placing.place_microphones(upload, file, by)
+    _touch(upload, learned={ADDED_MICROPHONES: added})
+    return survey, microphones
 
 
 @transaction.atomic
@@ -198,7 +210,7 @@ def _touch(upload: Upload, **values: Any) -> None:
 
 
 def _roll_back(upload: Upload) -> None:
-    """Return a pending upload to a draft, without its rows or the site and survey made for it."""
+    """Return a pending upload to a draft, without its rows or the site, survey and microphones made for it."""
     upload.refresh_from_db()
     if upload.status == Upload.Status.PUBLISHED:
         return
@@ -210,6 +222,9 @@ def _roll_back(upload: Upload) -> None:
             upload.survey = None
             if site and upload.new_site and site.surveys.count() == 1 == site.uploads.count():
                 upload.site = None
+        for microphone in Microphone.objects.filter(pk__in=upload.learned.pop(ADDED_MICROPHONES, [])):
+            if not (microphone.is_reference or is_in_use(microphone)):
+                remove_microphone(microphone=microphone, version=None, by=None)
         upload.status, upload.percent_written = Upload.Status.DRAFT, 0
         upload.save()
         for made, kept in ((survey, upload.survey), (site, upload.site)):

@@ -5,30 +5,30 @@ import math
 from datetime import date
 from typing import Any
 
+from crispy_forms.layout import HTML, Div, Fieldset
 from django import forms
 from django.core.files.uploadedfile import UploadedFile
 from django.forms.forms import DeclarativeFieldsMetaclass
 from PIL import Image, ImageOps
 
-from surveys import details
+from surveys import details, ranges
 from surveys.accounts.forms import PageForm
 from surveys.accounts.models import Jurisdiction
-from surveys.conditions import DISTANCE_RANGE_FT, SPEED_LIMIT_RANGE_MPH
+from surveys.conditions import SPEED_LIMIT_RANGE_MPH
 from surveys.meters import HIGHEST_DBA, LOWEST_DBA
 from surveys.units import Unit
 
 # What each quantity may be, in its stored unit.
 RANGES = {
     "speed_limit_mph": SPEED_LIMIT_RANGE_MPH,
-    "distance_ft": DISTANCE_RANGE_FT,
-    "height_ft": (0, 100),
-    "past_stop_ft": (0, 5000),
+    **ranges.RANGES,
+    "grade_percent": (-30, 30),
+    "humidity_percent": (0, 100),
+    "timed_over_ft": (1, 5000),
     "calibration_before_db": (70, 140),
     "calibration_after_db": (70, 140),
-    "wind_mph": (0, 100),
     "temperature_f": (-58, 140),
     "lmax_dba": (LOWEST_DBA, HIGHEST_DBA),
-    "speed_mph": (0, 200),
     "level_dba": (LOWEST_DBA, HIGHEST_DBA),
     "tolerance_db": (0, 20),
     "calm_db": (0, 20),
@@ -106,12 +106,13 @@ class RecordForm(PageForm):
     """A form about a jurisdiction's records: labelled from `details`, and in the jurisdiction's units."""
 
     help_texts: dict[str, str] = {}
+    labels: dict[str, str] = {}  # where this form's differ
 
     def __init__(self, *args: Any, jurisdiction: Jurisdiction, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
         self.jurisdiction = jurisdiction
         for name, field in self.fields.items():
-            field.label = details.LABELS.get(name, field.label)
+            field.label = (details.LABELS | self.labels).get(name, field.label)
             field.help_text = self.help_texts.get(name, field.help_text)
             if unit := details.unit_of(name, jurisdiction.units):
                 self.fields[name] = QuantityField(
@@ -129,6 +130,15 @@ class RecordForm(PageForm):
                 field.widget.attrs["rows"] = 3
             elif isinstance(field, forms.ChoiceField) and not field.required:
                 field.choices = [(key, text if key else details.NOT_RECORDED) for key, text in field.widget.choices]
+
+    def _section(self, legend: str, rows: list[str]) -> Div | Fieldset:
+        """The specialist's section is closed, unless it holds a value or an error."""
+        if legend != details.FURTHER:
+            return super()._section(legend, rows)
+        fields = [self[name] for row in rows for name in row.split() if name in self.fields]
+        in_use = any(each.errors or each.value() not in (None, "") for each in fields)
+        opening = f'<details class="fold further"{" open" if in_use else ""}><summary>{legend}</summary>'
+        return Div(HTML(opening), super()._section("", rows), HTML("</details>"))
 
     def stored_value(self, name: str) -> str:
         return details.written(name, self.initial[name], self.jurisdiction.units)

@@ -27,13 +27,15 @@ class RowFilter(QueryForm):
     )
     category = forms.ChoiceField()
     exhaust = forms.ChoiceField(choices=[("", "Any exhaust"), *Exhaust.choices()])
+    microphone = forms.ChoiceField()
     lowest = forms.FloatField(label="From dB")
     highest = forms.FloatField(label="To dB")
     q = forms.CharField(label="Search the notes", max_length=200)
     sort = forms.ChoiceField(choices=[(sign + key, key) for key in ORDERS for sign in ("", "-")])
 
-    def __init__(self, *args: Any, catalogue: Catalogue, **kwargs: Any) -> None:
+    def __init__(self, *args: Any, catalogue: Catalogue, microphones: list[tuple[str, str]], **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
+        self.set_choices("microphone", [("", "Any microphone"), *microphones])
         self.set_choices("category", [("", "Any category"), *catalogue.choices()])
 
     @property
@@ -56,9 +58,13 @@ class RowFilter(QueryForm):
         }
         rows = rows.landed().filter(shown.get(show, Q()), deleted=show == "deleted")
         lookups = {"category": "category", "exhaust": "exhaust", "lowest": f"{low}__gte", "highest": f"{high}__lte"}
+        lookups["microphone"] = "microphone"
         rows = rows.filter(**{lookup: self.value(name) for name, lookup in lookups.items() if self.value(name)})
         if text:
-            rows = rows.filter(Q(exclusion_reason__icontains=text) | (Q(notes__icontains=text) if single else Q()))
+            rows = rows.filter(
+                Q(exclusion_reason__icontains=text)
+                | (Q(notes__icontains=text) | Q(vehicle_key=text) if single else Q())
+            )
         key = self.order.removeprefix("-")
         column = F({"row": "pk", "level": low, "time": "time" if single else "pk"}.get(key, key))
         return rows.order_by((column.desc if self.order.startswith("-") else column.asc)(nulls_last=True), "pk")

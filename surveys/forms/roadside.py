@@ -8,11 +8,11 @@ from django import forms
 from surveys.actions.entries import Entry
 from surveys.categories import Catalogue, Exhaust
 from surveys.conditions import Kinds, Road, Selection
-from surveys.forms.fields import RecordForm
+from surveys.forms.fields import RANGES, RecordForm
 from surveys.forms.sites import CAMPAIGN_HELP, microphone_field
 from surveys.meters import HIGHEST_DBA, LOWEST_DBA
 
-CORRECTABLE = ("lmax_dba", "category", "exhaust", "visibly", "notes", "deleted")
+CORRECTABLE = ("lmax_dba", "speed_mph", "category", "exhaust", "visibly", "notes", "deleted")
 LONGEST_NOTE = 500
 
 
@@ -52,6 +52,7 @@ class EntryForm(forms.Form):
     corrected = forms.MultipleChoiceField(choices=[(name, name) for name in CORRECTABLE], required=False)
     time = forms.RegexField(r"^(19[7-9]|20\d)\d-.*(Z|[+-]\d\d:\d\d)\Z")
     lmax_dba = forms.FloatField(min_value=LOWEST_DBA, max_value=HIGHEST_DBA, required=False)
+    speed_mph = forms.FloatField(min_value=0, max_value=RANGES["speed_mph"][1], required=False)
     exhaust = forms.ChoiceField(choices=Exhaust.choices())
     visibly = forms.BooleanField(required=False)
     notes = forms.CharField(max_length=LONGEST_NOTE, required=False)

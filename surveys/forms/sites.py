@@ -8,6 +8,7 @@ from surveys.forms.fields import RecordForm, WithPhoto
 from surveys.models import Microphone, Site, Survey
 
 FLOW_HELP = "The EPA’s comparison is for vehicles pulling away from a stop sign or signal."
+WIND_DIRECTION_HELP = "0 blows from the road to the microphone, and 180 the other way."
 CAMPAIGN_HELP = "Surveys in one campaign are assessed together. Leave it empty to use the year."
 
 
@@ -19,8 +20,11 @@ class SiteForm(RecordForm, WithPhoto, EditForm, forms.ModelForm):
     sections = {
         "": ["name", "speed_limit_mph flow"],
         "Optional": ["code", "latitude longitude", "new_photo", "remove_photo", "notes"],
+        details.FURTHER: ["grade_percent pavement region"],
     }
     help_texts = {
+        "grade_percent": "Positive where the traffic climbs.",
+        "region": "Any name for a group of sites to compare with others.",
         "name": "For example, Main Street at Oak Avenue.",
         "flow": FLOW_HELP,
         "code": "Labels the site on charts and in commands. Leave it empty to use the name’s initials.",
@@ -31,7 +35,7 @@ class SiteForm(RecordForm, WithPhoto, EditForm, forms.ModelForm):
 
     class Meta:
         model = Site
-        fields = ["name", "speed_limit_mph", "flow", "code", "latitude", "longitude", "notes"]
+        fields = ["name", "speed_limit_mph", "flow", "code", "latitude", "longitude", "notes", *details.SITE_DETAILS]
 
     def clean(self) -> None:
         position = {name: self.cleaned_data.get(name, "refused") for name in ("latitude", "longitude")}
@@ -52,8 +56,11 @@ class SurveyForm(RecordForm, WithPhoto, EditForm, forms.ModelForm):
         "Calibration": ["calibration_before_db calibration_after_db lab_calibrated_on"],
         "Weather": ["wind_mph temperature_f road"],
         "Photo and notes": ["new_photo", "remove_photo", "notes"],
+        details.FURTHER: ["wind_direction_deg humidity_percent radar_angle_deg"],
     }
     help_texts = {
+        "wind_direction_deg": WIND_DIRECTION_HELP,
+        "radar_angle_deg": "Between its beam and the road. Enter speeds as it showed them.",
         "campaign": CAMPAIGN_HELP,
         "weighting": "The EPA method needs A.",
         "response": "It needs fast.",
@@ -68,6 +75,7 @@ class SurveyForm(RecordForm, WithPhoto, EditForm, forms.ModelForm):
         model = Survey
         fields = [
             *(name for names in details.SURVEY_SECTIONS.values() for name in names if name not in Microphone.POSITION),
+            *details.SURVEY_DETAILS,
             "campaign",
             "notes",
         ]

@@ -9,7 +9,7 @@ from surveys.accounts.forms import PageForm
 from surveys.conditions import EPA_HEIGHT_FT, EPA_PAST_STOP_FT, Flow
 from surveys.forms.fields import RecordForm, day_field
 from surveys.forms.sites import CAMPAIGN_HELP, FLOW_HELP, microphone_field
-from surveys.readers import ALL_SHEETS, FIELDS, MAX_BYTES, Choices, PassbyFile
+from surveys.readers import ALL_SHEETS, FIELDS, FURTHER_FIELDS, MAX_BYTES, Choices, PassbyFile
 
 NO_COLUMN = "(none)"
 
@@ -80,11 +80,14 @@ class ChoicesForm(PageForm, forms.Form):
         if len(layout.sheets) > 1 and "sheet" not in asked:
             sheets = [*((name, name) for name in layout.sheets), (ALL_SHEETS, "Every sheet with this table")]
             self._add("sheet", "Sheet", sheets, layout.sheet)
+        taken = {**file.microphones[file.reference].columns, **layout.columns}
         for field, name in FIELDS.items():
             if f"column:{field}" not in asked:
-                self._add(f"column:{field}", name, columns, layout.columns.get(field, NO_COLUMN))
+                self._add(f"column:{field}", name, columns, taken.get(field, NO_COLUMN))
         self.questions = [self[name] for name in self.fields if name in asked]
-        self.mapping = [self[name] for name in self.fields if name not in asked]
+        unused = {f"column:{field}" for field in FURTHER_FIELDS if field not in taken} - asked
+        self.mapping = [self[name] for name in self.fields if name not in asked | unused]
+        self.further = [self[name] for name in self.fields if name in unused]
         self.fields["day"] = day_field(label="Day of the survey", required=False, initial=choices.day)
         self.fields["forget"] = forms.BooleanField(required=False)
 

@@ -84,6 +84,19 @@ class PassbyQuerySet(MeasurementQuerySet["Passby"]):
         """Vehicles that passed without a level being read."""
         return super().counted().filter(lmax_dba=None)
 
+    def vehicles_by_survey(self) -> dict[UUID, int]:
+        """Each once, however many microphones heard it."""
+        unkeyed = Q(vehicle_key="")
+        vehicles = Count("pk", filter=unkeyed) + Count("vehicle_key", filter=~unkeyed, distinct=True)
+        return dict(self.values_list("microphone__survey").annotate(vehicles=vehicles))
+
+    def at_every_microphone(self, survey: Survey) -> "PassbyQuerySet":
+        """These passbys of the survey, and the same vehicles' others."""
+        keys = self.exclude(vehicle_key="").order_by().values("vehicle_key")
+        return (
+            Passby.objects.of(survey).landed().filter(Q(pk__in=self.order_by().values("pk")) | Q(vehicle_key__in=keys))
+        )
+
 
 class Passby(Measurement):
     time = models.DateTimeField(null=True, blank=True)

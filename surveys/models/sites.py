@@ -18,6 +18,7 @@ from surveys.categories import BUILT_IN, Catalogue, Category, CountsAs
 from surveys.choices import Choice
 from surveys.details import written_date, written_dates
 from surveys.meters import Descriptor, MeterClass, Response, Weighting
+from surveys.positions import Position
 
 
 def optional_choice(options: type[Choice]) -> "models.CharField[str, str]":
@@ -212,6 +213,12 @@ class Microphone(models.Model):
 
     def __str__(self) -> str:
         return f"Microphone at {self.distance_ft:g} ft"
+
+    @property
+    def position(self) -> Position:
+        """Without what is only assumed."""
+        known = (self.height_ft, self.past_stop_ft) if self.confirmed else (None, None)
+        return Position(self.distance_ft, *known, self.ground)
 
 
 class LocalCategory(models.Model):

@@ -7,11 +7,12 @@ from surveys.readers.choices import ALL_SHEETS, LEAVE_OUT, Choices
 from surveys.readers.findings import Problem, Question
 from surveys.readers.limits import MAX_BYTES, MAX_VEHICLES, UnreadableFile
 from surveys.readers.passbys.reader import read_passbys
-from surveys.readers.passbys.result import FIELDS, Layout, PassbyFile
+from surveys.readers.passbys.result import FIELDS, FURTHER_FIELDS, Layout, PassbyFile
 
 __all__ = [
     "ALL_SHEETS",
     "FIELDS",
+    "FURTHER_FIELDS",
     "LEAVE_OUT",
     "MAX_BYTES",
     "MAX_VEHICLES",

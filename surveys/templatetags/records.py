@@ -11,6 +11,7 @@ from django.utils.dateparse import parse_date, parse_datetime
 
 from surveys import details
 from surveys.categories import Catalogue
+from surveys.positions import Position
 
 register = template.Library()
 register.filter("label", details.label)
@@ -25,6 +26,11 @@ def written(context: template.Context, field: str, value: object) -> str:
     elif isinstance(value, str) and field.endswith("_on"):
         value = parse_date(value)
     return details.written(field, value, context["jurisdiction"].units)
+
+
+@register.simple_tag(takes_context=True)
+def place(context: template.Context, position: Position, briefly: bool = False) -> str:
+    return position.written(context["jurisdiction"].units, briefly=briefly)
 
 
 @register.filter

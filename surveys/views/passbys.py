@@ -23,7 +23,7 @@ def add_passby(request: SignedInRequest, pk: UUID) -> HttpResponse:
         return redirect("add_passby", pk)
 
     initial = {"category": "CAR", "exhaust": Exhaust.NORMAL}
-    form = PassbyForm(**submitted(request), initial=initial, jurisdiction=survey.jurisdiction)
+    form = PassbyForm(**submitted(request), initial=initial, survey=survey)
     return form_page(
         request, form, save, survey, title="Add a passby", submit="Add passby", cancel="Back to the survey"
     )

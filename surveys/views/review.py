@@ -15,6 +15,7 @@ from surveys.accounts.pages import page
 from surveys.actions import measurements
 from surveys.actions import review as actions
 from surveys.details import counted
+from surveys.forms.microphones import microphone_choices
 from surveys.forms.passbys import PassbyForm, TallyForm
 from surveys.forms.review import BulkForm, RowFilter
 from surveys.models import Change, Passby, Survey, Tally, catalogue_of
@@ -34,7 +35,8 @@ def vehicles(request: SignedInRequest, pk: UUID) -> HttpResponse:
     tally = present[Tally] and (request.GET.get("kind") == "tally" or not present[Passby])
     stored: MeasurementQuerySet[Any] = (Tally if tally else Passby).objects.of(survey)
     slips = {} if tally else likely_slips(survey)
-    filters = RowFilter(request.GET, catalogue=catalogue)
+    microphones = microphone_choices(survey.microphones.order_by("pk"), survey.jurisdiction.units)
+    filters = RowFilter(request.GET, catalogue=catalogue, microphones=microphones)
     rows = filters.apply(stored, slips)
 
     sent = request.POST if request.method == "POST" else None
@@ -44,7 +46,9 @@ def vehicles(request: SignedInRequest, pk: UUID) -> HttpResponse:
         query = request.GET.copy()
         query.pop("edit", None)
         return redirect(f"{request.path}?{query.urlencode()}")
-    shown = Paginator(rows, ROWS_PER_PAGE).get_page(request.GET.get("page"))
+    shown = Paginator(rows.prefetch_related("microphone") if len(microphones) > 1 else rows, ROWS_PER_PAGE).get_page(
+        request.GET.get("page")
+    )
     return page(
         request,
         "surveys/vehicles.html",
@@ -52,6 +56,7 @@ def vehicles(request: SignedInRequest, pk: UUID) -> HttpResponse:
         survey=survey,
         catalogue=catalogue,
         tally=tally,
+        several=len(microphones) > 1,
         has_rows=any(present.values()),
         has_both=all(present.values()),
         filters=filters,
@@ -68,7 +73,7 @@ def _editor(stored: MeasurementQuerySet[Any], key: str, sent: Any) -> PassbyForm
     if not (key.isascii() and key.isdigit()):
         raise Http404
     row = get_object_or_404(stored.landed(), pk=key[:19])
-    return (PassbyForm if stored.model is Passby else TallyForm)(sent, instance=row, jurisdiction=row.jurisdiction)
+    return (PassbyForm if stored.model is Passby else TallyForm)(sent, instance=row, survey=row.survey)
 
 
 def _corrected(request: SignedInRequest, form: PassbyForm | TallyForm) -> bool:

@@ -32,6 +32,7 @@ from surveys.meters import HIGHEST_DBA, LOWEST_DBA
 from surveys.models import Site, Survey, catalogue_of
 from surveys.network import shared_link
 from surveys.progress import progress
+from surveys.ranges import RANGES
 
 MOST_ITEMS = 200  # in one request
 LATEST_SURVEYS = 20
@@ -93,6 +94,7 @@ def screen(request: SignedInRequest, pk: UUID) -> HttpResponse:
         "offline": [reverse("roadside_home"), request.path, *_offline_files()],
         "categories": dict(catalogue.choices()),
         "range": [LOWEST_DBA, HIGHEST_DBA],
+        "speed": {**vars(survey.jurisdiction.units.speed), "fastest": RANGES["speed_mph"][1]},
         "started": survey.calibration_before_db is not None,
     }
     return page(

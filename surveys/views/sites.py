@@ -7,6 +7,7 @@ from django.http import HttpResponse
 from django.shortcuts import get_object_or_404, redirect
 from django.views.decorators.http import require_POST
 
+from surveys import details
 from surveys.accounts.access import SignedInRequest
 from surveys.accounts.models import Jurisdiction
 from surveys.accounts.pages import form_page, page, submitted
@@ -49,7 +50,14 @@ def site_surveys(request: SignedInRequest, pk: UUID) -> HttpResponse:
     surveys = list(site.surveys.order_by("archived", "-number"))
     sizes = [model.objects.of(*surveys).recorded().vehicles_by_survey() for model in (Passby, Tally)]
     rows = [(survey, sum(size.get(survey.pk, 0) for size in sizes)) for survey in surveys]
-    return page(request, "surveys/site_surveys.html", site, site=site, rows=rows)
+    return page(
+        request,
+        "surveys/site_surveys.html",
+        site,
+        site=site,
+        rows=rows,
+        further=details.recorded(site, details.SITE_DETAILS),
+    )
 
 
 def site_history(request: SignedInRequest, pk: UUID) -> HttpResponse:

@@ -1,3 +1,4 @@
+from collections import Counter
 from typing import Any
 from uuid import UUID
 
@@ -10,9 +11,10 @@ from surveys import details, exports
 from surveys.accounts.access import SignedInRequest
 from surveys.accounts.pages import form_page, page, submitted
 from surveys.actions import sites as actions
+from surveys.actions.microphones import is_in_use
 from surveys.downloads import spreadsheet
 from surveys.forms.sites import SurveyForm
-from surveys.models import Site, Survey
+from surveys.models import Microphone, Passby, Site, Survey, Tally
 
 FORM_INTRO = "Only the microphone’s distance is needed. The report says which of the rest are missing."
 
@@ -62,8 +64,31 @@ def survey(request: SignedInRequest, pk: UUID) -> HttpResponse:
     sections = {
         title: {field: survey.recorded(field) for field in fields} for title, fields in details.SURVEY_SECTIONS.items()
     }
+    if further := details.recorded(survey.site, details.SITE_DETAILS) | details.recorded(
+        survey, details.SURVEY_DETAILS
+    ):
+        sections[details.FURTHER] = further
     uploads = survey.uploads.finished().select_related("by").order_by("pk")
-    return page(request, "surveys/survey.html", survey, survey=survey, sections=sections, uploads=uploads)
+    return page(
+        request,
+        "surveys/survey.html",
+        survey,
+        survey=survey,
+        sections=sections,
+        uploads=uploads,
+        microphones=_microphones(survey),
+    )
+
+
+def _microphones(survey: Survey) -> list[tuple[Microphone, int, bool]]:
+    """Each with its number of vehicles, and whether it could be removed."""
+    vehicles: Counter[int] = Counter()
+    for rows in (Passby.objects.of(survey).recorded(), Tally.objects.of(survey).recorded()):
+        vehicles.update(dict(rows.values_list("microphone").annotate(n=rows.vehicles)))
+    return [
+        (each, vehicles[each.pk], not (each.is_reference or vehicles[each.pk] or is_in_use(each)))
+        for each in survey.microphones.order_by("pk")
+    ]
 
 
 def export_survey(request: SignedInRequest, pk: UUID, ending: str) -> HttpResponseBase:

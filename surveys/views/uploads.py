@@ -101,10 +101,8 @@ def check_upload(request: SignedInRequest, uuid: UUID) -> HttpResponse:
         refusal=refusal,
         cautions=checks.cautions(upload, file),
         undated=not (checks.days_of(upload, file) or (upload.survey and upload.survey.started_on)),
-        passbys=preview.first_rows(file.passbys),
-        tallies=preview.first_rows(file.tallies),
-        bars=preview.level_bars(file),
         catalogue=catalogue_of(upload.jurisdiction),
+        **preview.as_understood(upload, file),
     )
 
 

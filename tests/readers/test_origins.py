@@ -31,7 +31,7 @@ def test_a_file_need_not_give_a_distance(lines):
     assert read(*lines).distance_ft is None
 
 
-@pytest.mark.parametrize("cells", [("25 ft", "50 ft"), ("15 m", "15 ft"), ("near", "far")])
+@pytest.mark.parametrize("cells", [("25 ft", "50 ft", ""), ("15 m", "15"), ("near", "far")])
 def test_several_distances_are_pointed_out(cells):
     file = read("Lmax,Distance", *(f"70,{cell}" for cell in cells))
     [warning] = file.warnings
@@ -47,7 +47,7 @@ def test_several_distances_are_pointed_out(cells):
         ("Lmax,Distance from kerb (m)", "70,15"),
         ("Distance:,50 ft", "Type,Lmax", "car,70"),
         ("Meter 15 m from the lane", "Type,Lmax", "car,70"),
-        ("Type,Lmax at 50 ft", "car,70"),
+        ("Type,Lmax at 50 ft from the kerb", "car,70"),
     ],
 )
 def test_a_distance_that_is_not_read_is_pointed_out(lines):

@@ -25,6 +25,10 @@ export class TypedLevel {
     this.digits = level === null ? "" : String(Math.round(level * 10));
   }
 
+  get complete() {
+    return this.digits.length > this.#wholePlaces;
+  }
+
   // Why it cannot be saved, or "". Two digits are never taken as whole decibels: a tap may have been missed.
   get fault() {
     if (!this.digits) return "Type the level first.";
@@ -36,7 +40,7 @@ export class TypedLevel {
 
   // Returns why the digit was not taken, or "".
   type(digit) {
-    if (this.digits.length > this.#wholePlaces) return `${this.text} is complete. Save it or delete it.`;
+    if (this.complete) return `${this.text} is complete. Save it or delete it.`;
     this.digits += digit;
     return "";
   }

@@ -54,7 +54,7 @@ export class Outbox {
 
   correct(id, values) {
     const item = this.find(id);
-    const differing = Object.keys(values).filter((name) => values[name] !== item.values[name]);
+    const differing = Object.keys(values).filter((name) => values[name] !== (item.values[name] ?? null));
     this.#changed({
       ...item,
       revision: item.revision + 1,

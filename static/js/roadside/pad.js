@@ -1,6 +1,7 @@
 // Entering and correcting vehicles, by touch or by keys.
 
 import { TypedLevel } from "./level.js";
+import { TypedSpeed, speedText } from "./speed.js";
 
 const $ = (id) => document.getElementById(id);
 
@@ -12,19 +13,21 @@ function now() {
   return `${new Date(+date + ahead * 60000).toISOString().slice(0, 19)}${ahead < 0 ? "-" : "+"}${hours}:${minutes}`;
 }
 
-export function describe(values, categories) {
+export function describe(values, { categories, speed }) {
   const level = values.lmax_dba === null ? "Missed" : values.lmax_dba.toFixed(1);
-  const marks = [values.exhaust === "normal" ? "" : values.exhaust, values.visibly ? "seen" : ""];
+  const marks = [values.exhaust === "normal" ? "" : values.exhaust, values.visibly ? "seen" : "", speedText(values.speed_mph, speed)];
   return [level, [categories[values.category] ?? values.category, ...marks].filter(Boolean).join(", ")];
 }
 
 export class Pad {
   #correcting = null; // an item's id
   #interrupted = null; // what was being typed when a correction began
+  #speedFirst = false; // the speed was chosen, so it takes the digits whatever the level has
 
   constructor(outbox) {
     this.outbox = outbox;
     this.level = new TypedLevel(outbox.setup.range);
+    this.speed = new TypedSpeed(outbox.setup.speed);
     this.form = $("pad");
     this.form.addEventListener("submit", (event) => event.preventDefault());
     this.form.addEventListener("click", (event) => this.#press(event.target.closest("button")));
@@ -39,8 +42,13 @@ export class Pad {
     return this.outbox.items.filter((item) => item.kind === "vehicle");
   }
 
+  // Digits run on into the speed once the level is complete.
+  get #typingSpeed() {
+    return !$("to-speed").hidden && (this.#speedFirst || this.level.complete);
+  }
+
   reset() {
-    const usual = { category: this.outbox.notes.usual ?? "CAR", exhaust: "normal", visibly: false, notes: "" };
+    const usual = { category: this.outbox.notes.usual ?? "CAR", exhaust: "normal", visibly: false, notes: "", speed_mph: null };
     this.#show(this.#interrupted ?? { ...usual, digits: "" });
     this.#correcting = this.#interrupted = null;
     this.form.classList.remove("correcting");
@@ -62,15 +70,24 @@ export class Pad {
 
   #chosen() {
     const { exhaust, visibly, notes } = this.form.elements;
-    return { category: this.category, exhaust: exhaust.value, visibly: visibly.checked, notes: notes.value.trim() };
+    return { category: this.category, exhaust: exhaust.value, visibly: visibly.checked, notes: notes.value.trim(), speed_mph: this.speed.value };
   }
 
-  #show({ category, exhaust, visibly, notes, digits }) {
+  #show({ category, exhaust, visibly, notes, digits, speed_mph }) {
     const fields = this.form.elements;
     this.#showCategory(category);
     [fields.exhaust.value, fields.visibly.checked, fields.notes.value] = [exhaust, visibly, notes];
     this.level.digits = digits;
+    this.speed.value = speed_mph;
+    this.#speedFirst = false;
+    $("to-speed").hidden = !(this.outbox.notes.withSpeed || speed_mph);
+    this.#showDigits();
+  }
+
+  #showDigits() {
     $("level").textContent = this.level.text;
+    $("speed").textContent = this.speed.text;
+    $("to-speed").setAttribute("aria-pressed", this.#typingSpeed);
   }
 
   #showCategory(code) {
@@ -87,7 +104,7 @@ export class Pad {
   #say(words, tone = "") {
     $("said").textContent = words;
     $("said").className = tone;
-    $("level").textContent = this.level.text;
+    this.#showDigits();
     if (tone) navigator.vibrate?.(tone === "fault" ? [60, 60, 60] : 25);
   }
 
@@ -97,7 +114,8 @@ export class Pad {
     const actions = {
       save: () => (this.level.fault && !this.#staysMissed ? this.#say(this.level.fault, "fault") : this.#save()),
       missed: () => this.#save({ missed: true }),
-      backspace: () => (this.level.backspace(), this.#say("")),
+      backspace: () => this.#backspace(),
+      "to-speed": () => ((this.#speedFirst = !this.#speedFirst && !button.hidden), this.#say("")),
       undo: () => this.#delete(this.#vehicles.findLast((item) => !item.values.deleted)),
       delete: () => this.#delete(this.outbox.find(this.#correcting)),
       cancel: () => (this.reset(), this.#say("")),
@@ -110,17 +128,23 @@ export class Pad {
   }
 
   #type(digit) {
-    const fault = this.level.type(digit);
+    const fault = (this.#typingSpeed ? this.speed : this.level).type(digit);
     this.#say(fault, fault && "fault");
+  }
+
+  #backspace() {
+    if (!this.speed.digits) this.#speedFirst = false;
+    (this.#typingSpeed && this.speed.digits ? this.speed : this.level).backspace();
+    this.#say("");
   }
 
   #save({ missed = this.#staysMissed } = {}) {
     const values = { ...this.#chosen(), lmax_dba: missed ? null : this.level.value, deleted: false };
-    const words = describe(values, this.outbox.setup.categories).join(" · ");
+    const words = describe(values, this.outbox.setup).join(" · ");
     const id = this.#correcting;
     // A vehicle may be missed while the level of the one before is half typed.
     if (missed && !id && this.level.digits) {
-      const unknown = { category: "unclassified", exhaust: "not judged", visibly: false, notes: "" };
+      const unknown = { category: "unclassified", exhaust: "not judged", visibly: false, notes: "", speed_mph: null };
       this.outbox.add("vehicle", { ...values, ...unknown, time: now() });
       return this.#say("Saved a missed vehicle. This level is not saved yet.", "done");
     }
@@ -135,7 +159,7 @@ export class Pad {
     if (!item) return this.#say("There is nothing to undo.", "fault");
     this.outbox.correct(item.id, { deleted: true });
     if (this.#correcting) this.reset();
-    this.#say(`Took back ${describe(item.values, this.outbox.setup.categories).join(" · ")}`, "done");
+    this.#say(`Took back ${describe(item.values, this.outbox.setup).join(" · ")}`, "done");
   }
 
   #key(event) {

@@ -61,7 +61,7 @@ function showLastEntries(items) {
 
 function entryRow(item) {
   const vehicle = item.kind === "vehicle";
-  const [level, words] = vehicle ? describe(item.values, setup.categories) : ["", "Calibration and weather"];
+  const [level, words] = vehicle ? describe(item.values, setup) : ["", "Calibration and weather"];
   const state = item.refused ?? (item.values.deleted ? "Taken back" : isUnsent(item) ? "Unsent" : "Sent");
   const row = element(
     "button",
@@ -108,6 +108,11 @@ $("csv").onclick = () => saveAsCsv(outbox.items.filter(isUnsent));
 $("usual").value = outbox.notes.usual ?? "CAR";
 $("usual").onchange = () => {
   outbox.remember({ usual: $("usual").value });
+  pad.reset();
+};
+$("with-speed").checked = Boolean(outbox.notes.withSpeed);
+$("with-speed").onchange = () => {
+  outbox.remember({ withSpeed: $("with-speed").checked });
   pad.reset();
 };
 

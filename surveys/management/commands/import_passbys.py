@@ -8,7 +8,7 @@ from surveys.actions import uploads
 from surveys.actions.upload_checks import cautions
 from surveys.commands import PassbyCommand, Reply, find_site, number_between
 from surveys.conditions import DISTANCE_RANGE_FT, EPA_DISTANCE_FT
-from surveys.file_options import add_file_options, choices_from, read_bytes, read_or_refuse
+from surveys.file_options import add_file_options, choices_from, read_bytes, read_or_refuse, refuse_other_distance
 from surveys.models import Survey, Upload, catalogue_of
 
 
@@ -42,6 +42,7 @@ class Command(PassbyCommand):
             catalogue=catalogue_of(site.jurisdiction),
             time_zone=site.jurisdiction.time_zone,
         )
+        refuse_other_distance(file, options["distance_ft"])
         distance_ft = options["distance_ft"] or file.distance_ft or EPA_DISTANCE_FT
         details = {"campaign": options["campaign"].strip(), "distance_ft": distance_ft}
         planned = Upload(jurisdiction=site.jurisdiction, site=site, new_survey=details, choices=choices.to_json())

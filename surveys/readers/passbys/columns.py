@@ -1,16 +1,19 @@
 """Decide which column holds each field, from its heading and the first cells beneath it."""
 
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import replace
 from itertools import pairwise
 
-from surveys.meters import Descriptor, MeterSettings, Response, Weighting
 from surveys.readers.cells import Column
 from surveys.readers.choices import Choices
 from surveys.readers.descriptors import describe_level
 from surveys.readers.findings import Question, quoted
+from surveys.readers.passbys.further_columns import FurtherColumns
+from surveys.readers.passbys.headings import DOUBTFUL, heading_rank, level_rank, unfitness
 from surveys.readers.passbys.labels import Categories, Judgment, exhaust_word
+from surveys.readers.passbys.lengths import placed
 from surveys.readers.passbys.logs import sign_of_a_log
+from surveys.readers.passbys.plan import LEVEL_FIELDS, Plan
 from surveys.readers.passbys.result import FIELDS
 from surveys.readers.quantities import is_numeric, parse_quantity, parse_range
 from surveys.readers.stamps import is_stamp, read_stamps
@@ -18,28 +21,7 @@ from surveys.readers.vocabulary import VOCABULARY, key, mark, mentions, says, wi
 
 Sample = Mapping[str, Sequence[str]]
 
-LEVEL_FIELDS = ("lmax_dba", "level_from_dba", "level_to_dba")
 _HEADINGS = VOCABULARY["headings"]
-_DOUBTFUL = 100
-
-
-@dataclass
-class Plan:
-    """How a table is to be read. Beside FIELDS, `columns` may name "distance", "site", "survey" and "entry_id"."""
-
-    columns: dict[str, str] = field(default_factory=dict)
-    # A wide tally: each heading of a count -> the category and the exhaust that it names.
-    counted: dict[str, tuple[str | None, Judgment | None]] = field(default_factory=dict)
-    questions: list[Question] = field(default_factory=list)
-    warnings: list[str] = field(default_factory=list)
-
-    def headings(self, *fields: str) -> list[str]:
-        return [self.columns[name] for name in fields if name in self.columns]
-
-    @property
-    def meter(self) -> MeterSettings:
-        levels = filter(None, map(describe_level, self.headings(*LEVEL_FIELDS)))
-        return next((level.meter for level in levels), MeterSettings())
 
 
 def _column_question(name: str, text: str, headings: Sequence[str], *, required: bool = False) -> Question:
@@ -49,45 +31,16 @@ def _column_question(name: str, text: str, headings: Sequence[str], *, required:
 
 def judge_headings(sample: Sample) -> tuple[int, ...] | None:
     """How like the headings of a table of passbys a row is."""
-    levels = [each for each in sample if describe_level(each) or _rank("level_from_dba", each) is not None]
+    levels = [each for each in sample if describe_level(each) or heading_rank("level_from_dba", each) is not None]
     others = [name for name in _HEADINGS if name not in LEVEL_FIELDS]
-    fields = sum(any(_rank(name, heading) is not None for heading in sample) for name in others)
+    fields = sum(any(heading_rank(name, heading) is not None for heading in sample) for name in others)
     # Beneath a title such as "Noise survey" comes a heading; beneath a heading, numbers.
     has_numbers = any(
         _could_be_levels(sample[heading][:1]) and any(map(is_numeric, sample[heading])) for heading in levels
     )
     if not (has_numbers or (levels and fields > 1)):
         return None
-    return has_numbers, fields, any(_level_rank(heading) is not None for heading in levels)
-
-
-def _rank(name: str, heading: str) -> int | None:
-    """Lower is a better heading for the field; None is no match."""
-    words = _HEADINGS[name]
-    if mentions(heading, words.get("unless", ())):
-        return None
-    for rank, pattern in enumerate(words["patterns"]):
-        if mentions(heading, [pattern]):
-            return rank
-    return _DOUBTFUL if mentions(heading, words.get("doubtful", ())) else None
-
-
-def _level_rank(heading: str) -> int | None:
-    """As `_rank`, for the maximum level. Only the user can choose a level that is known to be unfit."""
-    level = describe_level(heading)
-    if level is None or level.of_something_else or _unfitness(level.meter):
-        return None
-    meter = level.meter
-    response = {Response.FAST: 0, None: 1}.get(meter.response, 2)
-    return 6 * (meter.descriptor is None) + 2 * response + (meter.weighting is None)
-
-
-def _unfitness(meter: MeterSettings) -> str:
-    if meter.descriptor in (Descriptor.PEAK, Descriptor.LEQ):
-        return "a peak level" if meter.descriptor == Descriptor.PEAK else "an average level (Leq)"
-    if meter.weighting in (Weighting.C, Weighting.Z):
-        return f"{meter.weighting}-weighted"
-    return "read with the impulse response" if meter.response == Response.IMPULSE else ""
+    return has_numbers, fields, any(level_rank(heading) is not None for heading in levels)
 
 
 def _mostly(cells: Sequence[str], test: Callable[[str], object]) -> bool:
@@ -107,17 +60,24 @@ class Planner:
         self.settled: set[str] = set()
 
     def make_plan(self) -> Plan:
+        further = FurtherColumns(self.sample, self.plan, self.settled)
         self._take_choices()
+        further.find_timing()
+        further.find_microphones()
         self._find_times()
-        self._find_tally()
+        if not self.plan.is_wide:
+            self._find_tally()
         self._find_level()
+        further.find_details()
         self._take("visibly")
         self._take("exhaust", lambda cells: _mostly(cells, lambda cell: exhaust_word(cell) or mark(cell)), ask=True)
         self._take("category", lambda cells: _mostly(cells, self.categories.find), ask=True)
         self._take("speed_mph", ask=True)
         self._take("exclusion_reason", lambda cells: all(map(mark, cells)))
-        for name in ("notes", "distance", "site", "survey", "entry_id"):
+        for name in ("notes", "distance_ft", "site", "survey", "entry_id"):
             self._take(name)
+        further.find_positions()
+        further.drop_timing_beside_speeds()
         self._point_out("category", self.categories.find)
         self._point_out("exhaust", exhaust_word)
         self._point_out_times()
@@ -126,7 +86,7 @@ class Planner:
 
     @property
     def _free(self) -> list[str]:
-        taken = {*self.plan.columns.values(), *self.plan.counted}
+        taken = self.plan.taken
         return [heading for heading in self.sample if heading not in taken]
 
     def _ask(self, name: str, text: str, likely: Sequence[str] = (), *, required: bool = False) -> None:
@@ -159,13 +119,15 @@ class Planner:
 
     def _candidates(self, name: str, agrees: Callable[[Sequence[str]], bool] = bool) -> list[str]:
         def rank(heading: str) -> int | None:
-            found, cells = _rank(name, heading), self.sample[heading]
-            return None if found == _DOUBTFUL and not (cells and agrees(cells)) else found
+            found, cells = heading_rank(name, heading), self.sample[heading]
+            return None if found == DOUBTFUL and not (cells and agrees(cells)) else found
 
         return [] if name in self.settled else self._best(rank)
 
     def _take(self, name: str, agrees: Callable[[Sequence[str]], bool] = bool, *, ask: bool = False) -> None:
         candidates = self._candidates(name, agrees)
+        if name == "category":  # Numbered types give way to their names.
+            candidates = [each for each in candidates if not all(map(str.isdigit, self.sample[each]))] or candidates
         if ask and len(candidates) > 1:
             self._ask(name, f"More than one column could hold the {FIELDS[name].lower()}. Which is it?", candidates)
         elif candidates:
@@ -207,6 +169,8 @@ class Planner:
         asked = {question.key.removeprefix("column:"): question for question in plan.questions}
         if plan.counted or {"category", "exhaust", "count", "speed_mph"} & {*plan.columns, *asked}:
             return
+        if plan.timing.feet or any("speed_mph" in each.columns for each in plan.channels):
+            return
         if not (sign := sign_of_a_log(self.sample, [*plan.headings("time", "date"), *self._unread_stamps])):
             return
         doubt = f"This looks like a meter's log, not a list of vehicles: {sign}."
@@ -221,7 +185,9 @@ class Planner:
             )
         else:
             text = f"{remedy} If this is one, which column holds each vehicle's maximum level?"
-            plan.questions.append(_column_question("lmax_dba", text, [plan.columns.pop("lmax_dba")], required=True))
+            plan.questions.append(_column_question("lmax_dba", text, plan.levels, required=True))
+            del plan.columns["lmax_dba"]
+            plan.channels = []
 
     def _find_times(self) -> None:
         for name in ("time", "date"):
@@ -256,7 +222,7 @@ class Planner:
         if not self.plan.counted:
             self._find_count(has_intervals)
         if "count" not in columns and not self.plan.counted:
-            if len(ends) < 2 or not set(self._best(_level_rank)) <= set(ends.values()):
+            if len(ends) < 2 or not set(self._best(level_rank)) <= set(ends.values()):
                 return
             if "count" not in self.settled:
                 self._ask("count", "This seems to be a tally. Which column holds the count of vehicles?")
@@ -264,7 +230,7 @@ class Planner:
             columns.update((name, heading) for name, heading in ends.items() if heading in self._free)
         # "Min" beside "Max" in a tally are an interval's ends, not two readings.
         lowest = [heading for heading in self._free if says(heading, "lowest")]
-        highest = self.plan.headings("level_to_dba") or self._best(_level_rank)
+        highest = self.plan.headings("level_to_dba") or self._best(level_rank)
         if lowest and highest and not {"level_from_dba", "lmax_dba"} & {*columns, *self.settled}:
             columns.update(level_from_dba=lowest[0], level_to_dba=highest[0])
 
@@ -280,7 +246,7 @@ class Planner:
             return
         self.plan.counted = kinds
         for heading in self._free:
-            known = describe_level(heading) or any(_rank(name, heading) is not None for name in _HEADINGS)
+            known = describe_level(heading) or any(heading_rank(name, heading) is not None for name in _HEADINGS)
             if _numbers(self.sample[heading]) and not known and not says(heading, "total"):
                 self.plan.warnings.append(
                     f"The column {quoted(heading)} names no known kind of vehicle, and was not counted."
@@ -304,7 +270,7 @@ class Planner:
 
         for heading in self._candidates("count", could_count)[:1]:
             cells, timed = self.sample[heading], "time" in self.plan.columns
-            doubtful = _rank("count", heading) == _DOUBTFUL
+            doubtful = heading_rank("count", heading) == DOUBTFUL
             if has_intervals or not cells:
                 self.plan.columns["count"] = heading
             elif timed and doubtful:
@@ -324,7 +290,7 @@ class Planner:
         asked = {question.key for question in self.plan.questions}
         if "lmax_dba" not in self.settled:
             candidates = self._best(
-                lambda heading: _level_rank(heading) if _could_be_levels(self.sample[heading]) else None
+                lambda heading: level_rank(heading) if _could_be_levels(self.sample[heading]) else None
             )
             if len(candidates) > 1:
                 text = "More than one column could hold each vehicle's maximum level. Only one is read. Which?"
@@ -337,10 +303,10 @@ class Planner:
             self._ask_for_level()
         for name in LEVEL_FIELDS[1:]:
             level = describe_level(columns.get(name, ""))
-            if level and _unfitness(level.meter) and name not in self.choices.columns:
-                text = f"{quoted(columns[name])} is {_unfitness(level.meter)}. Should it be read all the same?"
+            if level and unfitness(level.meter) and name not in self.choices.columns:
+                text = f"{quoted(columns[name])} is {unfitness(level.meter)}. Should it be read all the same?"
                 self._ask(name, text, [columns[name]])
-        level = describe_level(columns.get("lmax_dba", ""))
+        level = describe_level(placed(columns.get("lmax_dba", "")).rest)
         if level and level.of_something_else:
             self.plan.warnings.append(
                 f"{quoted(columns['lmax_dba'])} is read as each vehicle's maximum level, which it does not seem to be."
@@ -349,7 +315,7 @@ class Planner:
     def _ask_for_level(self) -> None:
         levels = {heading: level for heading in self._free if (level := describe_level(heading))}
         reasons = [
-            f"{quoted(heading)} is {why}." for heading, level in levels.items() if (why := _unfitness(level.meter))
+            f"{quoted(heading)} is {why}." for heading, level in levels.items() if (why := unfitness(level.meter))
         ]
         text = [
             "No column is headed as a maximum A-weighted level, such as Lmax or dB(A).",

@@ -8,7 +8,7 @@ from surveys.meters import HIGHEST_DBA, LOWEST_DBA
 from surveys.readers.cells import HEAD_ROWS, Bools, Floats
 from surveys.readers.descriptors import is_decibels
 from surveys.readers.findings import Findings, quoted
-from surveys.readers.passbys.columns import Plan
+from surveys.readers.passbys.plan import Plan
 from surveys.readers.passbys.rows import starts_other_table
 from surveys.readers.quantities import is_numeric, parse_quantity
 from surveys.readers.stamps import is_stamp

@@ -11,7 +11,7 @@ from surveys.readers.cells import Bools, Floats
 from surveys.readers.descriptors import is_decibels
 from surveys.readers.findings import Findings, quoted
 from surveys.readers.limits import MAX_VEHICLES
-from surveys.readers.passbys.columns import LEVEL_FIELDS, Plan
+from surveys.readers.passbys.plan import LEVEL_FIELDS, Plan
 from surveys.readers.quantities import (
     UNREADABLE,
     is_open_ended,

@@ -1,57 +1,80 @@
-"""Where the rows came from: the microphone's distance, and the ids that a roadside device gave them."""
+"""Which rows are one vehicle: by its key, and by the id that a roadside device gave it."""
 
 import re
 
+import numpy as np
 import pandas as pd
 
-from surveys.conditions import DISTANCE_RANGE_FT, EPA_DISTANCE_FT
-from surveys.readers.cells import Column
+from surveys.categories import UNCLASSIFIED
+from surveys.ranges import LONGEST_TEXT
+from surveys.readers.cells import Column, Ints
 from surveys.readers.findings import Findings, quoted
-from surveys.readers.passbys.columns import LEVEL_FIELDS, Plan
-from surveys.readers.quantities import parse_quantity, tidy
-from surveys.readers.vocabulary import VOCABULARY, first_mentioned, key, says, says_nothing
-from surveys.units import METRES_PER_FOOT
-
-_FEET_PER = {"ft": 1.0, "yd": 3.0, "m": 1 / METRES_PER_FOOT}
-# Wide enough for 7.5 m to pass as 25 ft, which is 0.14 dB away.
-_NEAR_ENOUGH_FT = 0.5
-_CHECK = "Check that the survey's microphone distance, from the lane centre, is right."
+from surveys.readers.passbys.plan import Plan
+from surveys.readers.vocabulary import says_nothing
 
 
-def read_distance(plan: Plan, findings: Findings) -> float | None:
-    """The microphone's distance from the lane centre in feet, if a column gives just one, with its unit."""
-    heading = plan.columns.get("distance", "")
-    texts = [text for text in findings.table[heading].texts if not says_nothing(text)] if heading else []
-    if not texts:
-        _point_out_distance([*findings.table.titles, *plan.headings(*LEVEL_FIELDS)], findings)
+def keys_of_whole_vehicles(plan: Plan, findings: Findings) -> "pd.Series[str]":
+    """Each row is a vehicle. It keeps the file's key if every row has its own, and is numbered if not."""
+    if "vehicle_key" in plan.columns:
+        keys = _written_keys(plan, findings)
+        if keys.is_unique and keys.ne("").all():
+            return keys
+    return _numbered(np.arange(len(findings.table)))
+
+
+def keys_of_readings(plan: Plan, microphone: Ints | None, findings: Findings) -> "pd.Series[str] | None":
+    """Each row is a vehicle at one microphone. With a single microphone, only Passby's own keys are kept."""
+    heading = plan.columns.get("vehicle_key")
+    if heading is None or (microphone is None and heading != "vehicle_key" and "microphone" not in plan.columns):
         return None
-    distances = {text: _feet(text, heading) for text in texts}
-    if len({round(feet, 2) if feet else key(text) for text, feet in distances.items()}) > 1:
+    keys = _written_keys(plan, findings)
+    good = pd.DataFrame({"key": keys, "at": 0 if microphone is None else microphone})[keys.ne("") & ~findings.bad]
+    repeated = good.duplicated().reindex(keys.index, fill_value=False).to_numpy()
+    if microphone is None and repeated.any():
         findings.warn(
-            f"The column {quoted(heading)} holds several distances, but the levels are all taken as "
-            "measured at one. Split the file by distance."
+            f"The column {quoted(heading)} repeats a vehicle in {findings.table.name_rows(repeated)}, but no column "
+            "tells microphones apart by position, so each row is counted as a vehicle."
         )
         return None
-    feet = distances[texts[0]]
-    if feet and DISTANCE_RANGE_FT[0] <= feet <= DISTANCE_RANGE_FT[1] and not says(heading, "not_from_lane_centre"):
-        return feet
-    findings.warn(f"The distance of {quoted(texts[0])} under {quoted(heading)} is not read. {_CHECK}")
-    return None
+    findings.reject(
+        repeated,
+        heading,
+        lambda text: f"{quoted(text)} has an earlier row at this microphone. Give each vehicle a key of its own.",
+    )
+    return keys
 
 
-def _feet(text: str, heading: str = "") -> float | None:
-    number, written = parse_quantity(re.sub(r"['’′]\s*$", " ft", text)) or (0.0, "")
-    unit = first_mentioned(written or heading, VOCABULARY["length_units"])
-    return number * _FEET_PER[unit] if unit else None
+def shared_categories(rows: pd.DataFrame, plan: Plan, findings: Findings) -> "pd.Series[str]":
+    """A vehicle's category may be written on only one of its rows, but not differently on two."""
+    category, keyed = rows["category"], rows["vehicle_key"].ne("")
+    named = category.where(category.ne(UNCLASSIFIED) & ~findings.bad)
+    first = named[keyed].groupby(rows["vehicle_key"][keyed]).transform("first").reindex(rows.index)
+    for heading in plan.headings("category"):
+        findings.reject(
+            (named.notna() & first.notna() & named.ne(first)).to_numpy(),
+            heading,
+            "An earlier row gives this vehicle another category. Correct one of them, or the vehicle's key.",
+        )
+    return first.fillna(category)
 
 
-def _point_out_distance(lines: list[str], findings: Findings) -> None:
-    """A distance among words may be to anything, so it is not read. But 50 ft taken as 25 is 6 dB."""
-    for line in lines:
-        lengths = re.findall(r"\d+(?:[.,]\d+)? ?[a-z]+\b(?!/)", tidy(line)) if says(line, "distance") else []
-        feet = [each for each in map(_feet, lengths) if each]
-        if feet and all(abs(each - EPA_DISTANCE_FT) > _NEAR_ENOUGH_FT for each in feet):
-            findings.warn(f"The distance in {quoted(line)} is not read. {_CHECK}")
+def _written_keys(plan: Plan, findings: Findings) -> "pd.Series[str]":
+    def texts(heading: str) -> "pd.Series[str]":
+        cells = findings.table[heading].map(lambda text: "" if says_nothing(text) else text.strip(), object)
+        return pd.Series(cells, dtype="str")
+
+    table, keys = findings.table, texts(plan.columns["vehicle_key"])
+    given = keys.ne("")
+    # Numbering may start again at each site, survey or sheet.
+    scopes = [*map(texts, plan.headings("site", "survey")), pd.Series(table.sheets + 1).astype("str")]
+    for scope in scopes:
+        if scope.nunique() > 1 and scope[given].groupby(keys[given]).nunique().gt(1).any() and scope.ne("").all():
+            keys = (scope + "/" + keys).where(given, "")
+    return _numbered(pd.factorize(keys)[0]).where(given, "") if keys.str.len().gt(LONGEST_TEXT).any() else keys
+
+
+def _numbered(positions: Ints) -> "pd.Series[str]":
+    return pd.Series(positions + 1).astype("str")
 
 
 def read_entry_ids(heading: str, findings: Findings) -> "pd.Series[str]":

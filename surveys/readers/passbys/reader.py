@@ -7,17 +7,21 @@ import pandas as pd
 from pandas.api.extensions import ExtensionArray
 
 from surveys.categories import BUILT_IN, Catalogue
+from surveys.conditions import EPA_DISTANCE_FT
 from surveys.meters import HIGHEST_DBA, LOWEST_DBA
 from surveys.readers.cells import Column, Ints, blank_column
 from surveys.readers.choices import ALL_SHEETS, Choices
 from surveys.readers.findings import Findings
 from surveys.readers.limits import MAX_VEHICLES, too_large
 from surveys.readers.passbys import doubts
-from surveys.readers.passbys.columns import LEVEL_FIELDS, Plan, Planner, judge_headings
+from surveys.readers.passbys.columns import Planner, judge_headings
 from surveys.readers.passbys.intervals import true_edges
 from surveys.readers.passbys.labels import EXHAUSTS, Categories, read_categories, read_exhausts, read_visibly
 from surveys.readers.passbys.levels import Levels, read_levels
-from surveys.readers.passbys.origins import read_distance, read_entry_ids
+from surveys.readers.passbys.microphones import read_microphones
+from surveys.readers.passbys.origins import read_entry_ids
+from surveys.readers.passbys.plan import Plan
+from surveys.readers.passbys.readings import read_passby_rows
 from surveys.readers.passbys.result import FIELDS, Layout, PassbyFile
 from surveys.readers.passbys.rows import vehicle_rows, without_dittos
 from surveys.readers.passbys.speeds import read_speeds
@@ -32,10 +36,16 @@ _NO_CHOICES = Choices()
 
 
 def read_passbys(
-    data: bytes, *, choices: Choices = _NO_CHOICES, catalogue: Catalogue = BUILT_IN, time_zone: str = "UTC"
+    data: bytes,
+    *,
+    choices: Choices = _NO_CHOICES,
+    catalogue: Catalogue = BUILT_IN,
+    time_zone: str = "UTC",
+    usual_ft: float = EPA_DISTANCE_FT,
 ) -> PassbyFile:
     """Read a text file or a workbook. Times that give no UTC offset are in `time_zone`.
 
+    `usual_ft` is the distance that the caller assumes if the file gives none: a title that differs is pointed out.
     Raises UnreadableFile only where there is no table at all, or it is over a limit.
     """
     sheets = open_sheets(data, max_rows=MAX_ROWS)
@@ -46,13 +56,16 @@ def read_passbys(
     plan = Planner({each: header.sample.get(each, ()) for each in table.headings}, choices, categories).make_plan()
 
     table = without_dittos(table, plan)
-    has_levels = bool(plan.headings(*LEVEL_FIELDS))
-    vehicles, left_out = vehicle_rows(table, plan, categories) if has_levels else (table.take(slice(0)), "")
+    vehicles, left_out = vehicle_rows(table, plan, categories) if plan.levels else (table.take(slice(0)), "")
     findings = Findings(vehicles)
     findings.questions += filter(None, [selection.question, *plan.questions])
     findings.warnings += filter(None, [selection.warning, *plan.warnings, left_out])
-    passbys, tallies = _read_rows(header, plan, categories, choices, time_zone, findings)
-    distance_ft = read_distance(plan, findings)
+    rows, levels = _read_rows(header, plan, categories, choices, time_zone, findings)
+    microphones = read_microphones(plan, usual_ft, findings)
+    if microphones.of_row is not None:
+        rows["microphone"] = microphones.of_row
+    passbys = read_passby_rows(rows, ~levels.in_tally, microphones, plan, choices, findings)
+    tallies = _tallies(rows, levels, plan, findings)
 
     if len(passbys) + tallies["count"].sum() > MAX_VEHICLES:
         raise too_large(f"{MAX_VEHICLES:,} vehicles")
@@ -66,7 +79,8 @@ def read_passbys(
         questions=tuple(findings.questions),
         warnings=tuple(findings.warnings),
         meter=plan.meter,
-        distance_ft=distance_ft,
+        microphones=microphones.found,
+        reference=microphones.reference,
         layout=Layout(
             sheets=tuple(sheet.name for sheet in sheets if sheet.name),
             sheet=header.sheet.name if len(selection.headers) == 1 else ALL_SHEETS,
@@ -74,6 +88,7 @@ def read_passbys(
             headings=table.headings,
             columns={name: plan.columns[name] for name in FIELDS if name in plan.columns},
             signature=header.signature,
+            timing=plan.timing.feet,
         ),
         _rejected=findings.rejected,
     )
@@ -81,7 +96,7 @@ def read_passbys(
 
 def _read_rows(
     header: Header, plan: Plan, categories: Categories, choices: Choices, time_zone: str, findings: Findings
-) -> tuple[pd.DataFrame, pd.DataFrame]:
+) -> tuple[pd.DataFrame, Levels]:
     table, heading_of = findings.table, plan.columns.get
     doubts.check_text_rows(header, plan, findings)
     doubts.check_other_tables(header, plan, findings)
@@ -114,9 +129,7 @@ def _read_rows(
     )
     if "entry_id" in plan.columns:
         rows["entry_id"] = read_entry_ids(plan.columns["entry_id"], findings)
-    single = ~findings.bad & ~levels.in_tally
-    passbys = rows if single.all() else rows[single].reset_index(drop=True)
-    return passbys, _tallies(rows, levels, plan, findings)
+    return rows, levels
 
 
 def _tallies(rows: pd.DataFrame, levels: Levels, plan: Plan, findings: Findings) -> pd.DataFrame:
@@ -131,6 +144,8 @@ def _tallies(rows: pd.DataFrame, levels: Levels, plan: Plan, findings: Findings)
         level_from_dba=start, level_to_dba=end, low_dba=low, high_dba=high, count=0
     )
     intervals["exclusion_reason"] = rows["exclusion_reason"].iloc[at]
+    if "microphone" in rows:
+        intervals["microphone"] = rows["microphone"].iloc[at]
 
     parts = [intervals]
     for heading, counts in levels.counts.items():

@@ -2,12 +2,19 @@
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
+from functools import cached_property
 
 import pandas as pd
 
+from surveys.details import PASSBY_DETAILS, label
 from surveys.meters import MeterSettings
+from surveys.positions import LENGTHS, Position
 from surveys.readers.findings import Problem, Question
 
+# For emission curves and drop-off.
+FURTHER_FIELDS: Mapping[str, str] = {name: label(name) for name in (*LENGTHS, "ground", *PASSBY_DETAILS)} | {
+    "wind_mph": "Wind"
+}
 FIELDS: Mapping[str, str] = {
     "time": "Time",
     "date": "Date",
@@ -21,6 +28,7 @@ FIELDS: Mapping[str, str] = {
     "speed_mph": "Speed",
     "notes": "Notes",
     "exclusion_reason": "Reason for exclusion",
+    **FURTHER_FIELDS,
 }
 
 
@@ -34,6 +42,13 @@ class Layout:
     headings: tuple[str, ...]
     columns: Mapping[str, str]  # field -> heading, for the fields that have a column
     signature: str  # the same for every file with these headings
+    timing: Mapping[str, float]  # the columns of times that gave the speeds, each with its length in feet
+
+
+@dataclass(frozen=True)
+class FileMicrophone:
+    position: Position
+    columns: Mapping[str, str] = field(default_factory=dict)  # field -> heading, of those that name it
 
 
 @dataclass(frozen=True, eq=False)
@@ -41,9 +56,11 @@ class PassbyFile:
     """The good rows of a file, and all that the user should hear about the rest.
 
     passbys: row, time (UTC), category, exhaust, visibly, lmax_dba (NaN for a missed vehicle),
-        speed_mph, notes, exclusion_reason, and entry_id if the file was saved at the roadside.
+        speed_mph, notes, exclusion_reason, and entry_id if the file was saved at the roadside. Any of the
+        passby's FURTHER_FIELDS that the file has follow under the same names.
     tallies: row, category, exhaust, level_from_dba and level_to_dba (as written), low_dba and
         high_dba (the true edges), count, exclusion_reason.
+    With several microphones, `microphone` is each row's place in `microphones`.
     """
 
     passbys: pd.DataFrame
@@ -53,14 +70,38 @@ class PassbyFile:
     questions: tuple[Question, ...]
     warnings: tuple[str, ...]
     meter: MeterSettings
-    distance_ft: float | None  # of the microphone, if the file states it
+    microphones: tuple[FileMicrophone, ...]  # at least one, of whose position the file may say nothing
+    reference: int  # the one marked so, or else the nearest to the EPA's position
     layout: Layout
     _rejected: Callable[[], pd.DataFrame] = field(repr=False)
 
     @property
+    def distance_ft(self) -> float | None:
+        """Of the reference microphone, if the file states it."""
+        return self.microphones[self.reference].position.distance_ft
+
+    @property
+    def has_several_distances(self) -> bool:
+        return len({each.position.distance_ft for each in self.microphones}) > 1
+
+    @cached_property
     def vehicles(self) -> int:
-        """In the good rows, missed and excluded ones too."""
-        return len(self.passbys) + int(self.tallies["count"].sum())
+        """In the good rows, missed and excluded ones too, each once however many microphones heard it."""
+        keys = self.passbys.get("vehicle_key")
+        again = 0 if keys is None else int((keys.duplicated() & keys.ne("")).sum())
+        return len(self.passbys) - again + int(self.tallies["count"].sum())
+
+    def at(self, microphone: int) -> tuple[pd.DataFrame, pd.DataFrame]:
+        """The passbys and the tallies of one microphone."""
+        passbys, tallies = (
+            frame[frame["microphone"] == microphone] if "microphone" in frame else frame
+            for frame in (self.passbys, self.tallies)
+        )
+        return passbys, tallies
+
+    def vehicles_at(self, microphone: int) -> int:
+        passbys, tallies = self.at(microphone)
+        return len(passbys) + int(tallies["count"].sum())
 
     @property
     def has_good_rows(self) -> bool:

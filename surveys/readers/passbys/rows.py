@@ -7,10 +7,11 @@ from functools import partial
 
 import numpy as np
 
+from surveys.positions import LENGTHS
 from surveys.readers.cells import Bools, Column, Ints
 from surveys.readers.descriptors import describe_level
-from surveys.readers.passbys.columns import LEVEL_FIELDS, Plan
 from surveys.readers.passbys.labels import Categories, exhaust_word
+from surveys.readers.passbys.plan import Plan
 from surveys.readers.quantities import is_numeric
 from surveys.readers.stamps import NONE, is_stamp, read_stamps
 from surveys.readers.tables import Table
@@ -23,7 +24,7 @@ _PROSE = re.compile(r"^\s*(?:[#*`]\W*(?:\s|$)|```)|[^\W\d]:(?:\s|$)|(?:\b[^\W\d]
 
 def vehicle_rows(table: Table, plan: Plan, categories: Categories) -> tuple[Table, str]:
     """The rows that record vehicles, well or badly, and a warning if any others held something."""
-    levels = plan.headings(*LEVEL_FIELDS)
+    levels = plan.levels
     has_number = _any(len(table), (_holds_number(table[heading]) for heading in levels))
     labelled = _any(len(table), (column.where_label(_is_summary_label) for column in table.columns.values()))
     # Most rows are plainly vehicles, and only the others are looked at closely.
@@ -60,8 +61,8 @@ def vehicle_rows(table: Table, plan: Plan, categories: Categories) -> tuple[Tabl
 def without_dittos(table: Table, plan: Plan) -> Table:
     """The table with each ditto replaced by the cell above it, in the columns that are parsed."""
     columns = dict(table.columns)
-    parsed = ("time", "date", "category", "exhaust", "visibly", "lmax_dba", "speed_mph", "distance", "site")
-    for heading in plan.headings(*parsed):
+    parsed = ("time", "date", "category", "exhaust", "visibly", "lmax_dba", "speed_mph", "site")
+    for heading in plan.headings(*parsed, *LENGTHS, "ground", "vehicle_key", "subtype", "wind_mph", "background_dba"):
         if (dittos := columns[heading].where_label(_is_ditto)).any():
             columns[heading] = columns[heading].take(np.maximum.accumulate(np.where(dittos, 0, np.arange(len(table)))))
     return replace(table, columns=columns)
@@ -121,7 +122,7 @@ def _is_named(text: str) -> bool:
 def _is_summary(rows: Table, plan: Plan, described: Bools, table_length: int) -> Bools:
     """ "Total" is enough by itself. "Average" or "Max" might be a remark or a name."""
     free_text = plan.headings("notes", "exclusion_reason", "survey")
-    first_level = min(map(rows.headings.index, plan.headings(*LEVEL_FIELDS)))
+    first_level = min(map(rows.headings.index, plan.levels))
     can_tell = bool(plan.headings("time", "category"))
     has_category = _any(len(rows), (rows[heading].where(_is_named) for heading in plan.headings("category")))
     found = np.zeros(len(rows), dtype=bool)

@@ -1,0 +1,89 @@
+from pathlib import Path
+from typing import Any
+
+from django.core.management.base import CommandError, CommandParser
+
+from assessment.file_curves_reply import study_json, study_text, study_warnings
+from assessment.from_file import file_events
+from assessment.methods.emission.presets import PRESETS, Method, Options
+from assessment.methods.emission.studies import study
+from assessment.methods.emission.vocabulary import REFERENCE_FT, VehicleClass
+from assessment.published.emission_curves import curves
+from surveys.actions.upload_checks import unfit_settings
+from surveys.categories import UNCLASSIFIED
+from surveys.commands import PassbyCommand, Reply, number_between
+from surveys.details import counted
+from surveys.file_options import add_file_options, choices_from, read_bytes, read_or_refuse, refuse_other_distance
+from surveys.ranges import RANGES
+from surveys.readers import PassbyFile
+
+
+class Command(PassbyCommand):
+    help = "Emission curves, level against speed for each class of vehicle, from a file of passbys."
+
+    def add_arguments(self, parser: CommandParser) -> None:
+        parser.add_argument("file", metavar="FILE", type=Path, help="a category, a speed and a level for each vehicle")
+        parser.add_argument(
+            "--distance-ft",
+            type=number_between(*RANGES["distance_ft"]),
+            help="the microphone's distance from the lane centre (default: the file's, or else 50)",
+        )
+        parser.add_argument(
+            "--method",
+            choices=[each.value for each in Method],
+            default=Method.GENERAL.value,
+            help="whose screening to apply (default: general, which drops a rise or fall under 6 dB)",
+        )
+        parser.add_argument(
+            "--radar-angle",
+            metavar="DEGREES",
+            type=number_between(*RANGES["radar_angle_deg"]),
+            help="between the radar's beam and the road; speeds are divided by its cosine",
+        )
+        parser.add_argument(
+            "--class",
+            dest="vehicle_class",
+            choices=[each.value for each in VehicleClass],
+            help="the class of the vehicles that have no category",
+        )
+        add_file_options(parser)
+
+    def run(self, **options: Any) -> Reply:
+        path = Path(options["file"])
+        file, warnings = read_or_refuse(path, read_bytes(path), choices_from(options), usual_ft=REFERENCE_FT)
+        _refuse_unfit(path, file, options)
+        distance_ft = options["distance_ft"] or file.distance_ft or REFERENCE_FT
+        events = file_events(file, distance_ft=distance_ft, radar_angle_deg=options["radar_angle"])
+        assumed = VehicleClass(options["vehicle_class"]) if options["vehicle_class"] else None
+        result = study(events, PRESETS[Method(options["method"])], Options(unclassified_as=assumed), published=curves())
+        numbers = study_json(result, curves())
+        measured = f"Levels are taken as measured at {distance_ft:.4g} ft." * (not file.has_several_distances)
+        return Reply(
+            text=study_text(result, numbers, name=path.name, measured=measured),
+            json=numbers,
+            warnings=[*warnings, *_cautions(file, len(events)), *study_warnings(result, numbers)],
+        )
+
+
+def _refuse_unfit(path: Path, file: PassbyFile, options: dict[str, Any]) -> None:
+    refuse_other_distance(file, options["distance_ft"])
+    if file.passbys.empty:
+        raise CommandError(f"{path} is a tally. A curve needs each vehicle's own speed and level.")
+    if file.passbys["speed_mph"].isna().all():
+        remedy = "Add a column headed speed_mph, or name one with --column speed_mph=HEADING."
+        raise CommandError(" ".join([f"{path} gives no vehicle's speed.", remedy, *file.warnings]))
+    if file.passbys["category"].eq(UNCLASSIFIED).all() and not options["vehicle_class"]:
+        raise CommandError(
+            f"{path} gives no vehicle's category. Add a column headed category, or say what they all are with "
+            f"--class and one of: {', '.join(VehicleClass)}."
+        )
+    if options["radar_angle"] and file.layout.timing:
+        raise CommandError(f"The speeds in {path} come from timing marks. Leave out --radar-angle.")
+
+
+def _cautions(file: PassbyFile, events: int) -> list[str]:
+    reasons = {"excluded in the file": len(file.passbys) - events, "of a tally, with no speed": len(file.tallies)}
+    warnings = [f"Left out: {counted(n, 'row')} {reason}." for reason, n in reasons.items() if n]
+    if unfit := unfit_settings(file):
+        warnings.append(f"The level's heading says “{unfit}”, but emission curves are of fast, A-weighted maxima.")
+    return warnings

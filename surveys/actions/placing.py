@@ -1,0 +1,96 @@
+"""Fit a file's microphones and vehicle keys into a survey, which may have some already."""
+
+from dataclasses import replace
+from itertools import count
+from typing import Any
+
+import pandas as pd
+
+from surveys.accounts.models import User
+from surveys.actions.microphones import add_microphone
+from surveys.models import Microphone, Passby, Survey, Upload
+from surveys.positions import LENGTHS
+from surveys.ranges import LONGEST_TEXT
+from surveys.readers import PassbyFile
+
+
+def reference_of_new_survey(upload: Upload, file: PassbyFile) -> dict[str, Any]:
+    """The fields of its microphone. A distance that the user gave stands, unless the file has several."""
+    position, given = file.microphones[file.reference].position, (upload.new_survey or {}).get("distance_ft")
+    distance_ft = file.distance_ft if file.has_several_distances else given or file.distance_ft
+    values: dict[str, Any] = {"distance_ft": distance_ft} if distance_ft else {}
+    if any(each.position.lengths.keys() - {"distance_ft"} for each in file.microphones):
+        values |= {"height_ft": position.height_ft, "past_stop_ft": position.past_stop_ft}
+    return values | ({"ground": position.ground} if position.ground else {})
+
+
+def matches(upload: Upload, file: PassbyFile) -> list[Microphone | None]:
+    """For each of the file's microphones, the survey's own that it is. A file with just one never adds another."""
+    if upload.survey is None:
+        return [None] * len(file.microphones)
+    free = list(upload.survey.microphones.order_by("-is_reference", "pk"))
+    found: dict[int, Microphone] = {}
+    if upload.new_survey is not None:
+        found[file.reference] = free.pop(0)
+    # Exact places first, so that "50 ft" cannot take the place of "50 ft, 10 ft high".
+    for exactly in (True, False):
+        for at in sorted(range(len(file.microphones)), key=lambda at: at != file.reference):
+            position = file.microphones[at].position
+            alike = [each for each in free if position.could_be(each.position)]
+            if exactly:
+                alike = [
+                    each
+                    for each in alike
+                    if position.lengths.keys() == each.position.lengths.keys() or len(file.microphones) == 1
+                ]
+            if alike and at not in found:
+                found[at] = alike[0]
+                free.remove(alike[0])
+    if len(file.microphones) == 1:
+        found.setdefault(0, upload.survey.microphone)
+    return [found.get(at) for at in range(len(file.microphones))]
+
+
+def place_microphones(upload: Upload, file: PassbyFile, by: User | None) -> tuple[list[int], list[int]]:
+    """The key of each of the file's microphones in the upload's survey, and of those that had to be added."""
+    survey, keys, added = upload.survey, [], []
+    assert survey is not None
+    reference = survey.microphone
+    # What the file says of none of its microphones is as at the survey's reference.
+    unsaid = {
+        name: getattr(reference, name)
+        for name in LENGTHS
+        if not any(name in each.position.lengths for each in file.microphones)
+    }
+    for each, microphone in zip(file.microphones, matches(upload, file), strict=True):
+        if microphone is None:
+            microphone = add_microphone(
+                survey=survey,
+                version=None,
+                by=by,
+                confirmed=reference.confirmed or not unsaid,
+                **vars(replace(each.position, **unsaid)),
+            )
+            added.append(microphone.pk)
+        keys.append(microphone.pk)
+    return keys, added
+
+
+def with_own_keys(passbys: pd.DataFrame, survey: Survey, upload: Upload) -> pd.DataFrame:
+    """Where another of the survey's vehicles has one of these keys, or may be getting it, all gain a suffix."""
+    if "vehicle_key" not in passbys:
+        return passbys
+    keys = passbys["vehicle_key"]
+    stored = set(Passby.objects.of(survey).exclude(vehicle_key="").values_list("vehicle_key", flat=True).iterator())
+    others_writing = survey.uploads.filter(status=Upload.Status.PENDING).exclude(pk=upload.pk).exists()
+    if not (others_writing or keys.isin(stored).any()):
+        return passbys
+
+    def suffixed(suffix: str) -> "pd.Series[str]":
+        fits = keys.str.len().max() + len(suffix) <= LONGEST_TEXT
+        stems = keys if fits else pd.Series(pd.factorize(keys)[0] + 1, index=keys.index).astype("str")
+        own: pd.Series[str] = (stems + suffix).where(keys.ne(""), "")
+        return own
+
+    tries = (suffixed(f"/{upload.pk}" + (f".{n}" if n else "")) for n in count())
+    return passbys.assign(vehicle_key=next(each for each in tries if not each.isin(stored).any()))

@@ -1,0 +1,25 @@
+"""What a passby's and a microphone's quantities may be, in a form or a file, in their stored units. No Django."""
+
+from surveys.conditions import DISTANCE_RANGE_FT
+from surveys.meters import HIGHEST_DBA
+
+QUIETEST_DBA = 10.0
+LONGEST_TEXT = 40  # of a vehicle key or a subtype
+
+RANGES: dict[str, tuple[float, float]] = {
+    "distance_ft": DISTANCE_RANGE_FT,
+    "height_ft": (0, 100),
+    "past_stop_ft": (0, 5000),
+    "speed_mph": (0, 200),
+    "lmin_before_dba": (QUIETEST_DBA, HIGHEST_DBA),
+    "lmin_after_dba": (QUIETEST_DBA, HIGHEST_DBA),
+    "background_dba": (QUIETEST_DBA, HIGHEST_DBA),
+    "rise_db": (0, 100),
+    "fall_db": (0, 100),
+    "speed_change_mph": (-100, 100),
+    "neighbour_ft": (0, 50_000),
+    "neighbour_louder_db": (-100, 100),
+    "radar_angle_deg": (0, 60),
+    "wind_mph": (0, 100),
+    "wind_direction_deg": (0, 360),
+}

@@ -1,0 +1,46 @@
+"""How a table is to be read: which column holds what."""
+
+from dataclasses import dataclass, field
+
+from surveys.meters import MeterSettings
+from surveys.readers.descriptors import describe_level
+from surveys.readers.findings import Question
+from surveys.readers.passbys.labels import Judgment
+from surveys.readers.passbys.wide import Channel, Timing
+
+LEVEL_FIELDS = ("lmax_dba", "level_from_dba", "level_to_dba")
+
+
+@dataclass
+class Plan:
+    """Beside FIELDS, `columns` may name any other entry of the vocabulary's headings, such as "site"."""
+
+    columns: dict[str, str] = field(default_factory=dict)
+    # A wide tally: each heading of a count -> the category and the exhaust that it names.
+    counted: dict[str, tuple[str | None, Judgment | None]] = field(default_factory=dict)
+    channels: list[Channel] = field(default_factory=list)  # the levels whose headings give a position
+    timing: Timing = field(default_factory=Timing)
+    questions: list[Question] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)
+
+    def headings(self, *fields: str) -> list[str]:
+        return [self.columns[name] for name in fields if name in self.columns]
+
+    @property
+    def is_wide(self) -> bool:
+        """Whether each row holds a vehicle's level at several microphones."""
+        return len(self.channels) > 1
+
+    @property
+    def levels(self) -> list[str]:
+        return [each.level for each in self.channels] or self.headings(*LEVEL_FIELDS)
+
+    @property
+    def taken(self) -> set[str]:
+        own = (heading for each in self.channels for heading in each.columns.values())
+        return {*self.columns.values(), *self.counted, *self.timing.feet, *own}
+
+    @property
+    def meter(self) -> MeterSettings:
+        levels = filter(None, map(describe_level, self.headings(*LEVEL_FIELDS)))
+        return next((level.meter for level in levels), MeterSettings())
