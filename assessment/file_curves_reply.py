@@ -83,7 +83,7 @@ def study_warnings(study: Study, numbers: dict[str, Any]) -> Iterator[str]:
 
 
 def study_text(study: Study, numbers: dict[str, Any], *, name: str, measured: str) -> str:
-    head = f"{name}\n{study.preset.method.label}. {measured}\nL is the energy-mean maximum level, dB(A) at 50 ft."
+    head = f"{name}\n{study.preset.method.label}\nL is the energy-mean maximum level in dB(A) at 50 ft, {measured}."
     return "\n\n".join([head, *("\n".join(_class_lines(kind, own)) for kind, own in numbers["classes"].items())])
 
 

@@ -173,3 +173,22 @@ def test_a_laptop_does_it_all_by_keys(page, server):
     expect(page.get_by_role("main")).to_contain_text("1.5 dB")  # the drift
     expected = [("CAR", "normal", 67.4), ("HT", "defective", 88.5), ("CAR", "normal", 0), ("LT", "normal", 67.5)]
     assert as_vehicles(stored_rows(page, server, keypad)) == expected
+
+
+def test_a_speed_follows_the_level_once_it_is_switched_on(page, server):
+    keypad, keys = start_survey(page, server), page.keyboard
+    dismiss_prompts(page)
+    keys.type("s6015\n")  # off: the fourth digit is refused
+    page.get_by_role("button", name="Menu").click()
+    page.get_by_label("Enter speeds too").check()
+    page.get_by_role("button", name="Back to the keypad").click()
+    keys.type("67432\n702\n")
+    page.get_by_role("button", name="Speed").click()
+    keys.type("45s811\n")
+    expect(page.locator("#sending")).to_have_text("0 unsent")
+    for key in ["ArrowUp", "Backspace", "7", "Enter"]:
+        keys.press(key)
+    expect(page.locator("#entries li").first).to_contain_text("47 mph")
+    expect(page.locator("#sending")).to_have_text("0 unsent")
+    stored = [(row["lmax_dba"], row["speed_mph"]) for row in stored_rows(page, server, keypad)]
+    assert stored == [("60.1", ""), ("67.4", "32.0"), ("70.2", ""), ("81.1", "47.0")]

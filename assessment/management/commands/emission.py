@@ -57,7 +57,11 @@ class Command(PassbyCommand):
         assumed = VehicleClass(options["vehicle_class"]) if options["vehicle_class"] else None
         result = study(events, PRESETS[Method(options["method"])], Options(unclassified_as=assumed), published=curves())
         numbers = study_json(result, curves())
-        measured = f"Levels are taken as measured at {distance_ft:.4g} ft." * (not file.has_several_distances)
+        measured = (
+            "from the microphone nearest to that"
+            if file.has_several_distances
+            else f"as measured at {distance_ft:.4g} ft"
+        )
         return Reply(
             text=study_text(result, numbers, name=path.name, measured=measured),
             json=numbers,

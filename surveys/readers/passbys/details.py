@@ -53,7 +53,11 @@ def could_hold(name: str, heading: str, cells: Sequence[str]) -> bool:
 
 
 def _mostly_numbers(cells: Sequence[str]) -> bool:
-    return 2 * sum(bool(parse_quantity(with_foot_mark(cell)) or says(cell, "calm")) for cell in cells) >= len(cells)
+    return 2 * sum(bool(_quantity(cell) or says(cell, "calm")) for cell in cells) >= len(cells)
+
+
+def _quantity(text: str) -> tuple[float, str] | None:
+    return parse_quantity(with_foot_mark(text).replace("°", " deg"))
 
 
 def read_details(columns: Mapping[str, str], levels: Floats, findings: Findings) -> dict[str, Any]:
@@ -91,7 +95,7 @@ def _factor(name: str, unit: str) -> float | None:
 def _parse(name: str, usual: float | None, text: str) -> float:
     if name == "wind_mph" and says(text, "calm"):
         return 0.0
-    number, unit = parse_quantity(with_foot_mark(text).removesuffix("°")) or (UNREADABLE, "")
+    number, unit = _quantity(text) or (UNREADABLE, "")
     if unit and name.endswith(("_db", "_dba")):
         return number if is_decibels(unit, None) else UNREADABLE
     factor = _factor(name, unit) if unit else usual

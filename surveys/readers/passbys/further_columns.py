@@ -14,6 +14,7 @@ from surveys.readers.passbys.plan import Plan
 from surveys.readers.passbys.timing import parse_seconds
 from surveys.readers.passbys.wide import find_channels, find_timing, give_columns
 from surveys.readers.quantities import UNREADABLE, is_numeric
+from surveys.readers.vocabulary import says
 
 
 def _suits(name: str, heading: str) -> bool:
@@ -88,6 +89,10 @@ class FurtherColumns:
         for name in DETAILS:
             if name not in self.settled:
                 self._take_detail(name)
+        if "quality" in plan.columns and (others := [each for each in self._free if says(each, "quality")]):
+            plan.warnings.append(
+                f"Only the peak's quality is read, and not {_listed(others)}. Mark any other bad event under “Fault”."
+            )
 
     def find_positions(self) -> None:
         """Last, so that a column such as "Vehicle" is a key only if it is nothing else."""
