@@ -62,7 +62,16 @@ def days_of(upload: Upload, file: PassbyFile) -> list[date]:
 
 def cautions(upload: Upload, file: PassbyFile) -> list[str]:
     """Reasons to think before importing, none of which forbids it."""
-    checks = (_elsewhere, _already_stored, _other_distance, _other_place, _not_at_reference, _several_years, _unfit)
+    checks = (
+        _elsewhere,
+        _already_stored,
+        _other_distance,
+        _other_place,
+        _not_at_reference,
+        _timed_with_radar,
+        _several_years,
+        _unfit,
+    )
     return [caution for check in checks if (caution := check(upload, file))]
 
 
@@ -140,6 +149,12 @@ def _not_at_reference(upload: Upload, file: PassbyFile) -> str:
         f"The file has no level at the survey’s reference microphone, {place}. Its vehicles will be in no "
         "assessment until you choose another reference on the survey’s page."
     )
+
+
+def _timed_with_radar(upload: Upload, file: PassbyFile) -> str:
+    if not (file.layout.timing and upload.survey and upload.survey.radar_angle_deg):
+        return ""
+    return "The survey has a radar angle, which would be applied to these timed speeds. Upload them as a new survey."
 
 
 def _several_years(upload: Upload, file: PassbyFile) -> str:

@@ -38,4 +38,5 @@ class MicrophoneForm(RecordForm, SurveyVersionForm):
     }
 
     def __init__(self, *args: Any, survey: Survey, like: Microphone, **kwargs: Any) -> None:
-        super().__init__(*args, survey=survey, initial=vars(like.position), jurisdiction=survey.jurisdiction, **kwargs)
+        initial = {name: getattr(like, name) for name in (*Microphone.POSITION, "ground")}
+        super().__init__(*args, survey=survey, initial=initial, jurisdiction=survey.jurisdiction, **kwargs)

@@ -97,6 +97,8 @@ class PassbyForm(RecordForm, EditForm, forms.ModelForm):
     def __init__(self, *args: Any, survey: Survey, **kwargs: Any) -> None:
         super().__init__(*args, jurisdiction=survey.jurisdiction, **kwargs)
         microphones = {str(each.pk): each for each in survey.microphones.order_by("-is_reference", "pk")}
+        if survey.radar_angle_deg:
+            self.fields["timed_s"].help_text += " The survey’s radar angle will be applied to it too."
         if len(microphones) == 1:
             del self.fields["vehicle_key"]
         elif self.instance.pk is None:
