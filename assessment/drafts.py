@@ -3,9 +3,14 @@
 from dataclasses import dataclass
 from functools import cached_property
 
+from typing import Any
+from assessment.as_json import result_json
+from assessment.wording.caveats import caveats
+from assessment.wording.findings import headline
 from assessment.caching import cached, digest_of
 from assessment.models import Report
-from assessment.reports.assessment_report import Issue, full_report, summary_page
+from assessment.reports.blocks import Issue
+from assessment.reports.assessment_report import full_report, summary_page
 from assessment.reports.typesetting import first_page_png, to_pdf
 from assessment.result import Result
 from assessment.stored import site_results
@@ -39,6 +44,22 @@ class Draft:
         jpegs = {str(photo.pk): bytes(photo.jpeg) for photo in photos}
         parts = {topic.name: topic.shown() for topic in self.topics}
         return to_pdf(full_report(self.result, issue, photos=jpegs, parts=parts))
+
+    def standing(self) -> Report | None:
+        return standing_report(self.site, self.result)
+
+    def record(self) -> dict[str, Any]:
+        result = self.result
+        return {
+            "site": self.site,
+            "campaign": result.campaign,
+            "title": f"Vehicle noise at {result.site}",
+            "headline": headline(result.assessment),
+            "result": {**result_json(result), "warnings": caveats(result)},
+            "sources": self.sources,
+            "surveys": [sample.key for sample in result.samples],
+            "baseline": result.assessment.baselines.name,
+        }
 
     def cover_png(self) -> bytes:
         inputs = (self.result.digest, self.site.jurisdiction.version)

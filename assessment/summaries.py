@@ -40,18 +40,6 @@ def active_summaries(jurisdiction: Jurisdiction) -> list[Summary]:
     return list(summaries.select_related("site").order_by(Lower("site__name")))
 
 
-def with_states(jurisdiction: Jurisdiction, reports: Sequence[Report]) -> list[tuple[Report, str]]:
-    """Each report, and whether it is current, outdated or superseded."""
-    sites = {source.partition("/")[0] for report in reports for source in report.sources}
-    refresh(jurisdiction, sites)
-    digests = dict(ChainMap(*Summary.objects.filter(site__in=sites).values_list("digests", flat=True)))
-    return [(report, report.state(digests)) for report in reports]
-
-
-def state_of(report: Report) -> str:
-    return with_states(report.jurisdiction, [report])[0][1]
-
-
 def _summarise(site: Site, results: list[Result]) -> Summary:
     summary = Summary(
         site=site,

@@ -1,6 +1,6 @@
 from django.urls import include, path
 
-from assessment.views import baselines, dashboard, first_run, guide, ordinances, reports, sharing, sites, topics
+from assessment.views import baselines, dashboard, first_run, guide, ordinances, reports, sharing, sites, studies, topics
 
 jurisdiction = [
     path("", dashboard.dashboard, name="dashboard"),
@@ -14,6 +14,9 @@ jurisdiction = [
     path("ordinances/", ordinances.ordinances, name="ordinances"),
     path("ordinances/new/", ordinances.add, name="add_ordinance"),
     path("reports/", reports.all_reports, name="reports"),
+    path("studies/", studies.studies, name="studies"),
+    path("studies/new/<slug:kind>/", studies.add, name="add_study"),
+    path("tools/<slug:key>/", studies.tool, name="tool"),
     path("guide/", guide.guide, name="guide"),
     path("guide/plan/", topics.plan, name="plan"),
     path("measuring-guide.pdf", guide.paper, {"name": "measuring-guide"}, name="printed_guide"),
@@ -48,6 +51,18 @@ ordinance = [
     path("edit/", ordinances.edit, name="edit_ordinance"),
     path("remove/", ordinances.remove, name="remove_ordinance"),
 ]
+study = [
+    path("", studies.tab, name="study"),
+    path("tabs/<slug:key>/", studies.tab, name="study_tab"),
+    path("tabs/<slug:key>/keep/", studies.keep_tab, name="keep_study_tab"),
+    path("edit/", studies.edit, name="edit_study"),
+    path("archive/", studies.archive, {"archived": True}, name="archive_study"),
+    path("restore/", studies.archive, {"archived": False}, name="restore_study"),
+    path("reports/", studies.reports, name="study_reports"),
+    path("reports/draft.pdf", studies.draft_pdf, name="study_draft"),
+    path("reports/issue/", studies.issue, name="issue_study"),
+    path("workbook.xlsx", studies.workbook, name="study_workbook"),
+]
 
 urlpatterns = [
     path("first-run/<str:token>/", first_run.first_run, name="first_run"),
@@ -55,6 +70,7 @@ urlpatterns = [
     path("jurisdictions/<slug:slug>/", include(jurisdiction)),
     path("sites/<uuid:pk>/", include(site)),
     path("reports/<uuid:pk>/", include(report)),
+    path("studies/<uuid:pk>/", include(study)),
     path("baselines/<uuid:pk>/", include(baseline)),
     path("ordinances/<uuid:pk>/", include(ordinance)),
     path("shared/<slug:token>/", sharing.shared_report, name="shared_report"),

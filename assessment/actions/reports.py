@@ -1,7 +1,8 @@
 """Choosing a report's parts, issuing it and sharing it."""
 
 import secrets
-from typing import Any
+from collections.abc import Callable
+from typing import Any, Protocol
 
 from django.db import transaction
 from django.utils import timezone
@@ -9,8 +10,9 @@ from django.utils import timezone
 from assessment.as_json import result_json
 from assessment.drafts import Draft, standing_report
 from assessment.methods import METHOD_VERSION
-from assessment.models import Report
-from assessment.reports.assessment_report import Issue
+from assessment.models import Report, Study
+from assessment.studies.draft import StudyDraft
+from assessment.reports.blocks import Issue
 from assessment.stored import site_result
 from assessment.wording.caveats import caveats
 from assessment.wording.findings import headline
@@ -19,43 +21,63 @@ from surveys.accounts.models import Jurisdiction, User
 from surveys.models import Site
 
 
-def issue_report(*, site: Site, campaign: str, digest: str, supersedes: str, by: User) -> Report:
-    """Issue the draft that the user saw: the one with this digest, in place of the report with this number.
+class Issuable(Protocol):
+    @property
+    def digest(self) -> str: ...
 
-    The PDF carries its number but takes seconds, too long to hold the database. So it is made first, and
-    made again if another report took the number meanwhile.
+    def pdf(self, issue: Issue | None = None) -> bytes: ...
+
+    def standing(self) -> Report | None:
+        """The report that it would supersede."""
+
+    def record(self) -> dict[str, Any]:
+        """The fields of its `Report` that say what it is about."""
+
+
+def issue_report(*, site: Site, campaign: str, digest: str, supersedes: str, by: User) -> Report:
+    """Issue the draft that the user saw: the one with this digest, in place of the report with this number."""
+
+    def draft() -> Draft | None:
+        current = Site.objects.get(pk=site.pk)
+        result = site_result(current, campaign)
+        return Draft(current, result) if result else None
+
+    return _issue(site.jurisdiction, draft, digest, supersedes, by)
+
+
+def issue_study(*, study: Study, digest: str, supersedes: str, by: User) -> Report:
+    return _issue(study.jurisdiction, lambda: StudyDraft(Study.objects.get(pk=study.pk)), digest, supersedes, by)
+
+
+def _issue(
+    jurisdiction: Jurisdiction, fresh_draft: Callable[[], Issuable | None], digest: str, supersedes: str, by: User
+) -> Report:
+    """The PDF carries its number but takes seconds, too long to hold the database.
+
+    So it is made first, and made again if another report took the number meanwhile.
     """
-    jurisdiction = site.jurisdiction
     while True:
-        site = Site.objects.get(pk=site.pk)
-        result = site_result(site, campaign)
-        if result is None or (draft := Draft(site, result)).digest != digest:
+        draft = fresh_draft()
+        if draft is None or draft.digest != digest:
             raise Refused("The draft changed after you opened it, so nothing was issued. Check the new draft.")
         issue = Issue(_next_number(jurisdiction), by.name, jurisdiction.today(), supersedes)
-        pdf = draft.pdf(issue)
+        pdf, record = draft.pdf(issue), draft.record()
         with transaction.atomic():
             Jurisdiction.objects.select_for_update().get(pk=jurisdiction.pk)
-            earlier = standing_report(site, result)
+            earlier = draft.standing()
             if (earlier.number if earlier else "") != supersedes:
-                raise Refused("Another report on this campaign has just been issued, so this one was not.")
+                raise Refused("Another report on this has just been issued, so this one was not.")
             if _next_number(jurisdiction) != issue.number:
                 continue
-            report = Report.objects.create(
-                jurisdiction=jurisdiction,
-                site=site,
-                campaign=campaign,
+            report = jurisdiction.reports.create(
                 number=issue.number,
                 author=by,
                 author_name=by.name,
                 issued_at=timezone.now(),
-                headline=headline(result.assessment),
-                result={**result_json(result), "warnings": caveats(result)},
                 pdf=pdf,
                 digest=digest,
-                sources=draft.sources,
-                surveys=[sample.key for sample in result.samples],
-                baseline=result.assessment.baselines.name,
                 method_version=METHOD_VERSION,
+                **record,
             )
             if earlier:
                 Report.objects.filter(pk=earlier.pk).update(superseded_by=report)

@@ -34,7 +34,7 @@ class Series:
     name: str
     x: ArrayLike
     y: ArrayLike
-    kind: Literal["line", "steps", "points", "cloud"] = "line"
+    kind: Literal["line", "steps", "points", "joined", "cloud"] = "line"
     look: str = "main"
     low: ArrayLike | None = None
     high: ArrayLike | None = None
@@ -84,10 +84,11 @@ def _draw_series(axes: "Axes", series: Series) -> None:
     x, y = np.asarray(series.x), np.asarray(series.y)
     common: dict[str, Any] = {"color": colour, "label": series.name or None}
     ranged = None if series.low is None else (np.asarray(series.low), np.asarray(series.high))
-    if series.kind == "points":
+    if series.kind in ("points", "joined"):
         if ranged:
             axes.vlines(x, *ranged, color=colour, linewidth=1.3)
-        axes.plot(x, y, linestyle="", marker=marker, markersize=6, zorder=4, clip_on=False, **common)
+        joining = dash if series.kind == "joined" else ""
+        axes.plot(x, y, linestyle=joining, marker=marker, markersize=6, zorder=4, clip_on=False, **common)
     elif series.kind == "cloud":
         many = len(x) > MOST_VECTOR_POINTS
         axes.plot(x, y, linestyle="", marker=marker, markersize=3, alpha=0.5, mew=0, rasterized=many, **common)

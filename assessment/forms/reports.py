@@ -6,6 +6,9 @@ from surveys.accounts.forms import PageForm
 class IssueForm(PageForm, forms.Form):
     """What the user was looking at when they chose to issue."""
 
-    campaign = forms.CharField(widget=forms.HiddenInput)
-    digest = forms.CharField(widget=forms.HiddenInput)
-    supersedes = forms.CharField(widget=forms.HiddenInput, required=False)
+    digest = forms.CharField()
+    supersedes = forms.CharField(required=False)
+
+
+class SiteIssueForm(IssueForm):
+    campaign = forms.CharField()

@@ -5,6 +5,7 @@ from uuid import uuid4
 from django.db import models
 from django.urls import reverse
 
+from assessment.models.studies import Study
 from surveys.accounts.models import Jurisdiction, OwnedQuerySet, User
 from surveys.models import Site
 
@@ -23,8 +24,11 @@ class Report(models.Model):
 
     id = models.UUIDField(primary_key=True, default=uuid4)
     jurisdiction = models.ForeignKey(Jurisdiction, models.PROTECT, related_name="reports")
-    site = models.ForeignKey(Site, models.PROTECT, related_name="reports")
-    campaign = models.CharField(max_length=60)
+    # It is on one campaign at a site, or on a study.
+    site = models.ForeignKey(Site, models.PROTECT, null=True, related_name="reports")
+    campaign = models.CharField(max_length=60, blank=True)
+    study = models.ForeignKey(Study, models.PROTECT, null=True, related_name="reports")
+    title = models.TextField(default="")  # as printed
     number = models.CharField(max_length=20)
     author = models.ForeignKey(User, models.PROTECT, related_name="+")
     author_name = models.CharField(max_length=100)  # as printed
@@ -58,8 +62,14 @@ class Report(models.Model):
         return reverse("report", args=[self.pk])
 
     @property
+    def subject(self) -> Site | Study:
+        subject = self.site or self.study
+        assert subject is not None
+        return subject
+
+    @property
     def trail(self) -> list[Any]:
-        return [*self.site.trail, self]
+        return [*self.subject.trail, self]
 
     def state(self, digests: Mapping[str, str]) -> str:
         """ "current", "outdated" or "superseded", given the digests of its sources now."""

@@ -6,7 +6,7 @@ from datetime import date
 
 from assessment.charts.listing import group_charts, ranks_chart
 from assessment.methods import METHOD_VERSION
-from assessment.reports.blocks import Document
+from assessment.reports.blocks import Document, Issue, stamp
 from assessment.result import Result
 from assessment.sections.section import Section
 from assessment.wording import explanations, tables
@@ -21,36 +21,17 @@ SUMMARY_CAVEAT_CHARACTERS = 480
 SUMMARY_CHART_IN = (8.6, 2.25)
 
 
-@dataclass(frozen=True)
-class Issue:
-    number: str
-    author: str
-    day: date
-    supersedes: str = ""
-
-
 def summary_page(result: Result, issue: Issue | None = None) -> Document:
     """With no `issue`, it is a draft."""
     assessment = result.assessment
-    status = f"Report {issue.number}" if issue else "Draft, not issued"
-    document = Document(
-        title=f"Vehicle noise assessment: {result.site}",
-        units=result.units,
-        footer=" · ".join(filter(None, [result.jurisdiction, status])),
-        author=issue.author if issue else "",
-        draft=issue is None,
-    )
-    stamp = [status]
-    if issue:
-        stamp += [f"Issued {written_date(issue.day)}", f"by {issue.author}"]
-        stamp += [f"Supersedes {issue.supersedes}"] if issue.supersedes else []
+    document = Document.of_report(f"Vehicle noise assessment: {result.site}", result.jurisdiction, result.units, issue)
     chart = ranks_chart(assessment.lead, result.units, SUMMARY_CHART_IN) if assessment.lead.ranks else None
     document.add(
         "summary",
         kicker=" · ".join(filter(None, [result.jurisdiction, "Vehicle noise assessment"])),
         title=result.site,
         subtitle=" · ".join(setting(result)),
-        stamp=stamp,
+        stamp=stamp(issue),
         headline=headline(assessment),
         standfirst=standfirst(assessment),
         tone=finding_of(assessment).tone,

@@ -2,14 +2,32 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
+from datetime import date
 from typing import Any
 
 from assessment.charts.chart import Chart
 from assessment.sections.section import Section
 from assessment.wording.table import Table
+from surveys.details import written_date
 from surveys.units import Units
 
 Block = dict[str, Any]
+
+
+@dataclass(frozen=True)
+class Issue:
+    number: str
+    author: str
+    day: date
+    supersedes: str = ""
+
+
+def stamp(issue: Issue | None) -> list[str]:
+    """What a report says of itself at its head. With no `issue`, it is a draft."""
+    if issue is None:
+        return ["Draft, not issued"]
+    lines = [f"Report {issue.number}", f"Issued {written_date(issue.day)}", f"by {issue.author}"]
+    return lines + [f"Supersedes {issue.supersedes}"] * bool(issue.supersedes)
 
 
 @dataclass
@@ -21,6 +39,11 @@ class Document:
     draft: bool = False
     blocks: list[Block] = field(default_factory=list)
     files: dict[str, bytes] = field(default_factory=dict)
+
+    @classmethod
+    def of_report(cls, title: str, jurisdiction: str, units: Units, issue: Issue | None) -> "Document":
+        footer = " · ".join(filter(None, [jurisdiction, stamp(issue)[0]]))
+        return cls(title, units, footer, author=issue.author if issue else "", draft=issue is None)
 
     def add(self, kind: str, **content: Any) -> None:
         self.blocks.append({"kind": kind, **content})

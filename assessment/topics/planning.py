@@ -11,14 +11,15 @@ from assessment.methods.planner import Mix, local_mix
 from assessment.published.epa_mix import PERCENT_DEFECTIVE, epa_mix
 from assessment.sections.planning import CHANGES, PRECISIONS, Aims, plan_section
 from assessment.sections.section import Section
-from assessment.topics.topic import ChoicesForm, Topic, volume_field
+from assessment.topics.topic import Topic, volume_field
+from assessment.forms.questions import QuestionForm
 from assessment.wording.phrases import group_noun
 from surveys.categories import BUILT_IN
 
 DATED = "That was the traffic of 1978. If fewer are defective on your street, it will take longer: try 2%."
 
 
-class PlanForm(ChoicesForm):
+class PlanForm(QuestionForm):
     mix = forms.ChoiceField(label="Traffic like")
     percent_defective = forms.FloatField(
         label="Defective (%)", required=False, min_value=0.01, max_value=100, help_text="Empty for that traffic’s own."
@@ -27,7 +28,7 @@ class PlanForm(ChoicesForm):
     precision_of = forms.ChoiceField(
         label="Measure", choices=[(str(m), name) for m, name in PRECISIONS.items()], initial=str(Measure.DM_MINUS_NON)
     )
-    precision_db = forms.FloatField(label="To within", initial=3)
+    precision_db = forms.FloatField(label="To within", min_value=0.1, max_value=20, initial=3)
     fall_in = forms.ChoiceField(
         label="Show a fall in", choices=[(str(m), name) for m, name in CHANGES.items()], initial=str(Measure.L50)
     )

@@ -21,7 +21,7 @@ class RemediesTopic(Topic):
     settings_under = 1
 
     repaired = percent_field("Exhausts repaired", 50)
-    calm_db = forms.FloatField(label="Gentler driving", initial=0)
+    calm_db = forms.FloatField(label="Gentler driving", min_value=0, max_value=20, initial=0)
     removed = forms.MultipleChoiceField(label="Remove", required=False, initial=[], widget=forms.CheckboxSelectMultiple)
 
     sections = {"": ["repaired calm_db", "removed"]}

@@ -7,6 +7,7 @@ from typing import Any, ClassVar
 from django import forms
 from django.utils.datastructures import MultiValueDict
 
+from assessment.forms.questions import QuestionForm
 from assessment.caching import cached
 from assessment.methods.timing import Timing
 from assessment.passbys import timing_of
@@ -18,28 +19,7 @@ from surveys.models import Site
 MOST_AN_HOUR = 20_000
 
 
-class ChoicesForm(RecordForm, forms.Form):
-    """A form in a query string. Unsent, it stands for its initial values."""
-
-    @cached_property
-    def settings(self) -> dict[str, Any]:
-        """In stored units, and fit for JSON. A bound form must be valid."""
-        return {name: self.cleaned_data[name] if self.is_bound else self[name].initial for name in self.fields}
-
-    def restore(self, saved: Mapping[str, Any]) -> None:
-        """Start from earlier settings, less any choice that is no longer offered."""
-        for name, value in saved.items():
-            field = self.fields.get(name)
-            if isinstance(field, forms.MultipleChoiceField):
-                self.initial[name] = [each for each in value if field.valid_value(each)]
-            elif field and (not isinstance(field, forms.ChoiceField) or field.valid_value(value)):
-                self.initial[name] = value
-
-    def build(self) -> list[Section]:
-        raise NotImplementedError
-
-
-class Topic(ChoicesForm):
+class Topic(QuestionForm):
     key: ClassVar[str]
     name: ClassVar[str]
     blurb: ClassVar[str]

@@ -15,6 +15,7 @@ from assessment.models import Report, Summary
 from assessment.reports.programme_report import programme_report
 from assessment.reports.typesetting import to_pdf
 from assessment.sections import programme
+from assessment.states import with_states
 from assessment.stored import baseline_in_use, baselines_of
 from assessment.views.charts import charts_of, requested_chart
 from surveys.accounts.access import SignedInRequest
@@ -86,7 +87,7 @@ def _filtered(request: SignedInRequest, slug: str) -> tuple[Jurisdiction, SiteFi
 def _with_reports(jurisdiction: Jurisdiction, shown: Sequence[Summary]) -> list[tuple[Summary, Report | None, str]]:
     """Each site's standing report on its latest campaign, or on one that has since been renamed, and its state."""
     standing = list(jurisdiction.reports.standing().listed().filter(site__in=[each.site for each in shown]))
-    states = summaries.with_states(jurisdiction, standing)
+    states = with_states(jurisdiction, standing)
 
     def latest(summary: Summary) -> tuple[Report | None, str]:
         own = [(report, state) for report, state in states if report.site_id == summary.site.pk]

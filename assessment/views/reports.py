@@ -11,11 +11,11 @@ from django.views.decorators.http import require_POST
 
 from assessment.actions.reports import issue_report
 from assessment.drafts import Draft, standing_report
-from assessment.forms.reports import IssueForm
+from assessment.forms.reports import SiteIssueForm
 from assessment.models import Report
 from assessment.reports.typesetting import unprintable
 from assessment.stored import site_results
-from assessment.summaries import state_of, with_states
+from assessment.states import state_of, with_states
 from assessment.topics import TOPICS
 from assessment.views.sites import find_result
 from assessment.wording.caveats import missing_details
@@ -65,7 +65,7 @@ def draft_cover(request: SignedInRequest, pk: UUID) -> HttpResponse:
 @require_POST
 def issue(request: SignedInRequest, pk: UUID) -> HttpResponse:
     site = get_object_or_404(Site.objects.editable_by(request.user), pk=pk)
-    form = IssueForm(request.POST)
+    form = SiteIssueForm(request.POST)
     if form.is_valid():
         try:
             return redirect(issue_report(site=site, by=request.user, **form.values()))
@@ -76,7 +76,7 @@ def issue(request: SignedInRequest, pk: UUID) -> HttpResponse:
 
 def report(request: SignedInRequest, pk: UUID) -> HttpResponse:
     report = get_object_or_404(Report.objects.visible_to(request.user).defer("pdf"), pk=pk)
-    results = site_results(report.site)
+    site, results = report.site, site_results(report.site) if report.site else []
     path = report.share_token and reverse("shared_report", args=[report.share_token])
     link = path and shared_link(request, path)
     return page(
@@ -86,7 +86,7 @@ def report(request: SignedInRequest, pk: UUID) -> HttpResponse:
         report=report,
         state=state_of(report),
         latest=next(iter(results), None),
-        successor=next((each for each in results if standing_report(report.site, each) == report), None),
+        successor=next((each for each in results if site and standing_report(site, each) == report), None),
         link=link or (path and request.build_absolute_uri(path)),
         local=not link,
     )
@@ -97,11 +97,11 @@ def report_file(request: SignedInRequest, pk: UUID) -> HttpResponseBase:
 
 
 def issued_pdf(report: Report) -> HttpResponseBase:
-    return download(bytes(report.pdf), file_name(report, report.site, ending="pdf"), PDF)
+    return download(bytes(report.pdf), file_name(report, report.subject, ending="pdf"), PDF)
 
 
 def all_reports(request: SignedInRequest, slug: str) -> HttpResponse:
     jurisdiction = get_object_or_404(Jurisdiction.objects.visible_to(request.user), slug=slug)
-    shown = Paginator(jurisdiction.reports.listed().select_related("site"), 50).get_page(request.GET.get("page"))
+    shown = Paginator(jurisdiction.reports.listed().select_related("site", "study"), 50).get_page(request.GET.get("page"))
     reports = with_states(jurisdiction, list(shown))
     return page(request, "assessment/reports.html", jurisdiction, reports=reports, shown=shown)

@@ -10,7 +10,7 @@ from django.views.decorators.http import require_POST, require_safe
 
 from assessment.actions.reports import set_shared
 from assessment.models import Report
-from assessment.summaries import state_of
+from assessment.states import state_of
 from assessment.views.reports import issued_pdf
 from surveys.accounts.access import SignedInRequest
 

@@ -9,6 +9,7 @@ from django.urls import reverse
 from django.views.decorators.http import require_POST
 
 from assessment.actions.reports import set_part
+from assessment.forms.questions import sent
 from assessment.methods.baseline import Zone
 from assessment.stored import site_results
 from assessment.topics import TOPICS, Topic
@@ -19,8 +20,6 @@ from surveys.accounts.access import SignedInRequest
 from surveys.accounts.models import Jurisdiction
 from surveys.accounts.pages import page
 from surveys.models import Site
-
-SENT = "set"  # in the query string once the settings have been sent
 
 
 def topic(request: SignedInRequest, pk: UUID, key: str) -> HttpResponse:
@@ -60,7 +59,7 @@ def report_part(request: SignedInRequest, pk: UUID, key: str) -> HttpResponse:
 def plan(request: SignedInRequest, slug: str) -> HttpResponse:
     """The planner, before there is any data."""
     jurisdiction = get_object_or_404(Jurisdiction.objects.visible_to(request.user), slug=slug)
-    form = PlanForm(request.GET if SENT in request.GET else None, jurisdiction=jurisdiction)
+    form = PlanForm(sent(request), jurisdiction=jurisdiction)
     form.offer(Zone.LOW)
     return page(request, "assessment/plan.html", jurisdiction, form=form, sections=[] if form.errors else form.build())
 
@@ -70,4 +69,4 @@ def _topic(request: SignedInRequest, pk: UUID, key: str, *, to_edit: bool = Fals
         raise Http404
     site, result = find_result(request, pk, to_edit=to_edit)
     saved = site.report_parts.filter(topic=key).values_list("settings", flat=True).first()
-    return TOPICS[key](request.GET if SENT in request.GET else None, site=site, result=result, saved=saved)
+    return TOPICS[key](sent(request), site=site, result=result, saved=saved)

@@ -29,10 +29,6 @@ RANGES = {
     "temperature_f": (-58, 140),
     "lmax_dba": (LOWEST_DBA, HIGHEST_DBA),
     "speed_mph": (0, 200),
-    "level_dba": (LOWEST_DBA, HIGHEST_DBA),
-    "tolerance_db": (0, 20),
-    "calm_db": (0, 20),
-    "precision_db": (0.1, 20),
 }
 LARGEST_PHOTO_MB = 25
 LARGEST_PHOTO_PIXELS = 80_000_000
@@ -102,6 +98,12 @@ class PhotoField(forms.FileField):
         return jpeg.getvalue()
 
 
+def _limits(name: str, field: forms.Field) -> tuple[float, float]:
+    """The field's own, if it was given both."""
+    lowest, highest = getattr(field, "min_value", None), getattr(field, "max_value", None)
+    return RANGES[name] if lowest is None or highest is None else (lowest, highest)
+
+
 class RecordForm(PageForm):
     """A form about a jurisdiction's records: labelled from `details`, and in the jurisdiction's units."""
 
@@ -116,7 +118,7 @@ class RecordForm(PageForm):
             if unit := details.unit_of(name, jurisdiction.units):
                 self.fields[name] = QuantityField(
                     unit,
-                    RANGES[name],
+                    _limits(name, field),
                     stored=self.get_initial_for_field(field, name),
                     label=f"{field.label} ({unit.symbol})",
                     required=field.required,
@@ -127,7 +129,7 @@ class RecordForm(PageForm):
                 self.fields[name] = day_field(label=field.label, required=field.required, help_text=field.help_text)
             elif isinstance(field.widget, forms.Textarea):
                 field.widget.attrs["rows"] = 3
-            elif isinstance(field, forms.ChoiceField) and not field.required:
+            elif isinstance(field, forms.ChoiceField) and not field.required and name in details.LABELS:
                 field.choices = [(key, text if key else details.NOT_RECORDED) for key, text in field.widget.choices]
 
     def stored_value(self, name: str) -> str:

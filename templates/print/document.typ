@@ -77,8 +77,7 @@
   if b.note != "" { block(above: 0.7em, small(b.note)) }
 })
 
-#let summary-top(b) = {
-  let (line, fill) = tones.at(b.tone)
+#let masthead(b) = {
   grid(
     columns: (1fr, auto),
     gutter: 6mm,
@@ -90,6 +89,11 @@
     },
     block(width: 42mm, align(right, small(b.stamp.join(linebreak())))),
   )
+}
+
+#let summary-top(b) = {
+  let (line, fill) = tones.at(b.tone)
+  masthead(b)
   block(width: 100%, fill: fill, stroke: (left: 3pt + line), inset: (x: 12pt, y: 10pt), above: 1.2em, {
     show heading.where(level: 1): set text(15pt, fill: ink)
     heading(b.headline)
@@ -207,6 +211,7 @@
   terms: b => terms(hanging-indent: 1.2em, spacing: 0.75em, ..b.items),
   table: data-table,
   pictures: pictures,
+  masthead: masthead,
   summary: summary,
   blanks: blanks,
   sheet: sheet,

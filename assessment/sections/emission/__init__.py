@@ -1,0 +1,1 @@
+"""The sections of an emission study, and of the published curves."""

@@ -1,0 +1,92 @@
+"""A study as a PDF to issue, and as a workbook."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+from functools import cached_property
+from typing import Any
+
+from assessment.caching import digest_of
+from assessment.methods import METHOD_VERSION
+from assessment.models import Report, Study
+from assessment.reports.blocks import Document, Issue, stamp
+from assessment.reports.sheets import table_sheet
+from assessment.reports.typesetting import to_pdf
+from assessment.sections.section import Section
+from assessment.studies import workup_of
+from assessment.studies.workup import Tab
+from assessment.wording.table import Table
+from surveys.spreadsheets import Sheet
+
+LONGEST_SHEET_NAME = 31
+
+
+class StudyDraft:
+    def __init__(self, study: Study) -> None:
+        self.study, self.workup = study, workup_of(study)
+
+    @cached_property
+    def tabs(self) -> list[Tab]:
+        return [tab(workup=self.workup) for tab in self.workup.tabs if not tab.optional or tab.key in self.study.tabs]
+
+    @cached_property
+    def digest(self) -> str:
+        return digest_of(self.workup.digest, [(tab.key, tab.settings) for tab in self.tabs])
+
+    def standing(self) -> Report | None:
+        return self.study.reports.standing().listed().first()
+
+    def record(self) -> dict[str, Any]:
+        return {
+            "study": self.study,
+            "title": self._title,
+            "headline": self.workup.findings()[0].removesuffix("."),
+            "result": {**self.workup.as_json(), "warnings": self.workup.cautions()},
+            "sources": {self.study.source: self.workup.digest},
+            "surveys": [str(survey.pk) for survey in self.workup.surveys],
+        }
+
+    def pdf(self, issue: Issue | None = None) -> bytes:
+        workup, town = self.workup, self.study.jurisdiction.name
+        document = Document.of_report(self._title, town, workup.units, issue)
+        document.add("masthead", kicker=f"{town} · {workup.name}", title=self.study.title, subtitle=workup.subtitle, stamp=stamp(issue))
+        document.heading("Findings")
+        for finding in workup.findings():
+            document.add("answer", text=finding, sticky=False)
+        if cautions := workup.cautions():
+            document.add("cautions", items=cautions)
+        document.table(workup.sources_table())
+        for tab in self.tabs:
+            for part, sections in tab.shown().items():
+                document.heading(f"{tab.name}: {part.lower()}" if part else tab.name)
+                for section in sections:
+                    document.section(section, level=2)
+        document.add("small", text=f"Computed by Passby, method version {METHOD_VERSION}. Data digest {workup.digest[:16]}.")
+        return to_pdf(document)
+
+    def sheets(self) -> list[Sheet]:
+        """Tables of one title are joined, with a first column that names the part that each row is of."""
+        summary = [("", self._title, self.workup.subtitle), *(("", "Caution", text) for text in self.workup.cautions())]
+        joined: dict[tuple[str, ...], Table] = {}
+        for part, section in self._sections():
+            summary.append((part, section.question, " ".join([section.answer, *section.paragraphs, *section.cautions])))
+            for table in section.tables:
+                whole = joined.setdefault((table.title, *table.headings), Table(table.title, ["Of", *table.headings], []))
+                joined[table.title, *table.headings] = replace(whole, rows=[*whole.rows, *([part, *row] for row in table.rows)])
+        sheets = [
+            Sheet("Summary", ["Of", "Question", "Answer"], summary, widths=[18, 46, 100]),
+            *(replace(table_sheet(table), number_format="0.00") for table in (self.workup.sources_table(), *joined.values())),
+            *self.workup.data_sheets(),
+        ]
+        return [replace(sheet, name=_sheet_name(number, sheet.name)) for number, sheet in enumerate(sheets, 1)]
+
+    @property
+    def _title(self) -> str:
+        return f"{self.workup.name}: {self.study.title}"
+
+    def _sections(self) -> Iterator[tuple[str, Section]]:
+        return ((part, section) for tab in self.tabs for part, sections in tab.shown().items() for section in sections)
+
+
+def _sheet_name(number: int, title: str) -> str:
+    """Unique, and of the characters that Excel allows."""
+    return f"{number} {''.join(c for c in title if c.isalnum() or c == ' ')}"[:LONGEST_SHEET_NAME - 3].strip()

@@ -1,0 +1,72 @@
+"""The pages of an emission study."""
+
+from collections.abc import Mapping, Sequence
+from typing import TYPE_CHECKING
+
+from assessment.methods.emission.presets import Method
+from assessment.sections.emission.curves import curve_section
+from assessment.sections.emission.pooling import pooling_sections
+from assessment.sections.emission.screening import screening_section, speed_classes_section
+from assessment.sections.section import Section
+from assessment.studies.emission.tools import CurveFields, WhatIfForm
+from assessment.studies.workup import Tab
+
+if TYPE_CHECKING:
+    from assessment.studies.emission.workup import EmissionWorkup
+
+NATIONAL = "tnm-{}-cruise"
+FULL_THROTTLE = "tnm-{}-full-throttle"
+# What each method is first compared with. The first gives the finding.
+USUAL = {
+    Method.CALVENO: (NATIONAL, "calveno", "national_1978"),
+    Method.FLORIDA: (NATIONAL, "florida", "national_1978"),
+    Method.CALGRADE: ("calgrade", FULL_THROTTLE, NATIONAL),
+    Method.FHWA_1997: (FULL_THROTTLE, "interrupted_flow", NATIONAL),
+    Method.GENERAL: (NATIONAL, FULL_THROTTLE, "national_1978"),
+}
+NO_CLASSES = Section("What does the study show?", "Nothing yet: no event is of a class that the method covers.")
+Parts = Mapping[str, Sequence[Section]]
+
+
+class EmissionTab(Tab):
+    workup: "EmissionWorkup"
+
+
+class CurvesTab(CurveFields, EmissionTab):
+    key, name = "curves", "Curves"
+
+    def prepare(self) -> None:
+        found = self.workup.found
+        self.offer_curves([key.format(found.options.pavement.lower()) for key in USUAL[found.preset.method]])
+
+    def parts(self) -> Parts:
+        classes, units = self.workup.found.classes, self.workup.units
+        return {kind.label: [curve_section(each, self.keys, units)] for kind, each in classes.items()} or {"": [NO_CLASSES]}
+
+
+class ScreeningTab(EmissionTab):
+    key, name = "screening", "Screening"
+
+    def parts(self) -> Parts:
+        workup = self.workup
+        by_class = {
+            kind.label: [speed_classes_section(each, workup.screened_out(kind), workup.units)]
+            for kind, each in workup.found.classes.items()
+        }
+        return {"All classes": [screening_section(workup.found, workup.units)], **by_class}
+
+
+class TestsTab(EmissionTab):
+    key, name = "tests", "Tests"
+
+    def parts(self) -> Parts:
+        classes = self.workup.found.classes
+        return {kind.label: pooling_sections(each, self.workup.units) for kind, each in classes.items()} or {"": [NO_CLASSES]}
+
+
+class WhatIfTab(WhatIfForm, EmissionTab):
+    key, name, optional = "what-if", "What if", True
+
+    def prepare(self) -> None:
+        classes = self.workup.found.classes
+        self.offer_curves({kind: each.fit.fitted.curve for kind, each in classes.items() if each.fit.fitted})

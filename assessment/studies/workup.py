@@ -1,0 +1,127 @@
+"""What every kind of study provides, so that one set of pages, one PDF and one workbook serve them all."""
+
+from collections.abc import Mapping, Sequence
+from functools import cached_property
+from typing import Any, ClassVar
+
+from django import forms
+from django.http import QueryDict
+
+from assessment.caching import cached
+from assessment.forms.questions import QuestionForm
+from assessment.methods import METHOD_VERSION
+from assessment.models import Study
+from assessment.sections.section import Section
+from assessment.wording.table import Table
+from surveys.accounts.forms import EditForm
+from surveys.forms.fields import RecordForm
+from surveys.models import Survey
+from surveys.spreadsheets import Sheet
+
+
+class StudyForm(RecordForm, EditForm, forms.ModelForm):
+    """A kind adds its own fields, which are stored as the study's `settings`."""
+
+    instance: Study
+    no_surveys: ClassVar[str]  # what to do if there is none to choose
+
+    chosen = forms.MultipleChoiceField(
+        label="Surveys", widget=forms.CheckboxSelectMultiple, error_messages={"required": "Choose at least one survey."}
+    )
+
+    class Meta:
+        model = Study
+        fields = ["title"]
+
+    def __init__(self, *args: Any, instance: Study, **kwargs: Any) -> None:
+        self.adding = instance._state.adding
+        chosen = [] if self.adding else list(instance.surveys.select_related("site"))
+        initial = {**instance.settings, "chosen": [str(survey.pk) for survey in chosen], **kwargs.pop("initial", {})}
+        super().__init__(*args, instance=instance, initial=initial, jurisdiction=instance.jurisdiction, **kwargs)
+        active = Survey.objects.filter(site__jurisdiction=self.jurisdiction, site__archived=False, archived=False)
+        offered = {survey: "" for survey in chosen} | self.offer(list(active.select_related("site")))
+        self.offered = sorted(offered, key=lambda survey: (survey.site.name.lower(), survey.number))
+        self.set_choices("chosen", [(str(s.pk), f"{s.site}, {str(s).lower()}. {s.dates}. {offered[s]}") for s in self.offered])
+
+    def offer(self, surveys: Sequence[Survey]) -> dict[Survey, str]:
+        """Those that have something for this kind of study, and what."""
+        raise NotImplementedError
+
+    def values(self) -> dict[str, Any]:
+        settings = super().values()
+        own = {name: settings.pop(name, None) for name in ("title", "version")}
+        chosen = settings.pop("chosen")
+        return {**own, "surveys": [survey for survey in self.offered if str(survey.pk) in chosen], "settings": settings}
+
+
+class Tab(QuestionForm):
+    """One page of a study. Any fields are settings for viewing, which can be kept for the report."""
+
+    key: ClassVar[str]
+    name: ClassVar[str]
+    optional: ClassVar[bool] = False  # reported only once its settings are kept
+    do_not_call_in_templates = True
+
+    def __init__(self, data: QueryDict | None = None, *, workup: Any) -> None:
+        super().__init__(data, jurisdiction=workup.study.jurisdiction)
+        self.workup = workup
+        self.prepare()
+        self.restore(workup.study.tabs.get(self.key, {}))
+
+    def prepare(self) -> None:
+        """Fit the fields and their initial values to the study."""
+
+    def parts(self) -> Mapping[str, Sequence[Section]]:
+        """Its sections, under the names that the reader chooses between. With one part, the name is not shown."""
+        return {"": self.build()}
+
+    def shown(self) -> Mapping[str, Sequence[Section]]:
+        return cached(self.parts, self.key, self.workup.inputs, self.settings)
+
+
+class Workup:
+    kind: ClassVar[str]
+    name: ClassVar[str]
+    blurb: ClassVar[str]
+    form: ClassVar[type[StudyForm]]
+    tabs: ClassVar[Sequence[type[Tab]]]
+    do_not_call_in_templates = True
+
+    def __init__(self, study: Study) -> None:
+        self.study, self.units = study, study.jurisdiction.units
+
+    @cached_property
+    def surveys(self) -> list[Survey]:
+        return list(self.study.surveys.select_related("site").order_by("site__code", "number"))
+
+    @cached_property
+    def inputs(self) -> tuple[object, ...]:
+        """All that its results depend on, as a key for the cache."""
+        versions = [(survey.pk, survey.site.data_version) for survey in self.surveys]
+        return METHOD_VERSION, self.study.pk, self.study.title, self.study.settings, self.study.jurisdiction.version, versions
+
+    @property
+    def digest(self) -> str:
+        """Changes with its data and settings, and comes back if a change is undone."""
+        raise NotImplementedError
+
+    @property
+    def subtitle(self) -> str:
+        raise NotImplementedError
+
+    def findings(self) -> list[str]:
+        """Its answers in a sentence each, the chief one first."""
+        raise NotImplementedError
+
+    def cautions(self) -> list[str]:
+        raise NotImplementedError
+
+    def sources_table(self) -> Table:
+        """The surveys, and what was recorded of them."""
+        raise NotImplementedError
+
+    def data_sheets(self) -> list[Sheet]:
+        raise NotImplementedError
+
+    def as_json(self) -> dict[str, Any]:
+        raise NotImplementedError
