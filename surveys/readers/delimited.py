@@ -125,10 +125,31 @@ def _sniff(top: str) -> _Dialect:
         return dialect_for(_NO_SEPARATOR)
     present = [dialect_for(each) for each in _SEPARATORS if each in top or each == _NO_SEPARATOR]
     best = max(present, key=fit)
-    # A semicolon file splits at its decimal commas nearly as well, and a few odd rows must not tip it.
-    return next(
-        each for each in present if each is best or (each.separator in "\t;|" and fit(each)[0] > 0.8 * fit(best)[0])
-    )
+    most = fit(best)[0]
+    # Between spaces, a comma that the headings lack is a decimal one.
+    if best.separator == "," and not _rows_as_wide_as_headings(best.split(top)):
+        spaced = dialect_for(" ")
+        best = spaced if _rows_as_wide_as_headings(spaced.split(top)) >= most > 0 else best
+
+    def will_do(dialect: _Dialect) -> bool:
+        # A semicolon file splits at its decimal commas nearly as well, and a few odd rows must not tip it.
+        if dialect is best or (dialect.separator in "\t;|" and fit(dialect)[0] > 0.8 * most):
+            return True
+        # The wrong separator can find more rows, as it breaks up the notes that run over several lines.
+        return _rows_as_wide_as_headings(dialect.split(top)) > most / 3
+
+    return next(filter(will_do, present))
+
+
+def _rows_as_wide_as_headings(rows: Sequence[Sequence[str]]) -> int:
+    """The rows that hold a number, if nearly all have as many cells as the row of words above them."""
+    rows = [cells for cells in rows if any(cells)]
+    numbered = [at for at, cells in enumerate(rows) if any(map(is_numeric, cells))]
+    headings = rows[numbered[0] - 1] if numbered and numbered[0] else ()
+    if len(headings) < 2 or any(re.search(r"\d[.,]\d", cell) for cell in headings):
+        return 0
+    alike = sum(len(rows[at]) == len(headings) for at in numbered)
+    return alike if alike > 0.8 * len(numbered) else 0
 
 
 def _is_one_column(top: str) -> bool:

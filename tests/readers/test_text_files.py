@@ -30,6 +30,9 @@ def test_encodings_and_line_ends(encoding, line_end):
         ["Max level", "67,4", "70"],
         ["Main St, north", "Lmax", "67.4 dB", "70 dB(A)"],
         ["Lmax,", "67.4,", "70,"],
+        ["Peak;Notes;Lmax", '101,5;"two', 'lines";67,4', "101,5;;70,0"],
+        ["Speed,Notes,Lmax", '40 km/h,"1 dog', '2 cats",67.4', "50 km/h,,70"],
+        ["Type Lmax", "car 67,4", "bus 70,0"],
     ],
 )
 def test_separators_and_decimal_commas(lines):

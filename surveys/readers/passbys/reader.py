@@ -50,7 +50,7 @@ def read_passbys(
     vehicles, left_out = vehicle_rows(table, plan, categories) if has_levels else (table.take(slice(0)), "")
     findings = Findings(vehicles)
     findings.questions += filter(None, [selection.question, *plan.questions])
-    findings.warnings += filter(None, [selection.warning, *plan.warnings, left_out])
+    findings.warnings += dict.fromkeys(filter(None, [selection.warning, *plan.warnings, left_out]))
     passbys, tallies = _read_rows(header, plan, categories, choices, time_zone, findings)
     distance_ft = read_distance(plan, findings)
 
