@@ -2,19 +2,19 @@
 
 from dataclasses import dataclass
 from functools import cached_property
-
 from typing import Any
+
 from assessment.as_json import result_json
-from assessment.wording.caveats import caveats
-from assessment.wording.findings import headline
 from assessment.caching import cached, digest_of
 from assessment.models import Report
-from assessment.reports.blocks import Issue
 from assessment.reports.assessment_report import full_report, summary_page
+from assessment.reports.blocks import Issue
 from assessment.reports.typesetting import first_page_png, to_pdf
 from assessment.result import Result
 from assessment.stored import site_results
 from assessment.topics import TOPICS, Topic
+from assessment.wording.caveats import caveats
+from assessment.wording.findings import headline
 from surveys.models import Photo, Site
 
 
@@ -37,7 +37,9 @@ class Draft:
 
     @cached_property
     def digest(self) -> str:
-        return digest_of(sorted(self.sources.items()), [(topic.key, topic.settings) for topic in self.topics])
+        return digest_of(
+            sorted(self.sources.items()), [each.words() for topic in self.topics for each in topic.shown()]
+        )
 
     def pdf(self, issue: Issue | None = None) -> bytes:
         photos = Photo.objects.filter(pk__in=[key for _, key in self.result.photos])

@@ -56,8 +56,8 @@ class Exceeding:
             f"{passby.time.astimezone(self.zone):%Y-%m-%d %H:%M:%S}" if passby.time else survey.dates,
             self.catalogue[passby.category].name,
             passby.exhaust.capitalize(),
-            Number(level),
-            Number(level - self.limit.levels_dba[passby.category]),
+            Number(round(level, 3)),
+            Number(round(level - self.limit.levels_dba[passby.category], 3)),
             f"{'Not a fast, A-weighted maximum from a meter. ' * bool(unfit)}{passby.notes}".strip(),
         ]
 

@@ -84,7 +84,7 @@ class Result:
             METHOD_VERSION,
             (self.site, self.code, self.position, self.site_notes, self.campaign),
             (self.remarks, self.archived_surveys, self.photos),
-            (assessment.speed_limit_mph, assessment.flow.value),
+            (assessment.speed_limit_mph, assessment.flow.value, float(self.loud_dba)),
             [(category.code, category.counts_as.value) for category in assessment.categories],
             assessment.baselines.name
             and (assessment.baselines.name, [[*map(str, astuple(s))] for s in assessment.baselines.sites]),

@@ -117,6 +117,10 @@ def _result(
     )
 
 
+def record_of(survey: Survey) -> SurveyRecord:
+    return SurveyRecord(**{field.name: survey.recorded(field.name) for field in fields(SurveyRecord)})
+
+
 def _samples(surveys: Sequence[Survey]) -> dict[UUID, Sample]:
     passbys, tallies = Passby.objects.of(*surveys), Tally.objects.of(*surveys)
     counts = defaultdict(list)
@@ -134,7 +138,7 @@ def _samples(surveys: Sequence[Survey]) -> dict[UUID, Sample]:
         survey.pk: Sample(
             name=str(survey),
             key=str(survey.pk),
-            record=SurveyRecord(**{field.name: survey.recorded(field.name) for field in fields(SurveyRecord)}),
+            record=record_of(survey),
             counts=tuple(counts[survey.pk]),
             missed=missed.get(survey.pk, 0),
             exclusions=tuple(sorted(exclusions[survey.pk].items())),

@@ -1,18 +1,17 @@
 """Keeping the dashboard's summaries in step with the data."""
 
-from collections import ChainMap
-from collections.abc import Collection, Sequence
+from collections.abc import Collection
 
 from django.db.models import F
 from django.db.models.functions import Lower
 
 from assessment.methods import METHOD_VERSION
 from assessment.methods.obstacles import Obstacle
-from assessment.models import Report, Summary
+from assessment.models import Summary
 from assessment.result import Result
 from assessment.stored import compute_results
 from assessment.wording.findings import finding_of, is_tentative
-from assessment.wording.needs import FIRST_SURVEY, need
+from assessment.wording.needs import FIRST_SURVEY, gain_doubt, need
 from surveys.accounts.models import Jurisdiction
 from surveys.categories import LIGHT
 from surveys.models import Site
@@ -21,7 +20,7 @@ from surveys.models import Site
 def refresh(jurisdiction: Jurisdiction, only: Collection[str] | None = None) -> None:
     """Rewrite the missing or stale summaries, of all sites or those with these keys. Call it before reading any."""
     fresh = Summary.objects.filter(
-        data_version=F("site__data_version"), jurisdiction_version=jurisdiction.version, method_version=METHOD_VERSION
+        data_version=F("site__data_version"), loud_dba=jurisdiction.loud_dba, method_version=METHOD_VERSION
     )
     sites = jurisdiction.sites.all() if only is None else jurisdiction.sites.filter(pk__in=only)
     if stale := list(sites.exclude(summary__in=fresh)):
@@ -44,7 +43,7 @@ def _summarise(site: Site, results: list[Result]) -> Summary:
     summary = Summary(
         site=site,
         data_version=site.data_version,
-        jurisdiction_version=site.jurisdiction.version,
+        loud_dba=site.jurisdiction.loud_dba,
         method_version=METHOD_VERSION,
         digests={result.source: result.digest for result in results},
         need=need(results[0].assessment) if results else FIRST_SURVEY,
@@ -60,6 +59,7 @@ def _summarise(site: Site, results: list[Result]) -> Summary:
     summary.defective = assessment.overall.dm.n if assessment.overall.judged.n else None
     summary.l50_dba = assessment.overall.every.l50
     summary.gain_db = assessment.total_gain_db
+    summary.gain_doubt = gain_doubt(result)
     if interval := result.intervals.total_gain:
         summary.gain_low_db, summary.gain_high_db = interval.low, interval.high
     summary.loud_per_1000 = result.loud.per_1000 if result.loud else None

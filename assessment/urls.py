@@ -1,6 +1,17 @@
 from django.urls import include, path
 
-from assessment.views import baselines, dashboard, first_run, guide, ordinances, reports, sharing, sites, studies, topics
+from assessment.views import (
+    baselines,
+    dashboard,
+    first_run,
+    guide,
+    ordinances,
+    reports,
+    sharing,
+    sites,
+    studies,
+    topics,
+)
 
 jurisdiction = [
     path("", dashboard.dashboard, name="dashboard"),

@@ -19,8 +19,8 @@ SIZES = (100, 300, 1000)
 TARGET_MEAN, TARGET_WORST = 93, 90
 TARGET_WIDTHS_DB = {300: 9, 1000: 6}
 
-# For each survey that had an interval: whether it held the truth, and its width.
-Trials = list[tuple[bool, float]]
+# For each survey that had an interval: whether it held the truth, whether it lay wholly above it, and its width.
+Trials = list[tuple[bool, bool, float]]
 
 
 def values(site: Assessment, group: str | None) -> dict[str, float | None]:
@@ -49,14 +49,15 @@ def study_site(
         for name, truth in truths.items():
             interval: Interval | None = getattr(site.groups[group] if group else site, name)
             if truth is not None and interval is not None:
-                found[name].append((truth in interval, interval.width))
+                found[name].append((truth in interval, interval.low > truth, interval.width))
     return found
 
 
 def report(group: str | None, n: int, name: str, sites: Mapping[str, Trials], trials: int) -> None:
-    covered = {code: percent(held for held, _ in found) for code, found in sites.items() if found}
+    covered = {code: percent(held for held, _, _ in found) for code, found in sites.items() if found}
     mean, worst = np.mean(list(covered.values())), min(covered, key=lambda code: covered[code])
-    widths = [width for found in sites.values() for _, width in found]
+    widths = [width for found in sites.values() for _, _, width in found]
+    high = f"{percent(above for found in sites.values() for _, above, _ in found):.1f}%"
     target = ""
     if name.endswith("minus_non") and n in TARGET_WIDTHS_DB:
         missed = {
@@ -67,13 +68,23 @@ def report(group: str | None, n: int, name: str, sites: Mapping[str, Trials], tr
         target = ", ".join(f"{what} MISSED" for what in missed if missed[what]) or "met"
     given = f"{len(widths) / (trials * len(covered)):.0%}"
     worst_site = f"{covered[worst]:.1f}% ({worst})"
-    row(group or "All", f"{n:,}", name, f"{mean:.1f}%", worst_site, f"{np.median(widths):.1f}", given, target)
+    row(group or "All", f"{n:,}", name, f"{mean:.1f}%", worst_site, high, f"{np.median(widths):.1f}", given, target)
 
 
 def main() -> None:
     chosen = options(__doc__, trials=500)
     random = np.random.default_rng(chosen.seed)
-    columns = ("Vehicles", "Size", "Measure", "Mean", "Worst site", "Median width, dB", "Had an interval", "Target")
+    columns = (
+        "Vehicles",
+        "Size",
+        "Measure",
+        "Mean",
+        "Worst site",
+        "Too high",
+        "Median width, dB",
+        "Had an interval",
+        "Target",
+    )
     heading(f"Coverage in {chosen.trials} simulated surveys of each site", *columns)
     for group in ("8&6", "IMP", None):
         for n in SIZES:

@@ -24,17 +24,19 @@ ROLES = ["viewer", "surveyor", "admin"]
 ROUTES = {
     "viewer": {
         "jurisdiction": "dashboard geojson priorities programme_pdf baselines ordinances plan "
-        "reports guide printed_guide field_sheet template",
+        "studies tool reports guide printed_guide field_sheet template",
         "site": "site topic export_results export_data site_reports draft_report draft_cover site_history site_surveys",
         "survey": "survey survey_vehicles survey_history export_survey",
         "upload": "original_upload",
         "report": "report report_file",
         "photo": "photo",
+        "study": "study study_tab study_reports study_draft study_workbook",
         "baseline": "baseline export_baseline",
         "ordinance": "ordinance export_exceeding",
     },
     "surveyor": {
-        "jurisdiction": "add_site upload_new_site build_baseline import_baseline",
+        "jurisdiction": "add_site upload_new_site build_baseline import_baseline add_study",
+        "study": "edit_study archive_study restore_study keep_study_tab issue_study",
         "report": "share_report revoke_link",
         "site": "edit_site archive_site restore_site add_survey upload_new_survey start_roadside issue_report "
         "report_part",
@@ -63,6 +65,10 @@ MORE_ARGUMENTS = {
     "template": ["tally", "xlsx"],
     "type_in": ["tally"],
     "topic": ["change"],
+    "tool": ["hill"],
+    "add_study": ["emission"],
+    "study_tab": ["tests"],
+    "keep_study_tab": ["what-if"],
     "report_part": ["limit"],
     "export_exceeding": ["csv"],
     "export_results": ["csv"],
@@ -121,6 +127,7 @@ def keys(town, site, admin, viewer):
         "draft": draft.uuid,
         "report": report.pk,
         "baseline": add_baseline(jurisdiction=town, name="Theirs", sites=epa.baselines().sites, by=None).pk,
+        "study": town.studies.create(kind="emission", title="Curves", settings={"method": "general"}).pk,
         "ordinance": town.ordinances.create(title="Code 9", level_dba=60).pk,
         "photo": site.photo_id,
         "membership": viewer.memberships.get().pk,

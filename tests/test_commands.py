@@ -86,7 +86,7 @@ def test_the_commands_work_together_from_nothing(tmp_path):
         False,
         True,
     )
-    assert len(json.loads(manage("load_example", "--json", data_dir=tmp_path).stdout)["sites"]) == 11
+    assert {"B1", "T2", "CA-3"} < set(json.loads(manage("load_example", "--json", data_dir=tmp_path).stdout)["sites"])
     assert "Imported 1,133 vehicles" in manage("import_passbys", PASSBYS, *stored, data_dir=tmp_path).stdout
     summary = manage("assess", *stored, "--campaign=1978", data_dir=tmp_path).stdout
     assert "Defective exhausts here appear unusually loud" in summary

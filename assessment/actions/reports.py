@@ -7,15 +7,12 @@ from typing import Any, Protocol
 from django.db import transaction
 from django.utils import timezone
 
-from assessment.as_json import result_json
-from assessment.drafts import Draft, standing_report
+from assessment.drafts import Draft
 from assessment.methods import METHOD_VERSION
 from assessment.models import Report, Study
-from assessment.studies.draft import StudyDraft
 from assessment.reports.blocks import Issue
 from assessment.stored import site_result
-from assessment.wording.caveats import caveats
-from assessment.wording.findings import headline
+from assessment.studies.draft import StudyDraft
 from surveys.accounts.changes import Refused
 from surveys.accounts.models import Jurisdiction, User
 from surveys.models import Site

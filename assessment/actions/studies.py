@@ -12,7 +12,9 @@ from surveys.models import Survey
 
 
 @transaction.atomic
-def save_study(*, study: Study, title: str, surveys: Sequence[Survey], settings: dict[str, Any], version: int | None = None) -> None:
+def save_study(
+    *, study: Study, title: str, surveys: Sequence[Survey], settings: dict[str, Any], version: int | None = None
+) -> None:
     """Add it, or edit the `version` of it that the user saw."""
     if study._state.adding:
         study.title, study.settings = title, settings

@@ -38,7 +38,13 @@ def as_fields(values: Mapping[str, Any]) -> dict[str, Any]:
 
 
 class LimitFields(RecordForm, metaclass=DeclarativeFieldsMetaclass):
-    level_dba = forms.FloatField(label="Limit", required=False, min_value=LOWEST_DBA, max_value=HIGHEST_DBA, help_text="For any category without its own.")
+    level_dba = forms.FloatField(
+        label="Limit",
+        required=False,
+        min_value=LOWEST_DBA,
+        max_value=HIGHEST_DBA,
+        help_text="For any category without its own.",
+    )
     distance_ft = forms.FloatField(help_text="From the lane centre.")
     tolerance_db = forms.FloatField(label="Tolerance", min_value=0, max_value=20, help_text="Allowed above the limit.")
 

@@ -2,19 +2,13 @@
 
 from collections.abc import Mapping
 from functools import cached_property
-from typing import Any, ClassVar
+from typing import Any
 
 from django import forms
 from django.http import HttpRequest, QueryDict
-from django.utils.datastructures import MultiValueDict
 
-from assessment.caching import cached
-from assessment.methods.timing import Timing
-from assessment.passbys import timing_of
-from assessment.result import Result
 from assessment.sections.section import Section
 from surveys.forms.fields import RecordForm
-from surveys.models import Site
 
 SENT = "set"  # in the query string once the settings have been sent
 
@@ -41,4 +35,13 @@ class QuestionForm(RecordForm, forms.Form):
 
 
 def sent(request: HttpRequest) -> QueryDict | None:
-    return request.GET if SENT in request.GET else None
+    """A button that keeps the settings sends those on the screen if it can, and else those in its address."""
+    return next((data for data in (request.POST, request.GET) if SENT in data), None)
+
+
+def query_of(request: HttpRequest) -> QueryDict:
+    """The address's query that shows what was sent."""
+    query = (sent(request) or request.GET).copy()
+    for name in ("csrfmiddlewaretoken", "remove"):
+        query.pop(name, None)
+    return query

@@ -71,6 +71,11 @@ def compare(before: Sequence[LevelCount], after: Sequence[LevelCount], *, loud_d
     first, second = (Resampled(GroupLevels.of(counts), loud_dba) for counts in (before, after))
     old, new = ({code: each.every for code, each in by_category(counts).items()} for counts in (before, after))
     enough = min(first.levels.every.n, second.levels.every.n) >= FEWEST_VEHICLES
+    # Where most vehicles have no counterpart, it is the labels that differ, and all would pass for mix.
+    enough = enough and all(
+        sum(ours[c].n for c in ours if c in theirs) >= sum(each.n for each in ours.values()) / 2
+        for ours, theirs in ((old, new), (new, old))
+    )
     return Comparison(
         n_before=first.levels.every.n,
         n_after=second.levels.every.n,
@@ -150,6 +155,7 @@ def _split(
 
 @dataclass(frozen=True)
 class TrendPoint:
+    campaign: int  # its position among those given
     year: float
     value: float
     interval: Interval
@@ -181,19 +187,21 @@ def trends(
     A measure needs three campaigns with enough vehicles, not all of one date.
     """
     samples = _with_one_tail([Resampled(GroupLevels.of(counts), loud_dba) for _, counts in campaigns])
-    dated = [(year, each) for (year, _), each in zip(campaigns, samples, strict=True)]
-    dated.sort(key=lambda campaign: (campaign[0], campaign[1].levels.every.energy))
+    dated = [(year, at, each) for at, ((year, _), each) in enumerate(zip(campaigns, samples, strict=True))]
+    dated.sort(key=lambda campaign: (campaign[0], campaign[2].levels.every.energy))
     return {measure: _trend(measure, dated) for measure in COMPARED}
 
 
-def _trend(measure: Measure, campaigns: Sequence[tuple[float, Resampled]]) -> Trend | None:
+def _trend(measure: Measure, campaigns: Sequence[tuple[float, int, Resampled]]) -> Trend | None:
     """Least squares, weighted by vehicles: weights from the variances would favour the quiet campaigns."""
-    usable = [(year, _size(measure, each), found) for year, each in campaigns if (found := _usable(measure, each))]
+    usable = [
+        (year, _size(measure, each), found, at) for year, at, each in campaigns if (found := _usable(measure, each))
+    ]
     if len(usable) < FEWEST_CAMPAIGNS or usable[0][0] == usable[-1][0]:
         return None
-    years, weights, values = np.array([(year, n, estimate.value) for year, n, estimate in usable]).T
+    years, weights, values = np.array([(year, n, estimate.value) for year, n, estimate, _ in usable]).T
     # Rolled, since like data has like random numbers.
-    draws = np.array([np.roll(estimate.draws, index) for index, (_, _, estimate) in enumerate(usable)])
+    draws = np.array([np.roll(estimate.draws, index) for index, (_, _, estimate, _) in enumerate(usable)])
     mean_year, mean_value = np.average(years, weights=weights), np.average(values, weights=weights)
     offsets = years - mean_year
     to_slope = weights * offsets / (weights @ offsets**2)
@@ -203,7 +211,7 @@ def _trend(measure: Measure, campaigns: Sequence[tuple[float, Resampled]]) -> Tr
     residuals = values - mean_value - slope * offsets
     widening = math.sqrt(max(1.0, (residuals**2 / draws.var(axis=1)).sum() / (len(usable) - 2)))
     return Trend(
-        points=tuple(TrendPoint(year, estimate.value, estimate.interval) for year, _, estimate in usable),
+        points=tuple(TrendPoint(at, year, each.value, each.interval) for year, _, each, at in usable),
         per_year=slope,
         interval=Interval(slope - widening * (slope - sampling.low), slope + widening * (sampling.high - slope)),
         mean_year=float(mean_year),

@@ -75,6 +75,10 @@ class Assessment:
     def share_of_energy(self, *groups: Group) -> float:
         return sum(group.levels.every.energy for group in groups) / self.overall.every.energy
 
+    def felt_db(self, gain_db: float) -> float:
+        """What the Lave of all vehicles loses if those of the lead group alone lose this much."""
+        return -10 * math.log10(1 - self.share_of_energy(self.lead) * (1 - 10 ** (-gain_db / 10)))
+
     def repaired_like(self, group: Group) -> Group | None:
         """Whose normal vehicles show what a repair gives: the group's own, or for a kind of car with none, `light`."""
         if Obstacle.UNJUDGED in group.obstacles:

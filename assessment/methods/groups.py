@@ -1,5 +1,6 @@
 """One group of vehicles assessed: its worksheet, and its comparison with the baseline (section 3.2.3)."""
 
+import math
 from collections.abc import Set
 from dataclasses import dataclass
 from functools import cached_property
@@ -146,9 +147,16 @@ class Group:
 
     @property
     def verdict_is_firm(self) -> bool:
-        """Whether all of the interval on D/M - NON lies on one side of the band's upper edge."""
-        placement, interval = self.dm_placement, self.intervals.dm_minus_non
-        return placement is not None and interval is not None and placement.band_high_db not in interval
+        """Whether all of the interval on D/M - NON lies on one side of the band's upper edge.
+
+        One loud vehicle lifts the whole interval, so a point above the band must also stay there without it.
+        """
+        placement, interval, dm = self.dm_placement, self.intervals.dm_minus_non, self.levels.dm
+        if placement is None or interval is None or placement.band_high_db in interval:
+            return False
+        rest = dm.energy - 10 ** (dm.level_dba.max() / 10)
+        drop_db = 10 * math.log10(dm.energy / dm.n / (rest / (dm.n - 1)))
+        return placement.position != Position.ABOVE or placement.difference_db - drop_db > placement.band_high_db
 
     @property
     def driving_is_firm(self) -> bool:

@@ -26,8 +26,9 @@ PARTS = 1_000_000
 @dataclass(frozen=True)
 class Scenario:
     repair_share: float = 0.0  # of the defective vehicles, from 0 to 1
-    calm_db: float = 0.0  # taken off every vehicle
+    calm_db: float = 0.0  # taken off every vehicle, or those of `calmed`
     removed: frozenset[str] = frozenset()  # categories, groups or `light`
+    calmed: str = ""  # likewise
 
     def __post_init__(self) -> None:
         if not (0 <= self.repair_share <= 1 and 0 <= self.calm_db < math.inf):
@@ -63,14 +64,6 @@ class Effect:
         return _change(self.before.lave, self.after.lave)
 
     @property
-    def l50_change_db(self) -> float | None:
-        return _change(self.before.l50, self.after.l50)
-
-    @property
-    def loud_change_per_1000(self) -> float | None:
-        return _change(self.before.loud_per_1000, self.after.loud_per_1000)
-
-    @property
     def energy_ratio(self) -> float:
         """The total energy after over that before. Removing quiet vehicles lowers it, though Lave rises."""
         return self.after.energy / self.before.energy
@@ -104,7 +97,10 @@ def run_scenario(assessment: Assessment, scenario: Scenario, *, loud_dba: float 
             }
         reached[Remedy.REPAIR] = _noise(traffic.values(), loud_dba)
     if scenario.calm_db:
-        traffic = {code: _lowered(levels, scenario.calm_db) for code, levels in traffic.items()}
+        traffic = {
+            code: _lowered(levels, scenario.calm_db * (scenario.calmed in ("", *names_for(code, assessment.catalogue))))
+            for code, levels in traffic.items()
+        }
         reached[Remedy.CALM] = _noise(traffic.values(), loud_dba)
     if scenario.removed:
         kept = [code for code in traffic if scenario.removed.isdisjoint(names_for(code, assessment.catalogue))]

@@ -33,6 +33,20 @@ def as_groups(counts: Iterable[LevelCount], catalogue: Catalogue) -> list[LevelC
     return [count._replace(category=groups[count.category]) for count in counts]
 
 
+def labelled_alike(first: Assessment, second: Assessment) -> tuple[list[LevelCount], list[LevelCount]]:
+    """The vehicles of each by group, at 25 ft. If only one has today's categories, every car becomes `light`."""
+    merged = (LIGHT in first.groups) != (LIGHT in second.groups)
+    cars = {category.code for category in first.catalogue if merged and category.counts_as in CARS}
+    one, other = (
+        [
+            count._replace(category=LIGHT) if count.category in cars else count
+            for count in as_groups(counts_of(each), each.catalogue)
+        ]
+        for each in (first, second)
+    )
+    return one, other
+
+
 def names_for(category: str, catalogue: Catalogue) -> list[str]:
     """The codes that take in a category, the narrowest first: itself, its group, and `light` for any car."""
     return [category, group_of(category, catalogue), *([LIGHT] if catalogue[category].counts_as in CARS else [])]

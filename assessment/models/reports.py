@@ -75,7 +75,7 @@ class Report(models.Model):
         """ "current", "outdated" or "superseded", given the digests of its sources now."""
         if self.superseded_by_id:
             return "superseded"
-        return "current" if self.sources.items() <= digests.items() else "outdated"
+        return "current" if self.sources and self.sources.items() <= digests.items() else "outdated"
 
 
 class ReportPart(models.Model):

@@ -8,12 +8,12 @@ from surveys.models import Site
 class Summary(models.Model):
     """A site's latest result in brief, so that the dashboard can sort and filter in the database.
 
-    Derived data: `assessment.summaries.refresh` rewrites it whenever one of the versions has moved on.
+    Derived data: `assessment.summaries.refresh` rewrites it whenever a version or the loud level has moved on.
     """
 
     site = models.OneToOneField(Site, models.CASCADE, primary_key=True, related_name="summary")
     data_version = models.UUIDField()
-    jurisdiction_version = models.PositiveIntegerField(default=0)
+    loud_dba = models.FloatField(default=0)
     method_version = models.PositiveIntegerField()
     digests = models.JSONField(default=dict)  # of every campaign's result, by `Result.source`
     campaign = models.CharField(max_length=60, blank=True)
@@ -27,6 +27,7 @@ class Summary(models.Model):
     gain_db = models.FloatField(null=True)
     gain_low_db = models.FloatField(null=True)
     gain_high_db = models.FloatField(null=True)
+    gain_doubt = models.TextField(blank=True)
     need = models.TextField(blank=True)
     # The site's point on the cars' chart of D/M - NON.
     l50_non_dba = models.FloatField(null=True)

@@ -1,8 +1,7 @@
 """The report of an EPA assessment: a page for a councillor, then the evidence."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import asdict, dataclass
-from datetime import date
+from dataclasses import asdict
 
 from assessment.charts.listing import group_charts, ranks_chart
 from assessment.methods import METHOD_VERSION
@@ -14,7 +13,7 @@ from assessment.wording.answers import answers
 from assessment.wording.caveats import caveats, missing_details, standing
 from assessment.wording.findings import finding_of, headline, key_figures, standfirst
 from assessment.wording.phrases import group_name, setting
-from surveys.details import counted, written_date
+from surveys.details import counted
 
 # The summary must stay on one page, so it takes the gravest caveats up to this many characters.
 SUMMARY_CAVEAT_CHARACTERS = 480

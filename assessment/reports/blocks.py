@@ -1,5 +1,6 @@
 """The parts that a printed document is made of. templates/print/document.typ lays out each kind."""
 
+import textwrap
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from datetime import date
@@ -10,6 +11,8 @@ from assessment.sections.section import Section
 from assessment.wording.table import Table
 from surveys.details import written_date
 from surveys.units import Units
+
+CHARACTERS_ACROSS = 110  # of a table, on the narrower paper
 
 Block = dict[str, Any]
 
@@ -56,12 +59,25 @@ class Document:
             self.add("paragraph", text=text, sticky=keep_with_next)
 
     def table(self, table: Table, widths: Sequence[float] = (), level: int = 2) -> None:
-        """`widths` are proportions. Without them, the columns of text take what the numbers leave."""
+        """`widths` are proportions. Without them, the columns of long text share what the others leave."""
         rows = [[str(cell) for cell in row] for row in table.rows]
+        longest = [max((len(row[at]) for row in rows), default=0) for at in range(len(table.headings))]
+        headings = list(table.headings)
+        if not widths:
+            if sum(map(max, longest, map(len, headings))) + 3 * len(headings) > CHARACTERS_ACROSS:
+                headings = [
+                    textwrap.fill(text, max(most, 9), break_long_words=False)
+                    for text, most in zip(headings, longest, strict=True)
+                ]
+            widths = [
+                min(most, 60) * (most > 22 and not numeric)
+                for most, numeric in zip(longest, table.numeric, strict=True)
+            ]
+            widths = widths if any(widths) else [1, *widths[1:]]
         self.add(
             "table",
             title=table.title,
-            headings=table.headings,
+            headings=headings,
             rows=rows,
             numeric=table.numeric,
             note=table.note,

@@ -1,5 +1,7 @@
 """What kind of programme suits a finding. It draws on section 4 of the EPA report."""
 
+import math
+
 from assessment.methods.bands import Position
 from assessment.methods.epa import Assessment
 from assessment.sections.section import Section
@@ -34,23 +36,30 @@ def advice_section(assessment: Assessment) -> Section:
     if obstacle := assessment.exhaust_gain_withheld:
         return Section(question, "This survey cannot say; measure again first.", [reason(obstacle, assessment)])
     assert exhaust is not None
-    repairs = exhaust.gain_db >= WORTHWHILE_DB or finding in (Finding.EXHAUSTS, Finding.BOTH)
+    source, groups = main_source(assessment)
+    repairs = exhaust.gain_db >= WORTHWHILE_DB or (finding in (Finding.EXHAUSTS, Finding.BOTH) and not source)
     aims, points = [], []
+    if source:
+        faulty = sum(group.levels.dm.energy for group in groups) / sum(group.levels.every.energy for group in groups)
+        if faulty > 0.5:
+            text = (
+                "They make most of the noise, and most of that is from defective ones. Any exhaust rule "
+                "must cover them."
+            )
+        else:
+            text = "They make most of the noise. Try a limit of their own, or another route for them."
+            aims.append((math.inf, f"the {source}, which make most of the noise"))
+        points.append((raised(source), text))
     if repairs:
-        aims.append((exhaust.gain_db, f"exhausts, where up to {db(exhaust.gain_db)} can be gained"))
+        aims.append((exhaust.gain_db, f"exhausts, where about {db(exhaust.gain_db)} can be gained"))
         points += [NEGLECTED, MODIFIED, PENALTY]
-    if driving and driving.position == Position.ABOVE:
-        aims.append((driving.gain_db, f"hard driving, where about {db(driving.gain_db)} can be gained"))
+    felt_db = assessment.felt_db(driving.gain_db) if driving else 0
+    if driving and driving.position == Position.ABOVE and (felt_db >= WORTHWHILE_DB or not source):
+        aims.append((felt_db, f"hard driving, where about {db(felt_db)} can be gained"))
         points.append(DRIVING)
     answer = f"Aim at {', and then at '.join(aim for _, aim in sorted(aims, reverse=True))}."
-    source, _ = main_source(assessment)
-    if source:
-        text = "They make most of the noise. Try a limit of their own, or another route for them."
-        points.insert(0, (raised(source), text))
     if not aims:
-        answer = (
-            f"Look at the {source} first." if source else "Neither repairs nor gentler driving is shown to gain much."
-        )
+        answer = "Neither repairs nor gentler driving is shown to gain much."
     mix = "The survey does not tell neglected exhausts from modified ones. The observer’s notes may."
     return Section(
         question,

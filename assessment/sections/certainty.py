@@ -44,11 +44,12 @@ def intervals_section(result: Result) -> Section:
         [name, *(Number(getattr(group.worksheet, line), interval=getattr(group.intervals, line)) for group in groups)]
         for line, name in WORKSHEET_LINES.items()
     ]
-    verdict = f"On whether the defective vehicles are unusually loud, the verdict is {{}}. {sureness(lead)}"
+    standing = "too close to call" if not lead.verdict_is_firm else "provisional" if lead.few_defective else "firm"
+    verdict = f"On whether the defective vehicles are unusually loud, the verdict is {standing}. {sureness(lead)}"
     return Section(
         "How sure are the figures?",
         f"{raised(listed([each for each in ranges if each]))}.",
-        paragraphs=[verdict.format("firm" if lead.verdict_is_firm else "too close to call")] if lead.verdict else [],
+        paragraphs=[verdict] if lead.verdict else [],
         cautions=[ROUGH] if lead.intervals.rough else [],
         tables=[
             Table("All vehicles", ["Figure", "dB (95% interval)"], overall),

@@ -1,6 +1,7 @@
 """Did it work: two campaigns or two sites compared."""
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial
 
@@ -13,7 +14,7 @@ from assessment.methods.comparison import Change, Comparison, compare
 from assessment.methods.likeness import Difference, differences
 from assessment.methods.measures import Measure
 from assessment.methods.timing import Timing
-from assessment.methods.traffic import counts_of, unrepresentative
+from assessment.methods.traffic import labelled_alike, unrepresentative
 from assessment.result import Result
 from assessment.sections.section import Section
 from assessment.wording.answers import reason
@@ -37,6 +38,9 @@ CAUTIONS = {
     Difference.WEEKDAYS: "One is mostly of weekends, and the other of weekdays.",
     Difference.NO_TIMES: "Without times, it is not known whether the hours match.",
 }
+UNDATED = (
+    "An undated campaign counts from the day it was added, so check which is before. Dating its survey settles it."
+)
 SAMPLING_ONLY = "The intervals allow for which vehicles happened to pass, and for nothing else that may have changed."
 
 
@@ -60,44 +64,51 @@ def comparison_section(before: Side, after: Side) -> Section:
     unlike = differences(first, second, (before.timing, after.timing))
     if Difference.METER in unlike:
         return Section(question, "They cannot be compared, because their meters read different kinds of level.")
-    found = compare(counts_of(first), counts_of(second), loud_dba=after.result.loud_dba)
+    found = compare(*labelled_alike(first, second), loud_dba=after.result.loud_dba)
     word = "change" if same_site else "difference"
     names = ("Before", "After") if same_site else (before.result.code, after.result.code)
     rows = [_row(measure, change, word) for measure, change in found.changes.items()]
-    headings = ["Measure", *names, f"{raised(word)} (95% interval)", "Shown?", "Smallest that could show"]
+    headings = ["Measure", *names, f"{raised(word)} (95% interval)", "Shown?", "Least fall", "Least rise"]
     note = (
         f"{found.n_before:,} vehicles in {before.name}, and {found.n_after:,} in {after.name}. "
-        f"{loud_means(after.result)} The smallest {word} is the one that such samples would show four times in five."
+        f"{loud_means(after.result)} The least fall and rise are those that such samples would show four "
+        "times in five; "
+        "a dash means that none would show."
     )
     return Section(
         question,
         _loud_sentence(found, same_site),
         paragraphs=[_other_measures(found, same_site), _cause(found, word)],
-        cautions=[CAUTIONS[each] for each in unlike],
+        cautions=[UNDATED] * (same_site and Difference.NO_DATES in unlike) + [CAUTIONS[each] for each in unlike],
         charts=_overlays(before.result, after.result, names),
-        tables=[Table(f"The {word}", headings, rows, note), _split_table(found, before, after, word)],
+        tables=[
+            Table(f"The {word}", headings, rows, note),
+            *[_split_table(found, before, after, word)] * bool(found.lave_split),
+        ],
         method=f"{SAMPLING_ONLY} A {word} that is shown does not prove its cause.",
     )
 
 
-def _smallest(change: Change) -> float | None:
-    """In the direction that the measurements lean, or else in the other."""
-    leaning = (change.smallest_fall, change.smallest_rise)[:: -1 if change.change > 0 else 1]
-    return next((each for each in leaning if each is not None), None)
+def _could_show(change: Change, amount: Callable[[float], str], same_site: bool) -> str:
+    fall, rise = ("fall", "rise") if same_site else ("lower figure", "higher figure")
+    if change.smallest_fall is None:
+        return f"these samples are too small to show any {fall}"
+    if change.change > 0 and change.smallest_rise:
+        return f"a {rise} would have to be by {amount(change.smallest_rise)} to show"
+    return f"a {fall} would have to be by {amount(change.smallest_fall)} to show"
 
 
 def _row(measure: Measure, change: Change | None, word: str) -> Row:
     heading, _, factor = MEASURES[measure]
     if change is None:
-        return [heading, Number(None), Number(None), Number(None), "Too few judged", Number(None)]
-    smallest = _smallest(change)
+        return [heading, Number(None), Number(None), Number(None), "Too few judged", Number(None), Number(None)]
     return [
         heading,
         Number(factor * change.before),
         Number(factor * change.after),
         Number(factor * change.change, interval=change.interval.times(factor), signed=True),
         ("Lower" if change.change < 0 else "Higher") if change.shown else f"No {word} shown",
-        Number(smallest and factor * smallest),
+        *(Number(least and factor * least) for least in (change.smallest_fall, change.smallest_rise)),
     ]
 
 
@@ -112,9 +123,8 @@ def _loud_sentence(found: Comparison, same_site: bool) -> str:
             f"Loud vehicles are {'rarer' if loud.change < 0 else 'commoner'} here: {after} in 1,000, against {before}."
         )
     figures = f"{before} in 1,000, then {after}" if same_site else f"{after} in 1,000 here, {before} there"
-    smallest = _smallest(loud)
-    could = f", but these samples could show only one of {decimal(smallest, 0)} or more" if smallest else ""
-    return f"No {'change' if same_site else 'difference'} is shown in loud vehicles ({figures}){could}."
+    could = _could_show(loud, lambda least: decimal(least, 0), same_site)
+    return f"No {'change' if same_site else 'difference'} is shown in loud vehicles ({figures}); {could}."
 
 
 def _other_measures(found: Comparison, same_site: bool) -> str:
@@ -126,8 +136,8 @@ def _other_measures(found: Comparison, same_site: bool) -> str:
             if change.shown:
                 way = ("fell by {}", "rose by {}") if same_site else ("is {} lower here", "is {} higher here")
                 sentences.append(f"{raised(name)} {way[change.change > 0].format(amount(abs(change.change)))}.")
-            elif smallest := _smallest(change):
-                sentences.append(f"No {word} is shown in {name}, where it would take {amount(smallest)}.")
+            else:
+                sentences.append(f"No {word} is shown in {name}; {_could_show(change, amount, same_site)}.")
     return " ".join(sentences)
 
 
@@ -153,7 +163,7 @@ def _cause(found: Comparison, word: str) -> str:
         if split and (change := found.changes[measure]) and change.shown:
             where = "in the mix of categories" if abs(split.mix) > abs(split.within) else "within the categories"
             return f"The {word} in {MEASURES[measure][1]} lies mainly {where}."
-    return ""
+    return "" if found.lave_split else "Their categories have too little in common to tell the mix from the vehicles."
 
 
 def _overlays(before: Result, after: Result, names: tuple[str, str]) -> list[Chart]:

@@ -11,7 +11,7 @@ from assessment.models import Summary
 from assessment.sections.section import Section
 from assessment.wording.explanations import two_bands
 from assessment.wording.findings import SMALLEST_GAIN_DB
-from assessment.wording.phrases import db, listed, whose
+from assessment.wording.phrases import db, listed, raised, whose
 from assessment.wording.table import Link, Number, Row, Table
 from surveys.categories import LIGHT
 from surveys.details import counted
@@ -22,6 +22,10 @@ MOST_NAMED = 4
 
 def _site(summary: Summary) -> Link:
     return Link.to(summary.site.get_absolute_url(), f"{summary.site.name} ({summary.site.code})")
+
+
+def _finding(summary: Summary) -> str:
+    return summary.found.label + " (tentative)" * summary.tentative
 
 
 def band_chart(summaries: Sequence[Summary], baselines: Baselines) -> Chart | None:
@@ -53,7 +57,7 @@ def findings_section(summaries: Sequence[Summary], baselines: Baselines) -> Sect
         [
             _site(each),
             each.campaign,
-            each.found.label + " (tentative)" * each.tentative,
+            _finding(each),
             Number(each.vehicles, 0),
             Number(each.l50_dba),
             Number(each.loud_per_1000, 0),
@@ -76,11 +80,19 @@ def ranking_section(summaries: Sequence[Summary]) -> Section:
         return Section(question, "No site has a possible gain to rank yet.")
     (gain_db, first), *rest = ranked
     top = first.gain_interval
-    rivals = [e.site.code for _, e in rest if top is None or e.gain_interval is None or e.gain_interval.high >= top.low]
+    rivals = [each.site.code for gain, each in rest if top and (each.gain_high_db or gain) >= top.low]
     named = listed(rivals) if len(rivals) <= MOST_NAMED else counted(len(rivals), "other site")
     lead = f", but the data cannot rule out {named}" if rivals else ", clear of every other site" * bool(rest)
+    if top is None:
+        lead = ", but with too few defective vehicles to be sure"
     rows: list[Row] = [
-        [_site(each), Number(gain, interval=each.gain_interval), each.found.label, Number(each.loud_per_1000, 0)]
+        [
+            _site(each),
+            Number(gain, interval=each.gain_interval),
+            _finding(each),
+            raised(each.gain_doubt),
+            Number(each.loud_per_1000, 0),
+        ]
         for gain, each in ranked
     ]
     charted = [(each.site.code, gain, each.gain_interval) for gain, each in ranked[:MOST_CHARTED]]
@@ -97,9 +109,10 @@ def ranking_section(summaries: Sequence[Summary]) -> Section:
     return Section(
         question,
         f"{first.site.name} ({first.site.code}) has the most to gain, about {db(gain_db)}{lead}.",
-        cautions=[f"The gain cannot be estimated at {counted(unranked, 'further site')}."] * bool(unranked),
+        cautions=[f"At {first.site.code}, {first.gain_doubt}."] * bool(first.gain_doubt)
+        + [f"The gain cannot be estimated at {counted(unranked, 'further site')}."] * bool(unranked),
         charts=[chart],
-        tables=[Table("Ranking", ["Site", "Gain, dB (95% interval)", "Finding", "Loud per 1,000"], rows)],
+        tables=[Table("Ranking", ["Site", "Gain, dB (95% interval)", "Finding", "Note", "Loud per 1,000"], rows)],
         method="The possible gain is how far the average level would drop with exhausts repaired and usual driving. "
         "It takes no account of how many people live by each street.",
     )

@@ -1,5 +1,6 @@
 """What a combination of remedies would do."""
 
+from dataclasses import replace
 from functools import partial
 
 from assessment.methods.scenarios import Effect, Noise, Remedy, Scenario, run_scenario
@@ -7,7 +8,7 @@ from assessment.methods.traffic import unrepresentative
 from assessment.result import Result
 from assessment.sections.section import Section
 from assessment.wording.answers import reason
-from assessment.wording.phrases import db, decimal, group_noun, listed, loud_means, percent, raised
+from assessment.wording.phrases import db, decimal, group_noun, kind, listed, loud_means, percent, raised
 from assessment.wording.table import Number, Row, Table
 
 
@@ -16,6 +17,12 @@ def scenario_section(result: Result, scenario: Scenario) -> Section:
     section = partial(Section, "What would these remedies do together?")
     if obstacle := unrepresentative(assessment):
         return section(reason(obstacle, assessment))
+    cautions = []
+    if scenario.repair_share and (obstacle := assessment.exhaust_gain_withheld):
+        cautions.append(f"Repairs are left out. {reason(obstacle, assessment)}")
+    elif scenario.repair_share and not assessment.overall.dm.n:
+        cautions.append("There is no defective exhaust to repair.")
+        scenario = replace(scenario, repair_share=0)
     outcome = run_scenario(assessment, scenario, loud_dba=result.loud_dba)
     assert outcome is not None
     removed = listed(
@@ -23,14 +30,13 @@ def scenario_section(result: Result, scenario: Scenario) -> Section:
     )
     names = {
         Remedy.REPAIR: f"repairing {percent(scenario.repair_share)} of the defective exhausts",
-        Remedy.CALM: f"calming the driving by {db(scenario.calm_db)}",
+        Remedy.CALM: f"calming the {kind(assessment.lead, assessment.catalogue, many=True)} by {db(scenario.calm_db)}",
         Remedy.REMOVE: f"removing the {removed}",
     }
-    cautions = []
-    if scenario.repair_share and (obstacle := assessment.exhaust_gain_withheld):
-        cautions.append(f"Repairs are left out. {reason(obstacle, assessment)}")
     if not outcome.steps:
-        return section("No remedy is chosen.", cautions=cautions)
+        return section(
+            "Nothing that is chosen can be worked out here." if cautions else "No remedy is chosen.", cautions=cautions
+        )
     total = outcome.total
     if total.energy_change_db is None:
         return section("No traffic would be left.")
@@ -48,7 +54,7 @@ def scenario_section(result: Result, scenario: Scenario) -> Section:
         f"{decimal(total.after.loud_per_1000 or 0)} in 1,000.",
         cautions=cautions,
         tables=[Table("Step by step", headings, rows, f"Each row includes those above it. {loud_means(result)}")],
-        method="A repaired vehicle becomes like the normal ones of its kind. Calming lowers every vehicle alike. "
+        method="A repaired vehicle becomes like the normal ones of its kind. Calming lowers each of its kind alike. "
         "Removed vehicles are not replaced, so the total falls even where the average of the rest does not.",
     )
 

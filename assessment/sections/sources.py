@@ -118,8 +118,15 @@ def timing_section(result: Result, timing: Timing | None) -> Section:
     when = [f"at {hours[hour]}"] if hour is not None else []
     when += [f"on {days[day]}s"] if day is not None else []
     answer = f"Loud vehicles are commonest {' and '.join(when)}."
-    if not when:
-        answer = "No hour or day that was surveyed has more of them than chance would give."
+    if not loud.count:
+        answer = "None was loud."
+    elif len(hours) == len(days) == 1:
+        answer = "Only one hour of one day was surveyed, so there is nothing to compare."
+    elif not when:
+        answer = (
+            f"No {'hour or day' if len(days) > 1 else 'hour'} that was surveyed has more of them than "
+            "chance would give."
+        )
     untimed = loud.total - timing.n
     shown_hours = list(hours)[:: 1 + len(hours) // 9]
     charts = [

@@ -14,7 +14,7 @@ from assessment.methods.resampling import Interval
 from assessment.methods.traffic import counts_of, unrepresentative
 from assessment.sections.change import CAUTIONS, MEASURES, SAMPLING_ONLY, Side
 from assessment.sections.section import Section
-from assessment.wording.phrases import decimal, listed, span
+from assessment.wording.phrases import listed
 from assessment.wording.table import Number, Row, Table
 
 
@@ -47,8 +47,11 @@ def trend_section(campaigns: Sequence[Side]) -> Section:
         + (f"the trend is {', and '.join(shown)}." if shown else "no trend is shown."),
         cautions=[f"Left out as undated, too small or read otherwise: {listed(left_out)}."] * bool(left_out)
         + [*cautions],
-        charts=[_trend_chart(measure, lines[measure]) for measure in (Measure.LOUD, Measure.L50)],
-        tables=[_trend_table(lines, sorted((year, side.name) for year, side in usable))],
+        charts=[
+            _trend_chart(measure, lines[measure], [side.name for _, side in usable])
+            for measure in (Measure.LOUD, Measure.L50)
+        ],
+        tables=[_trend_table(lines, [side.name for _, side in usable])],
         method=f"The line is fitted to the campaigns, weighted by their vehicles. {SAMPLING_ONLY}",
     )
 
@@ -58,24 +61,30 @@ def _in_years(dates: tuple[date, date]) -> float:
     return middle.year + (middle.timetuple().tm_yday - 0.5) / 365.25
 
 
-def _trend_table(lines: dict[Measure, Trend], campaigns: Sequence[tuple[float, str]]) -> Table:
+def _trend_table(lines: dict[Measure, Trend], names: Sequence[str]) -> Table:
     def cell(measure: Measure, value: float, interval: Interval, **style: bool) -> Number:
         factor = MEASURES[measure][2]
         return Number(factor * value, interval=interval.times(factor), **style)
 
-    def at(measure: Measure, year: float) -> Number:
-        points = (cell(measure, p.value, p.interval) for p in lines[measure].points if p.year == year)
+    def at(measure: Measure, campaign: int) -> Number:
+        points = (cell(measure, p.value, p.interval) for p in lines[measure].points if p.campaign == campaign)
         return next(points, Number(None))
 
-    rows: list[Row] = [[name, *(at(measure, year) for measure in lines)] for year, name in campaigns]
-    rows.append(["Change a year", *(cell(m, t.per_year, t.interval, signed=True) for m, t in lines.items())])
+    order = lines[Measure.L50].points
+    years = min(order[-1].year - order[0].year, 1)  # a rate a year would mislead over a shorter time
+    rows: list[Row] = [[names[each.campaign], *(at(measure, each.campaign) for measure in lines)] for each in order]
+    slopes = (cell(m, t.per_year * years, t.interval.times(years), signed=True) for m, t in lines.items())
+    rows.append(["Change a year" if years == 1 else "Change, first to last", *slopes])
     return Table("Each campaign", ["Campaign", *(MEASURES[each][0] for each in lines)], rows, "With 95% intervals.")
 
 
-def _trend_chart(measure: Measure, trend: Trend) -> Chart:
+def _trend_chart(measure: Measure, trend: Trend, names: Sequence[str]) -> Chart:
     heading, name, _ = MEASURES[measure]
     ends = [trend.points[0].year, trend.points[-1].year]
     years = range(math.floor(ends[0]), math.ceil(ends[1]) + 1)
+    ticks: dict[float, str] = {year: str(year) for year in years[:: 1 + len(years) // 7]}
+    if ends[1] - ends[0] < 1:
+        ticks = {point.year: names[point.campaign][:12] for point in (trend.points[0], trend.points[-1])}
     series = [
         Series.of_estimates("Campaigns", [(point.year, point.value, point.interval) for point in trend.points]),
         Series("Trend", ends, [trend.at(year) for year in ends], look="second"),
@@ -83,14 +92,14 @@ def _trend_chart(measure: Measure, trend: Trend) -> Chart:
     return Chart(
         f"trend-{measure}".replace("_", "-"),
         f"The trend in {name}",
-        "Bars are 95% intervals. Each year is marked at its start.",
-        f"It changes by {decimal(trend.per_year, signed=True)} a year (95% interval {span(trend.interval)}).",
+        "Bars are 95% intervals.",
+        "The table “Each campaign” has the numbers.",
         partial(
             draw_xy,
             series=series,
             x_label="",
             y_label=heading,
             y_limits=(0 if measure == Measure.LOUD else None, None),
-            x_ticks={year: str(year) for year in years[:: 1 + len(years) // 7]},
+            x_ticks=ticks,
         ),
     )

@@ -48,7 +48,13 @@ class StudyDraft:
     def pdf(self, issue: Issue | None = None) -> bytes:
         workup, town = self.workup, self.study.jurisdiction.name
         document = Document.of_report(self._title, town, workup.units, issue)
-        document.add("masthead", kicker=f"{town} · {workup.name}", title=self.study.title, subtitle=workup.subtitle, stamp=stamp(issue))
+        document.add(
+            "masthead",
+            kicker=f"{town} · {workup.name}",
+            title=self.study.title,
+            subtitle=workup.subtitle,
+            stamp=stamp(issue),
+        )
         document.heading("Findings")
         for finding in workup.findings():
             document.add("answer", text=finding, sticky=False)
@@ -60,7 +66,9 @@ class StudyDraft:
                 document.heading(f"{tab.name}: {part.lower()}" if part else tab.name)
                 for section in sections:
                     document.section(section, level=2)
-        document.add("small", text=f"Computed by Passby, method version {METHOD_VERSION}. Data digest {workup.digest[:16]}.")
+        document.add(
+            "small", text=f"Computed by Passby, method version {METHOD_VERSION}. Data digest {workup.digest[:16]}."
+        )
         return to_pdf(document)
 
     def sheets(self) -> list[Sheet]:
@@ -70,11 +78,18 @@ class StudyDraft:
         for part, section in self._sections():
             summary.append((part, section.question, " ".join([section.answer, *section.paragraphs, *section.cautions])))
             for table in section.tables:
-                whole = joined.setdefault((table.title, *table.headings), Table(table.title, ["Of", *table.headings], []))
-                joined[table.title, *table.headings] = replace(whole, rows=[*whole.rows, *([part, *row] for row in table.rows)])
+                whole = joined.setdefault(
+                    (table.title, *table.headings), Table(table.title, ["Of", *table.headings], [])
+                )
+                joined[table.title, *table.headings] = replace(
+                    whole, rows=[*whole.rows, *([part, *row] for row in table.rows)]
+                )
         sheets = [
             Sheet("Summary", ["Of", "Question", "Answer"], summary, widths=[18, 46, 100]),
-            *(replace(table_sheet(table), number_format="0.00") for table in (self.workup.sources_table(), *joined.values())),
+            *(
+                replace(table_sheet(table), number_format="0.00")
+                for table in (self.workup.sources_table(), *joined.values())
+            ),
             *self.workup.data_sheets(),
         ]
         return [replace(sheet, name=_sheet_name(number, sheet.name)) for number, sheet in enumerate(sheets, 1)]
@@ -89,4 +104,4 @@ class StudyDraft:
 
 def _sheet_name(number: int, title: str) -> str:
     """Unique, and of the characters that Excel allows."""
-    return f"{number} {''.join(c for c in title if c.isalnum() or c == ' ')}"[:LONGEST_SHEET_NAME - 3].strip()
+    return f"{number} {''.join(c for c in title if c.isalnum() or c == ' ')}"[: LONGEST_SHEET_NAME - 3].strip()

@@ -39,9 +39,11 @@ class StudyForm(RecordForm, EditForm, forms.ModelForm):
         initial = {**instance.settings, "chosen": [str(survey.pk) for survey in chosen], **kwargs.pop("initial", {})}
         super().__init__(*args, instance=instance, initial=initial, jurisdiction=instance.jurisdiction, **kwargs)
         active = Survey.objects.filter(site__jurisdiction=self.jurisdiction, site__archived=False, archived=False)
-        offered = {survey: "" for survey in chosen} | self.offer(list(active.select_related("site")))
+        offered = dict.fromkeys(chosen, "") | self.offer(list(active.select_related("site")))
         self.offered = sorted(offered, key=lambda survey: (survey.site.name.lower(), survey.number))
-        self.set_choices("chosen", [(str(s.pk), f"{s.site}, {str(s).lower()}. {s.dates}. {offered[s]}") for s in self.offered])
+        self.set_choices(
+            "chosen", [(str(s.pk), f"{s.site}, {str(s).lower()}. {s.dates}. {offered[s]}") for s in self.offered]
+        )
 
     def offer(self, surveys: Sequence[Survey]) -> dict[Survey, str]:
         """Those that have something for this kind of study, and what."""
@@ -98,7 +100,14 @@ class Workup:
     def inputs(self) -> tuple[object, ...]:
         """All that its results depend on, as a key for the cache."""
         versions = [(survey.pk, survey.site.data_version) for survey in self.surveys]
-        return METHOD_VERSION, self.study.pk, self.study.title, self.study.settings, self.study.jurisdiction.version, versions
+        return (
+            METHOD_VERSION,
+            self.study.pk,
+            self.study.title,
+            self.study.settings,
+            self.study.jurisdiction.version,
+            versions,
+        )
 
     @property
     def digest(self) -> str:

@@ -24,9 +24,10 @@ class ChangeTopic(Topic):
         at = self.at = [each.campaign for each in self.campaigns].index(self.result.campaign)
         own = [(each.source, f"Campaign {each.campaign}") for each in self.campaigns[at + 1 :] + self.campaigns[:at]]
         others = [
-            (f"{each.site.pk}/{each.campaign}", f"{each.site.name} ({each.site.code}), {each.campaign}")
+            (source, f"{each.site.name} ({each.site.code}), {source.partition('/')[2]}")
             for each in active_summaries(self.jurisdiction)
-            if each.finding and each.site != self.site
+            for source in sorted(each.digests, reverse=True)
+            if each.site != self.site
         ]
         self.set_choices("against", own + others if own else [("", "Choose another site…"), *others])
         self.initial["against"] = own[0][0] if own else ""
@@ -53,7 +54,11 @@ class ChangeTopic(Topic):
         return sources
 
     def build(self) -> list[Section]:
-        trend = [trend_section([self._side(self.site, each) for each in self.in_trend])] if self.in_trend else []
+        trend = (
+            [trend_section([self._side(self.site, each, named=False) for each in self.in_trend])]
+            if self.in_trend
+            else []
+        )
         if self.other is None:
             how = "Measure again at the same spot, in the same season and hours, and give that survey another campaign."
             return [Section("Did it work?", "It takes a second campaign to tell.", [how])]
@@ -61,6 +66,7 @@ class ChangeTopic(Topic):
         later = any(each.source == self.other[1].source for each in self.campaigns[: self.at])
         return [comparison_section(*(reversed(sides) if later else sides)), *trend]
 
-    def _side(self, site: Site, result: Result) -> Side:
-        name = result.campaign if site == self.site else f"{result.site}, {result.campaign}"
+    def _side(self, site: Site, result: Result, *, named: bool = True) -> Side:
+        alone = self.other is None or self.other[0] == self.site
+        name = result.campaign if alone or not named else f"{result.site}, {result.campaign}"
         return Side(name, result, self.timing(site, result))

@@ -5,6 +5,7 @@ from typing import Any
 
 from django import forms
 
+from assessment.forms.questions import QuestionForm
 from assessment.methods.baseline import Zone
 from assessment.methods.measures import Measure
 from assessment.methods.planner import Mix, local_mix
@@ -12,7 +13,6 @@ from assessment.published.epa_mix import PERCENT_DEFECTIVE, epa_mix
 from assessment.sections.planning import CHANGES, PRECISIONS, Aims, plan_section
 from assessment.sections.section import Section
 from assessment.topics.topic import Topic, volume_field
-from assessment.forms.questions import QuestionForm
 from assessment.wording.phrases import group_noun
 from surveys.categories import BUILT_IN
 

@@ -10,6 +10,7 @@ from assessment.sections.limit import limit_section
 from assessment.sections.scenario import scenario_section
 from assessment.sections.section import Section
 from assessment.topics.topic import Topic, volume_field
+from assessment.wording.phrases import group_noun
 
 
 def percent_field(label: str, initial: int, help_text: str = "") -> forms.IntegerField:
@@ -29,12 +30,15 @@ class RemediesTopic(Topic):
     def prepare(self) -> None:
         assessment = self.result.assessment
         self.set_choices("removed", [(category.code, category.plural) for category in assessment.categories])
+        self.fields["calm_db"].help_text = f"Of the {group_noun(assessment.lead.code, assessment.catalogue)}."
         if driving := assessment.lead.driving:
             self.initial["calm_db"] = min(round(driving.gain_db, 1), 20)
 
     def build(self) -> list[Section]:
         chosen = self.settings
-        scenario = Scenario(chosen["repaired"] / 100, chosen["calm_db"], frozenset(chosen["removed"]))
+        scenario = Scenario(
+            chosen["repaired"] / 100, chosen["calm_db"], frozenset(chosen["removed"]), self.result.assessment.lead.code
+        )
         return [advice_section(self.result.assessment), scenario_section(self.result, scenario)]
 
 

@@ -1,19 +1,17 @@
 """A topic is a form for its settings, which turns them and a result into sections."""
 
 from collections.abc import Mapping
-from functools import cached_property
 from typing import Any, ClassVar
 
 from django import forms
 from django.utils.datastructures import MultiValueDict
 
-from assessment.forms.questions import QuestionForm
 from assessment.caching import cached
+from assessment.forms.questions import QuestionForm
 from assessment.methods.timing import Timing
 from assessment.passbys import timing_of
 from assessment.result import Result
 from assessment.sections.section import Section
-from surveys.forms.fields import RecordForm
 from surveys.models import Site
 
 MOST_AN_HOUR = 20_000

@@ -49,6 +49,7 @@ def baseline(request: SignedInRequest, pk: UUID) -> HttpResponse:
         baseline=local,
         about=about_baseline(fitted).removeprefix(f"“{local.name}”, "),
         groups={code: group_name(code, catalogue) for code in fitted.groups},
+        unused=sorted({site.code for site in local.sites} - {site.code for site in fitted.sites}),
         group=shown.group,
         section=section,
     )

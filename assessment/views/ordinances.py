@@ -50,15 +50,13 @@ def export(request: SignedInRequest, pk: UUID, ending: str) -> HttpResponseBase:
 
 
 def add(request: SignedInRequest, slug: str) -> HttpResponse:
-    """The explorer passes its settings in the query string."""
     jurisdiction = get_object_or_404(Jurisdiction.objects.administered_by(request.user), slug=slug)
-    initial = request.GET.dict() if request.method == "GET" else {}
-    return _form(request, Ordinance(jurisdiction=jurisdiction), jurisdiction, "Store an ordinance", initial)
+    return _form(request, Ordinance(jurisdiction=jurisdiction), jurisdiction, "Store an ordinance")
 
 
 def edit(request: SignedInRequest, pk: UUID) -> HttpResponse:
     ordinance = get_object_or_404(Ordinance.objects.administered_by(request.user), pk=pk)
-    return _form(request, ordinance, Ordinance.objects.get(pk=pk), "Edit the ordinance", {})
+    return _form(request, ordinance, Ordinance.objects.get(pk=pk), "Edit the ordinance")
 
 
 @require_POST
@@ -68,17 +66,12 @@ def remove(request: SignedInRequest, pk: UUID) -> HttpResponse:
     return redirect("ordinances", ordinance.jurisdiction.slug)
 
 
-def _form(
-    request: SignedInRequest,
-    ordinance: Ordinance,
-    within: Jurisdiction | Ordinance,
-    title: str,
-    initial: dict[str, Any],
-) -> HttpResponse:
+def _form(request: SignedInRequest, ordinance: Ordinance, within: Jurisdiction | Ordinance, title: str) -> HttpResponse:
     def save(**values: Any) -> HttpResponse:
         save_ordinance(ordinance=ordinance, **values)
         return redirect(ordinance)
 
+    initial = request.GET.dict() if request.method == "GET" else {}  # from the explorer
     form = OrdinanceForm(**submitted(request), instance=ordinance, initial=initial, jurisdiction=ordinance.jurisdiction)
     return form_page(request, form, save, within, title=title)
 

@@ -14,8 +14,8 @@ from assessment.drafts import Draft, standing_report
 from assessment.forms.reports import SiteIssueForm
 from assessment.models import Report
 from assessment.reports.typesetting import unprintable
-from assessment.stored import site_results
 from assessment.states import state_of, with_states
+from assessment.stored import site_results
 from assessment.topics import TOPICS
 from assessment.views.sites import find_result
 from assessment.wording.caveats import missing_details
@@ -102,6 +102,8 @@ def issued_pdf(report: Report) -> HttpResponseBase:
 
 def all_reports(request: SignedInRequest, slug: str) -> HttpResponse:
     jurisdiction = get_object_or_404(Jurisdiction.objects.visible_to(request.user), slug=slug)
-    shown = Paginator(jurisdiction.reports.listed().select_related("site", "study"), 50).get_page(request.GET.get("page"))
+    shown = Paginator(jurisdiction.reports.listed().select_related("site", "study"), 50).get_page(
+        request.GET.get("page")
+    )
     reports = with_states(jurisdiction, list(shown))
     return page(request, "assessment/reports.html", jurisdiction, reports=reports, shown=shown)

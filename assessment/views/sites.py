@@ -10,8 +10,8 @@ from assessment.charts.listing import group_charts
 from assessment.drafts import standing_report
 from assessment.reports.sheets import groups_sheet, result_sheets
 from assessment.result import Result
-from assessment.stored import baselines_of, site_result, site_results
 from assessment.states import state_of
+from assessment.stored import baselines_of, site_result, site_results
 from assessment.topics import TOPICS
 from assessment.views.charts import requested_chart
 from assessment.wording import explanations, tables

@@ -11,7 +11,7 @@ from django.views.decorators.http import require_POST
 
 from assessment.actions import studies as actions
 from assessment.actions.reports import issue_study
-from assessment.forms.questions import sent
+from assessment.forms.questions import query_of, sent
 from assessment.forms.reports import IssueForm
 from assessment.models import Study
 from assessment.models.studies import Studies
@@ -31,7 +31,9 @@ from surveys.downloads import PDF, download, file_name, spreadsheet
 def studies(request: SignedInRequest, slug: str) -> HttpResponse:
     jurisdiction = get_object_or_404(Jurisdiction.objects.visible_to(request.user), slug=slug)
     listed = [(each, KINDS[each.kind].name) for each in jurisdiction.studies.order_by("archived", "title")]
-    return page(request, "assessment/studies.html", jurisdiction, studies=listed, kinds=KINDS.values(), tools=TOOLS.values())
+    return page(
+        request, "assessment/studies.html", jurisdiction, studies=listed, kinds=KINDS.values(), tools=TOOLS.values()
+    )
 
 
 def tool(request: SignedInRequest, slug: str, key: str) -> HttpResponse:
@@ -108,7 +110,7 @@ def keep_tab(request: SignedInRequest, pk: UUID, key: str) -> HttpResponse:
     form = _tab(request, study, key)
     if "remove" in request.POST or not form.errors:
         actions.keep_tab(study=study, tab=key, settings=None if "remove" in request.POST else form.settings)
-    return redirect(reverse("study_tab", args=[pk, key], query=request.GET))
+    return redirect(reverse("study_tab", args=[pk, key], query=query_of(request)))
 
 
 def _tab(request: SignedInRequest, study: Study, key: str) -> Tab:

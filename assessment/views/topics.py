@@ -9,7 +9,7 @@ from django.urls import reverse
 from django.views.decorators.http import require_POST
 
 from assessment.actions.reports import set_part
-from assessment.forms.questions import sent
+from assessment.forms.questions import query_of, sent
 from assessment.methods.baseline import Zone
 from assessment.stored import site_results
 from assessment.topics import TOPICS, Topic
@@ -53,7 +53,7 @@ def report_part(request: SignedInRequest, pk: UUID, key: str) -> HttpResponse:
     else:
         set_part(site=form.site, topic=key, settings=None if removing else form.settings)
     route, args = ("site_reports", [str(pk)]) if "from_report" in request.POST else ("topic", [str(pk), key])
-    return redirect(reverse(route, args=args, query=request.GET))
+    return redirect(reverse(route, args=args, query=query_of(request)))
 
 
 def plan(request: SignedInRequest, slug: str) -> HttpResponse:

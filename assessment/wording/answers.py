@@ -138,8 +138,10 @@ def sureness(group: Group) -> str:
     interval, placement = group.intervals.dm_minus_non, group.dm_placement
     if interval is None or placement is None:
         return f"An interval needs {FEWEST_FOR_INTERVAL} defective and {FEWEST_FOR_INTERVAL} normal vehicles."
-    if not group.verdict_is_firm:
+    if placement.band_high_db in interval:
         return f"The 95% interval, {span_db(interval)}, crosses the top of the band."
+    if not group.verdict_is_firm:
+        return f"The 95% interval is {span_db(interval)}, but one vehicle puts it above the band."
     side = "above" if placement.position == Position.ABOVE else "below the top of"
     return f"All of the 95% interval, {span_db(interval)}, is {side} the band."
 

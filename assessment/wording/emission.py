@@ -141,7 +141,9 @@ def finding_sentence(vehicles: str, comparison: Comparison, units: Units) -> str
         Finding.CROSSES: f"are louder than {other} at some speeds and quieter at others",
     }[comparison.finding]
     partly = comparison.finding in (Finding.LOUDER_IN_PART, Finding.QUIETER_IN_PART, Finding.CROSSES)
-    return f"{vehicles} here {words} from {speeds(*comparison.shared_mph, units)}{f'; the widest gap is {most}' * partly}."
+    return (
+        f"{vehicles} here {words} from {speeds(*comparison.shared_mph, units)}{f'; the widest gap is {most}' * partly}."
+    )
 
 
 def curve_cautions(curve: Curve) -> list[str]:

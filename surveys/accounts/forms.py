@@ -145,8 +145,8 @@ class FirstRunForm(NewAccountForm):
     unit_system = forms.ChoiceField(label="Units", choices=Units.choices())
     time_zone = time_zone_field()
     example = forms.BooleanField(
-        label="Add the example: the EPA’s 11 sites",
-        help_text="Real measurements to explore, kept apart from your own.",
+        label="Add the example",
+        help_text="The EPA’s 11 sites and other published measurements, kept apart from your own.",
         required=False,
         initial=True,
     )

@@ -19,6 +19,7 @@ from surveys.models import Passby, Site, Survey
 BEGAN = "Began entering vehicles at the roadside"
 # Each passby names its observer, so the history notes a spell of entry once, not every vehicle.
 SPELL = timedelta(hours=12)
+EARLIEST = timedelta(days=31)  # before a survey's first day
 
 
 @dataclass(frozen=True)
@@ -54,7 +55,10 @@ def store_entries(*, survey: Survey, entries: Sequence[Entry], by: User) -> None
                 **entry.values,
             )
             added.append(entry)
-        elif entry.revision > (passby.entry_revision or 0):
+            continue
+        if passby.upload_id:
+            _adopt(passby, survey, by)
+        if entry.revision > (passby.entry_revision or 0):
             _correct(passby, entry, by)
     if added:
         if survey.history.filter(by=by, summary=BEGAN, at__gt=timezone.now() - SPELL).exists():
@@ -62,20 +66,32 @@ def store_entries(*, survey: Survey, entries: Sequence[Entry], by: User) -> None
         else:
             record_change(survey, BEGAN, by=by)
         survey.refresh_from_db(fields=["started_on", "ended_on"])
-        days = [entry.values["time"].astimezone(survey.jurisdiction.zone).date() for entry in added]
+        days = [e.values["time"].astimezone(survey.jurisdiction.zone).date() for e in added if not e.values["deleted"]]
+        if survey.started_on:  # a device's clock may be years out, and the dates decide the campaign
+            days = [day for day in days if survey.started_on - day <= EARLIEST]
         edit_survey(survey=survey, version=None, by=by, **dates_covering(survey, days))
 
 
 @transaction.atomic
 def store_conditions(*, survey: Survey, ending: bool, by: User, **values: Any) -> None:
-    """Record the calibration reading and the weather. At the end, the worse weather of the two stands."""
-    survey = Survey.objects.select_for_update().get(pk=survey.pk)
+    """Record the calibration reading and the weather. In whatever order they come, the worse weather stands."""
+    Site.objects.select_for_update().get(pk=survey.site_id)  # first, as in `store_entries`
+    survey = Survey.objects.get(pk=survey.pk)
     given = {name: value for name, value in values.items() if value not in (None, "")}
-    if ending and "wind_mph" in given:
+    if "wind_mph" in given:
         given["wind_mph"] = max(given["wind_mph"], survey.wind_mph or 0)
-    if ending and survey.road == Road.WET:
+    if survey.road == Road.WET:
         given.pop("road", None)
+    if not ending and None not in (survey.calibration_before_db, survey.calibration_after_db):
+        given.pop("calibration_before_db", None)  # it would part a pair of readings from one meter
     edit_survey(survey=survey, version=None, by=by, **given)
+
+
+def _adopt(passby: Passby, survey: Survey, by: User) -> None:
+    """It came in a file first. Its device will now never send it again, so undoing that import must leave it."""
+    Passby.objects.filter(pk=passby.pk).update(upload=None, row=None, observer=by, microphone=survey.microphone)
+    Site.objects.filter(pk=survey.site_id).mark_changed()
+    passby.refresh_from_db()
 
 
 def _correct(passby: Passby, entry: Entry, by: User) -> None:

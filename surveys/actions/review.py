@@ -1,7 +1,7 @@
 """Changing many of a survey's rows at once, with a reason, and taking such a change back."""
 
 from collections import defaultdict
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from typing import Any
 
 from django.apps import apps
@@ -14,6 +14,8 @@ from surveys.actions.history import record_change
 from surveys.details import counted
 from surveys.models import Change, Site, Survey, catalogue_of
 from surveys.models.measurements import MeasurementQuerySet
+
+KEYS_AT_ONCE = 10_000
 
 
 @transaction.atomic
@@ -58,14 +60,28 @@ def undo_change(*, change: Change, by: User | None) -> int:
     if field == "category" and any(old not in catalogue_of(change.survey.jurisdiction) for old, _ in record["old"]):
         raise Refused("One of the earlier categories has been removed. Add it again first.")
     rows = apps.get_model(record["model"]).objects.filter(**{field: record["new"]})
-    restored = sum(
-        rows.filter(pk__range=run).update(**{field: old}, version=F("version") + 1)
-        for old, runs in record["old"]
-        for run in runs
-    )
+    later = change.survey.history.filter(pk__gt=change.pk, rows__field=field, rows__model=record["model"])
+    taken = {
+        key
+        for each in later.values_list("rows", flat=True)
+        if each and not each.get("undone")
+        for _, runs in each["old"]
+        for key in _keys(runs)
+    }
+    restored = 0
+    for old, runs in record["old"]:
+        keys = [key for key in _keys(runs) if key not in taken]
+        for at in range(0, len(keys), KEYS_AT_ONCE):
+            restored += rows.filter(pk__in=keys[at : at + KEYS_AT_ONCE]).update(
+                **{field: old}, version=F("version") + 1
+            )
     Change.objects.filter(pk=change.pk).update(rows={**record, "undone": True})
     record_change(change.survey, f"Undid, in {counted(restored, 'row')}: {change.summary}", by=by)
-    return int(restored)
+    return restored
+
+
+def _keys(runs: Iterable[list[int]]) -> Iterator[int]:
+    return (key for first, last in runs for key in range(first, last + 1))
 
 
 def _runs(ascending: Iterable[int]) -> list[list[int]]:

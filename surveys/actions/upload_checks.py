@@ -10,12 +10,13 @@ from surveys.accounts.changes import Refused
 from surveys.conditions import EPA_DISTANCE_FT
 from surveys.details import counted, label, written, written_date, written_dates
 from surveys.meters import Descriptor, Response, Weighting
-from surveys.models import Passby, Survey, Tally, Upload
+from surveys.models import Passby, Site, Survey, Tally, Upload
 from surveys.readers import PassbyFile
 
 ASSUMED_SETTINGS = {"weighting": Weighting.A, "response": Response.FAST, "descriptor": Descriptor.MAXIMUM}
 SAME_DISTANCE_FT = 0.5
 ROWS_COMPARED = 500
+COMPARED = ("lmax_dba", "category", "exhaust")
 
 
 def refuse_repeat(upload: Upload) -> None:
@@ -28,6 +29,12 @@ def refuse_repeat(upload: Upload) -> None:
             f"{upload.site} already has this file: {earlier.filename} was imported into {earlier.survey} on "
             f"{day}. Importing it again would count its vehicles twice. To replace it, undo that import first."
         )
+
+
+def refuse_sent_since(upload: Upload, site: Site) -> None:
+    entries = Passby.objects.filter(upload=upload).exclude(entry_id=None).values("entry_id")
+    if Passby.objects.at(site).landed().exclude(upload=upload).filter(entry_id__in=entries).exists():
+        raise Refused("Vehicles in this file have since come from the roadside. Upload it again to add the rest.")
 
 
 def refuse_misfit(upload: Upload, file: PassbyFile) -> None:
@@ -43,11 +50,18 @@ def without_known_entries(upload: Upload, file: PassbyFile) -> PassbyFile:
     """A file saved at the roadside may hold vehicles that its device has sent since."""
     if upload.site is None or "entry_id" not in file.passbys:
         return file
-    stored = Passby.objects.at(upload.site).landed().exclude(entry_id=None).values_list("entry_id", flat=True)
-    known = file.passbys["entry_id"].isin({key.hex for key in stored if key})
+    entered = Passby.objects.at(upload.site).landed().exclude(entry_id=None)
+    stored = {key.hex: tuple(rest) for key, *rest in entered.values_list("entry_id", *COMPARED) if key}
+    known = file.passbys["entry_id"].isin(set(stored))
     if not known.any():
         return file
     warning = f"{counted(int(known.sum()), 'vehicle')} had already come from the roadside, and stayed as stored."
+    rows = file.passbys[known].astype(object).where(file.passbys[known].notna(), None)
+    changed = [
+        str(row) for row, key, *rest in rows[["row", "entry_id", *COMPARED]].to_numpy() if stored[key] != tuple(rest)
+    ]
+    if changed:
+        warning += f" The file differs in row {', '.join(changed[:20])}: if it is right, correct the survey’s table."
     return replace(file, passbys=file.passbys[~known], warnings=(*file.warnings, warning))
 
 

@@ -7,6 +7,7 @@ from datetime import timedelta
 from typing import Any
 
 from django.db import transaction
+from django.db.models import Max, Min
 from django.utils import timezone
 
 from surveys.accounts.changes import Refused
@@ -125,9 +126,7 @@ def set_withdrawn(*, upload: Upload, withdrawn: bool, by: User | None) -> None:
     assert upload.survey is not None
     if not withdrawn:
         checks.refuse_repeat(upload)
-        entries = Passby.objects.filter(upload=upload).exclude(entry_id=None).values("entry_id")
-        if Passby.objects.at(upload.survey.site).landed().exclude(upload=upload).filter(entry_id__in=entries).exists():
-            raise Refused("Vehicles in this file have since come from the roadside. Upload it again to add the rest.")
+        checks.refuse_sent_since(upload, upload.survey.site)
     status = Upload.Status.WITHDRAWN if withdrawn else Upload.Status.PUBLISHED
     if Upload.objects.finished().filter(pk=upload.pk).exclude(status=status).update(status=status):
         verb = "Undid" if withdrawn else "Restored"
@@ -145,6 +144,10 @@ def _set_learned(upload: Upload, *, forget: bool, by: User | None) -> None:
     moves = {name: pair[::-1] if forget else pair for name, pair in pairs.items()}
     if all(getattr(survey, name) == before for name, (before, _) in moves.items()):
         edit_survey(survey=survey, version=None, by=by, **{name: after for name, (_, after) in moves.items()})
+        # Vehicles from the roadside may need the dates too.
+        times = Passby.objects.of(survey).recorded().aggregate(Min("time"), Max("time")).values()
+        days = [time.astimezone(survey.jurisdiction.zone).date() for time in times if time]
+        edit_survey(survey=survey, version=None, by=by, **dates_covering(survey, days))
 
 
 def sweep_uploads() -> None:
@@ -168,7 +171,10 @@ def _begin(upload: Upload, file: PassbyFile, by: User | None) -> Survey:
 
 @transaction.atomic
 def _publish(upload: Upload, survey: Survey, file: PassbyFile, by: User | None) -> None:
+    Site.objects.select_for_update().get(pk=survey.site_id)
     checks.refuse_repeat(upload)
+    if "entry_id" in file.passbys:
+        checks.refuse_sent_since(upload, survey.site)
     survey.refresh_from_db()
     learned: dict[str, Any] = {
         name: str(value) for name, value in asdict(file.meter).items() if value and not getattr(survey, name)

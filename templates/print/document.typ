@@ -63,11 +63,7 @@
   heading(level: b.level, b.title)
   set text(9pt, number-width: "tabular")
   table(
-    columns: if b.widths.len() > 0 { b.widths.map(w => w * 1fr) } else {
-      // The last column of text takes the slack.
-      let slack = b.numeric.len() - 1 - b.numeric.rev().position(n => not n)
-      range(b.numeric.len()).map(i => if i == slack { 1fr } else { auto })
-    },
+    columns: b.widths.map(w => if w == 0 { auto } else { w * 1fr }),
     align: b.numeric.map(n => if n { right } else { left }),
     inset: (x: 5pt, y: 3.8pt),
     stroke: (x, y) => (bottom: if y == 0 { 0.7pt + muted } else { 0.4pt + rule }),

@@ -85,7 +85,7 @@ def test_an_ordinance_lists_the_passbys_over_it_at_its_own_distance(browse, site
     export = browse.get(reverse("export_exceeding", args=[Ordinance.objects.get().pk, "csv"]))
     _, *rows = csv.reader(body(export).decode("utf-8-sig").splitlines())
     moved = 20 * math.log10(2)
-    assert [float(row[4]) for row in rows] == pytest.approx([90 + moved, 75 + moved, 89.1, 81.1])
+    assert [float(row[4]) for row in rows] == pytest.approx([90 + moved, 75 + moved, 89.1, 81.1], abs=0.001)
     assert rows[0][6] == "'=1+1"
 
 

@@ -152,6 +152,12 @@ def test_one_defective_car_gives_no_firm_verdict_and_is_said_to_carry_the_result
     assert "Repairing the one defective" in page.text
 
 
+def test_a_verdict_that_one_vehicle_makes_is_not_firm(page_of):
+    page = page_of(fleet(normal=around(67, 100), defective=[*around(72, 4), 110]))
+    assert page.answers[1] == "Probably, but too close to call."
+    assert "but one vehicle puts it above the band" in page.text
+
+
 def test_usual_cars_do_not_hide_motorcycles_that_make_most_of_the_noise(page_of):
     page = page_of(fleet(normal=[67] * 90, defective=[73] * 5) + fleet("M/C", normal=[87] * 5))
     assert page.headline.endswith("unusually loud, but motorcycles make most of the noise")

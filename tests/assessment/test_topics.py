@@ -185,7 +185,7 @@ def test_no_change_comes_with_the_smallest_that_could_show_and_what_else_differs
     campaign(site, 2025, 20)
     campaign(site, 2026, 18, month=11, hour=22, distance_ft=27)
     response = explore("change")
-    assert re.fullmatch(r"No change is shown .* could show only one of 1[56] or more\.", answers(response)[0])
+    assert re.fullmatch(r"No change is shown .* a fall would have to be by 1[56] to show\.", answers(response)[0])
     for words in ("position differs", "seasons differ", "hours of the day differ", "mostly of weekends"):
         assert words in page_text(response)
 
@@ -194,6 +194,31 @@ def test_more_trucks_are_a_change_in_the_mix(site, explore):
     campaign(site, 2025, 0, trucks=10)
     campaign(site, 2026, 0, trucks=90)
     assert rows(explore("change"), "Where it comes from")["Loud vehicles per 1,000"] == pytest.approx([80, 0])
+
+
+def test_cars_under_old_and_new_labels_are_not_a_change_in_the_mix(site, explore):
+    import_file(
+        site, as_csv(fleet("8&6", normal=[70] * 60) + fleet("IMP", normal=[70] * 40)), started_on=date(1980, 5, 1)
+    )
+    import_file(site, as_csv(fleet("CAR", normal=[62] * 100)), started_on=date(2026, 5, 1))
+    response = explore("change")
+    assert rows(response, "Where it comes from")["Average level (Lave), dB"] == pytest.approx([0, -8])
+    assert "too small to show any fall" in answers(response)[0]
+
+
+def test_campaigns_within_a_year_get_no_rate_a_year_and_each_its_own_row(site, explore):
+    for name, day, level in (("A", 1, 70), ("B", 1, 60), ("C", 15, 61)):
+        import_file(site, as_csv(fleet(normal=[level] * 50)), campaign=name, started_on=date(2026, 5, day))
+    levels = {name: row[1] for name, row in rows(explore("change"), "Each campaign").items()}
+    assert levels == {"A": 70, "B": 60, "C": 61, "Change, first to last": pytest.approx(-4)}
+
+
+def test_gentler_driving_is_credited_only_with_the_cars_share_of_the_noise(browse, town, site, explore):
+    import_file(site, as_csv(fleet(normal=[69.7] * 95, defective=[71] * 5) + fleet("M/C", normal=[89.7] * 19)))
+    advice, scenario = answers(explore("remedies", repaired=0, calm_db=2.5))
+    assert advice == "Aim at the motorcycles, which make most of the noise."
+    assert "would take 0.1 dB off" in scenario  # the cars make a twentieth: 10 lg(1 - 0.05 × 0.44)
+    assert "0.1 dB of all the noise" in page_text(browse.get(reverse("priorities", args=[town.slug])))
 
 
 def test_levels_of_different_kinds_are_not_compared(site, explore):
@@ -233,7 +258,7 @@ def test_a_report_holds_its_topics_as_set_and_is_outdated_by_the_other_sites_dat
     assert all(answer in " ".join(pdf_pages(report.pdf)) for answer in expected)
 
     browse.post(reverse("report_part", args=[site.pk, "limit"]), {"remove": 1})
-    assert "The draft has other topics" in page_text(browse.get(reverse("site_reports", args=[site.pk])))
+    assert "The draft’s topics differ" in page_text(browse.get(reverse("site_reports", args=[site.pk])))
     assert "Up to date" in page_text(browse.get(report.get_absolute_url()))
     measurements.add_passby(survey=theirs, by=None, lmax_dba=70)
     assert "Out of date" in page_text(browse.get(report.get_absolute_url()))

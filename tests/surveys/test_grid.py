@@ -55,6 +55,12 @@ def test_a_tally_is_stored_as_a_tally(type_in, survey):
     assert "count its vehicles twice" in page_text(type_in("tally", *rows, usual_category="8&6"))
 
 
+def test_a_sheet_stored_again_with_a_correction_is_pointed_out(type_in):
+    rows = [(f"7:0{minute}", "", "", "67.4", "") for minute in range(4)]
+    assert "seems to have" not in page_text(type_in("passbys", *rows))
+    assert "seems to have these vehicles already" in page_text(type_in("passbys", *rows, ("7:09", "", "", "70", "")))
+
+
 def test_a_full_grid_is_taken_and_an_empty_one_is_not(type_in):
     assert "The grid is empty" in page_text(type_in("tally", ("",) * 6))
     assert "Stored 2,000 vehicles" in page_text(type_in("tally", *[("", "64", "65", "1", "", "")] * MOST_ROWS))

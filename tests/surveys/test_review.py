@@ -114,6 +114,15 @@ def test_undoing_a_bulk_change_restores_each_old_value_but_keeps_later_edits(bro
     assert "already been undone" in page_text(browse.post(undo, follow=True))
 
 
+def test_undoing_leaves_a_row_that_a_later_change_gave_the_same_value(browse, filled):
+    browse.post(table(filled), {"change": "delete", "reason": "All", "every": 5})
+    first = filled.history.first()
+    browse.post(table(filled, show="deleted"), {"change": "restore", "reason": "No", "every": 5})
+    browse.post(table(filled), {"change": "delete", "reason": "One", "chosen": [key_of(66)]})
+    browse.post(reverse("undo_change", args=[first.pk]))
+    assert Passby.objects.get(deleted=True).lmax_dba == 66
+
+
 def test_a_deleted_passby_can_be_restored(browse, filled):
     chosen = {"reason": "A test", "chosen": [key_of(66)]}
     browse.post(table(filled), {**chosen, "change": "delete"})

@@ -12,6 +12,7 @@ from django.db import connection
 from django.urls import reverse
 
 from surveys.accounts.changes import Refused
+from surveys.actions import uploads
 from surveys.actions.sites import set_archived
 from surveys.actions.uploads import set_withdrawn
 from surveys.models import Passby
@@ -178,13 +179,45 @@ def test_entries_that_come_as_a_file_and_from_the_device_count_once(send, site):
     send(sent, unsent)
     assert levels() == [60, 61]
 
+    set_withdrawn(upload=upload, withdrawn=True, by=None)  # the device has had its reply, and will not send it again
+    assert levels() == [60, 61]
+    with pytest.raises(Refused, match=r"2 vehicles had already come.*differs in row 3"):
+        import_file(site, saved_as_csv(sent, {**unsent, "lmax_dba": 81}))
+
+
+def test_an_undone_file_cannot_come_back_over_what_its_device_sent_since(send, site):
+    entry = vehicle(60)
+    upload = import_file(site, saved_as_csv(entry)).uploads.get()
     set_withdrawn(upload=upload, withdrawn=True, by=None)
-    send(unsent)
+    send(entry)
     with pytest.raises(Refused, match="have since come from the roadside"):
         set_withdrawn(upload=upload, withdrawn=False, by=None)
-    with pytest.raises(Refused, match="2 vehicles had already come"):
-        import_file(site, saved_as_csv(sent, unsent))
-    assert levels() == [60, 61]
+    assert levels() == [60]
+
+
+def test_entries_that_arrive_while_their_file_is_being_stored_count_once(send, site, monkeypatch):
+    entry, insert = vehicle(60), uploads.insert_rows
+    monkeypatch.setattr(uploads, "insert_rows", lambda *arguments: (insert(*arguments), send(entry)))
+    with pytest.raises(Refused, match="have since come from the roadside"):
+        import_file(site, saved_as_csv(entry))
+    assert levels() == [60]
+
+
+def test_a_late_start_leaves_the_worse_weather_and_the_pair_of_calibrations(send, survey):
+    send({"kind": "start", "calibration_before_db": "94"})
+    send({"kind": "end", "calibration_after_db": "96", "wind_mph": "20", "road": "wet"})
+    send({"kind": "start", "calibration_before_db": "114", "wind_mph": "3", "road": "dry"})
+    survey.refresh_from_db()
+    assert (survey.calibration_before_db, survey.wind_mph, survey.road) == (94, 20, "wet")
+
+
+def test_a_wrong_clock_or_an_undone_file_does_not_move_a_survey_to_another_campaign(send, survey):
+    import_file(survey, as_csv([("2025-10-14 08:00", 70)], ["time", "lmax_dba"]))
+    send(vehicle(time="2025-10-14T09:00:00-05:00"), vehicle(time="2018-01-01T00:00:00Z", deleted=True))
+    set_withdrawn(upload=survey.uploads.get(), withdrawn=True, by=None)
+    send(vehicle(time="2018-01-01T00:00:00Z"))
+    survey.refresh_from_db()
+    assert survey.campaign_name == "2025"
 
 
 def test_the_address_for_phones_is_the_wifi_before_a_container_bridge(monkeypatch):

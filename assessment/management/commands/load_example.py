@@ -5,7 +5,7 @@ from surveys.commands import PassbyCommand, Reply, prepare_database
 
 
 class Command(PassbyCommand):
-    help = "Add the jurisdiction `example`, with the EPA's 11 sites. Sites that it already has are left alone."
+    help = "Add the jurisdiction `example`, with the published surveys. Sites that it already has are left alone."
 
     def run(self, **options: Any) -> Reply:
         prepare_database()

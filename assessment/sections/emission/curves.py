@@ -14,7 +14,7 @@ from assessment.methods.resampling import Interval
 from assessment.sections.emission.plotting import OTHER_LOOKS, across, against_speed, banded, cloud, line, table_speeds
 from assessment.sections.section import Section
 from assessment.wording import emission as words
-from assessment.wording.phrases import decimal, lowered, raised
+from assessment.wording.phrases import decimal
 from assessment.wording.table import Number, Row, Table
 from surveys.details import counted
 from surveys.units import Units
@@ -48,13 +48,17 @@ def curve_section(study: ClassStudy, keys: Sequence[str], units: Units) -> Secti
     question, fitted = f"How loud are {study.vehicle_class.label.lower()} at each speed?", study.fit.fitted
     answer = class_answer(study, keys, units)
     if fitted is None:
-        alone = Chart("events", "The events", "", "Level against speed.", against_speed([cloud(study.points, units)], units))
+        alone = Chart(
+            "events", "The events", "", "Level against speed.", against_speed([cloud(study.points, units)], units)
+        )
         return Section(question, answer, charts=[alone] * bool(study.n), tables=[_fits_table(study)] * bool(study.n))
     chosen, curve = chosen_comparisons(study, keys), fitted.curve
     cautions = [words.DOUBTS[doubt] for doubt in fitted.doubts]
     for each in chosen:
         if each.likeness != Likeness.SAME_FLOW:
-            cautions.append(f"“{each.other.name}” is for traffic {words.traffic(each.other)}; this is {words.traffic(curve)}.")
+            cautions.append(
+                f"“{each.other.name}” is for traffic {words.traffic(each.other)}; this is {words.traffic(curve)}."
+            )
         cautions += words.curve_cautions(each.other)
     return Section(
         question,
@@ -90,14 +94,18 @@ def _charts(study: ClassStudy, fitted: Fitted, chosen: Sequence[Comparison], uni
             mph = across(*each.shared_mph)
             theirs = each.other.level_dba(mph)
             low, high = (edge - theirs for edge in fitted.band(mph))
-            gaps.append(Series(_name(each), mph * units.speed.factor, curve.level_dba(mph) - theirs, "line", look, low, high))
+            gaps.append(
+                Series(_name(each), mph * units.speed.factor, curve.level_dba(mph) - theirs, "line", look, low, high)
+            )
     others = [fit for fit in study.fits.values() if fit.fitted and fit is not study.fit]
     fits = [events, *line(curve, study.fit.form.label, "main", units)]
     for fit, look in zip(others, OTHER_LOOKS, strict=False):
         fits += line(fit.fitted.curve, fit.form.label, look, units) if fit.fitted else []
     means = next((fit.plotted for fit in study.fits.values() if fit.plotted and fit.form != Form.GRADE), None)
     if means:
-        fits.append(Series("The means fitted", means.speed_mph * units.speed.factor, means.level_dba, "points", "second"))
+        fits.append(
+            Series("The means fitted", means.speed_mph * units.speed.factor, means.level_dba, "points", "second")
+        )
     zero = Series("", np.array(measured) * units.speed.factor, [0, 0], look="faint")
     alt = "The table “Levels by speed” has the numbers."
     charts = [
@@ -117,7 +125,14 @@ def _charts(study: ClassStudy, fitted: Fitted, chosen: Sequence[Comparison], uni
             against_speed([zero, *gaps], units, "Difference, dB"),
             TALL_IN,
         ),
-        Chart("fits", "The fits compared", "The first is the one adopted.", "The table “Equations” gives each.", against_speed(fits, units), TALL_IN),
+        Chart(
+            "fits",
+            "The fits compared",
+            "The first is the one adopted.",
+            "The table “Equations” gives each.",
+            against_speed(fits, units),
+            TALL_IN,
+        ),
     ]
     return [chart for chart, wanted in zip(charts, (True, gaps, others or means), strict=True) if wanted]
 
@@ -129,7 +144,10 @@ def _levels_table(fitted: Fitted, chosen: Sequence[Comparison], units: Units) ->
         [
             units.speed(speed, 0),
             Number(curve.at(speed), interval=Interval(float(low), float(high))),
-            *(Number(curve.at(speed) - c.other.at(speed) if c.other.covers(speed) else None, signed=True) for c in chosen),
+            *(
+                Number(curve.at(speed) - c.other.at(speed) if c.other.covers(speed) else None, signed=True)
+                for c in chosen
+            ),
         ]
         for speed, low, high in zip(mph, *fitted.band(mph), strict=True)
     ]

@@ -39,7 +39,8 @@ def grades_sections(grades: Grades, units: Units) -> list[Section]:
             "The loudest, set aside",
             ["Speed", "Fitted", "Set aside", "Expected"],
             aside,
-            "They are left out of the fit, and then raise the whole curve. Expected is if they were spread as the rest.",
+            "They are left out of the fit, and then raise the whole curve. Expected is if they were spread "
+            "as the rest.",
         ),
     ]
     mixes: list[Row] = [
@@ -49,7 +50,9 @@ def grades_sections(grades: Grades, units: Units) -> list[Section]:
             Number(mix.local_dba),
             Number(mix.calgrade_dba),
             Number(None if mix.grade_percent is None else grade_defaults().at(mix.grade_percent).level_dba),
-            "; ".join(f"{speed_class(band, units)}: {share:.0%}" for band, share in zip(mix.speeds, mix.shares, strict=True))
+            "; ".join(
+                f"{speed_class(band, units)}: {share:.0%}" for band, share in zip(mix.speeds, mix.shares, strict=True)
+            )
             + " (partly outside Calgrade’s speeds)" * mix.extrapolated,
         ]
         for mix in grades.mixes
@@ -75,11 +78,19 @@ def grades_sections(grades: Grades, units: Units) -> list[Section]:
 
 
 def hill_section(
-    defaults: GradeDefaults, calgrade: Curve, *, grade_percent: float, climbed_miles: float, mix: Sequence[tuple[float, float]], units: Units
+    defaults: GradeDefaults,
+    calgrade: Curve,
+    *,
+    grade_percent: float,
+    climbed_miles: float,
+    mix: Sequence[tuple[float, float]],
+    units: Units,
 ) -> Section:
     """From the published values alone. `mix` holds speeds in mph and their shares, if they are known."""
     found, at = defaults.at(grade_percent, climbed_miles), units.length(REFERENCE_FT)
-    level_road = f"use the level-road curve at {units.speed(defaults.level_road_mph, 0)}: {db(defaults.level_road_dba)} at {at}."
+    level_road = (
+        f"use the level-road curve at {units.speed(defaults.level_road_mph, 0)}: {db(defaults.level_road_dba)} at {at}."
+    )
     answer = {
         GradeRule.DEFAULT: f"With no speeds measured, Calgrade’s default is {db(found.level_dba or 0)} at {at}.",
         GradeRule.LEVEL_ROAD: f"The grade is too gentle for a crawl, so {level_road}",
@@ -96,7 +107,16 @@ def hill_section(
             cautions = [f"Calgrade was measured only from {speeds(calgrade.min_mph, calgrade.max_mph, units)}."]
     rows: list[Row] = [
         [f"{grade:g}%", Number(level), Number(units.speed.shown(speed), 0)]
-        for grade, level, speed in zip(defaults.grade_percent, defaults.level_dba, defaults.typical_speed_mph, strict=True)
+        for grade, level, speed in zip(
+            defaults.grade_percent, defaults.level_dba, defaults.typical_speed_mph, strict=True
+        )
     ]
     table = Table("Calgrade’s defaults", ["Grade", "Level, dB", f"Typical speed, {units.speed.symbol}"], rows)
-    return Section("How loud are heavy trucks on this hill?", answer, paragraphs, cautions=cautions, tables=[table], method=SLOW_TRUCKS)
+    return Section(
+        "How loud are heavy trucks on this hill?",
+        answer,
+        paragraphs,
+        cautions=cautions,
+        tables=[table],
+        method=SLOW_TRUCKS,
+    )

@@ -22,22 +22,31 @@ def hourly_section(now: Lane, then: Lane, units: Units, cautions: Sequence[str] 
         answer = "Each case needs some traffic, at a speed where its curves give a level."
     else:
         moves = f"{'fall' if change < 0 else 'rise'} by {db(abs(change))}, from {db(before)} to {db(after)}"
-        answer = f"At {units.length(now.distance_ft, 0)} the hourly level would {moves if abs(change) >= 0.05 else f'stay at {db(before)}'}."
+        answer = (
+            f"At {units.length(now.distance_ft, 0)} the hourly level would "
+            f"{moves if abs(change) >= 0.05 else f'stay at {db(before)}'}."
+        )
     sums = [level.by_class for level in levels.values()]
     rows: list[Row] = [[kind.label, *(Number(each.get(kind)) for each in sums)] for kind in {**sums[0], **sums[1]}]
     rows.append(["All traffic", Number(before), Number(after)])
     terms: list[Row] = [
         [
             f"{case}: {each.stream.curve.vehicle_class.label.lower()}",
-            f"{each.stream.vehicles_per_hour:,.0f} an hour at {units.speed(each.stream.speed_mph, 0)}; {each.stream.curve.name}",
+            f"{each.stream.vehicles_per_hour:,.0f} an hour at {units.speed(each.stream.speed_mph, 0)}; "
+            f"{each.stream.curve.name}",
             Number(each.emission_dba),
-            *(Number(term, signed=True) for term in (each.flow_db, each.distance_db, each.segment_db, each.shielding_db)),
+            *(
+                Number(term, signed=True)
+                for term in (each.flow_db, each.distance_db, each.segment_db, each.shielding_db)
+            ),
             Number(each.leq_dba),
         ]
         for case, level in levels.items()
         for each in level.contributions
     ]
-    notes = [note for lane, level in zip((now, then), levels.values(), strict=True) for note in _notes(lane, level, units)]
+    notes = [
+        note for lane, level in zip((now, then), levels.values(), strict=True) for note in _notes(lane, level, units)
+    ]
     headings = ["Stream", "Traffic and curve", "Emission", "Flow", "Distance", "Length", "Shielding", "Leq"]
     return Section(
         "What would the hourly level be?",
@@ -61,7 +70,8 @@ def _notes(lane: Lane, level: HourlyLevel, units: Units) -> list[str]:
         notes.append(
             {
                 Note.EXTRAPOLATED: f"{speed} is outside the {speeds(curve.min_mph, curve.max_mph, units)} of {of}.",
-                Note.LOW_SPEED_RULE: "The 1978 model takes slow heavy trucks as 87 dB, so a lower limit can raise them.",
+                Note.LOW_SPEED_RULE: "The 1978 model takes slow heavy trucks as 87 dB, so a lower limit can "
+                "raise them.",
                 Note.UPHILL_ADDITION: "Heavy trucks gain up to 5 dB for the grade.",
                 Note.NEAR_FIELD: "The model is less sure this near the road, and takes the ground as hard.",
                 Note.NO_LEVEL_AT_SPEED: f"{of} has no level at {speed}.",

@@ -8,7 +8,7 @@ from assessment.methods.emission.summaries import Description
 from assessment.sections.emission.grades import grades_sections
 from assessment.sections.emission.starts import starts_sections
 from assessment.sections.section import Section
-from assessment.wording.emission import BASES, equation_text, p_value, speed_class, significance_cells
+from assessment.wording.emission import BASES, equation_text, p_value, significance_cells, speed_class
 from assessment.wording.phrases import db, listed
 from assessment.wording.table import Number, Row, Table
 from surveys.units import Units
@@ -25,7 +25,8 @@ def pooling_sections(study: ClassStudy, units: Units) -> list[Section]:
     tests = {
         "two sites": _split_section(analysis.sites, "site", units),
         "two subtypes": _split_section(analysis.subtypes, "subtype", units),
-        "both hard and soft ground": analysis.ground and _contrast_section("Does the ground matter?", [analysis.ground], units),
+        "both hard and soft ground": analysis.ground
+        and _contrast_section("Does the ground matter?", [analysis.ground], units),
         "two regions": analysis.regions and _contrast_section("Do the regions differ?", list(analysis.regions), units),
         "the wind’s speed and direction": analysis.wind and _wind_section(analysis.wind, units),
     }
@@ -42,16 +43,30 @@ def pooling_sections(study: ClassStudy, units: Units) -> list[Section]:
 
 def _classes_section(study: ClassStudy, units: Units) -> Section:
     tested = [each for each in study.speed_classes if each.against_curve.verdict != Verdict.NOT_TESTED]
-    off = [speed_class(each.speeds, units).lower() for each in tested if each.against_curve.verdict == Verdict.DIFFERENT]
+    off = [
+        speed_class(each.speeds, units).lower() for each in tested if each.against_curve.verdict == Verdict.DIFFERENT
+    ]
     rows: list[Row] = [
-        [speed_class(each.speeds, units), Number(each.n, 0), Number(each.above_curve_db, signed=True), *significance_cells(each.against_curve)]
+        [
+            speed_class(each.speeds, units),
+            Number(each.n, 0),
+            Number(each.above_curve_db, signed=True),
+            *significance_cells(each.against_curve),
+        ]
         for each in tested
     ]
     answer = f"{len(off)} of {len(tested)} leave it: {listed(off)}." if off else "None is shown to leave it."
     return Section(
         "Do the speed classes follow the curve?",
         answer if tested else "No speed class has enough events to tell.",
-        tables=[Table("Speed classes against the curve", ["Speed", "Events", "Above it, dB", "t", "Critical", "Difference"], rows)] * bool(rows),
+        tables=[
+            Table(
+                "Speed classes against the curve",
+                ["Speed", "Events", "Above it, dB", "t", "Critical", "Difference"],
+                rows,
+            )
+        ]
+        * bool(rows),
         method="One class in ten leaves the curve by chance. Where neighbouring ones do, the study’s settings can "
         "reshape the curve, as Caltrans did for slow heavy trucks.",
     )
@@ -86,7 +101,8 @@ def _split_section(split: Split, kind: str, units: Units) -> Section | None:
         tables=[Table(f"By {kind}", [*headings, f"Its own curve, S in {units.speed.symbol}"], rows)],
         method=f"Bias is the mean distance above the pooled curve, shifted to average zero. Analysis of variance: "
         f"{p_value(split.means)}. Levene’s test of the spreads: {p_value(split.spreads)}."
-        + " The study’s settings can leave a subtype out." * refitted,
+        + " The study’s settings can leave a subtype out."
+        * refitted,
     )
 
 
@@ -113,7 +129,11 @@ def _contrast_section(question: str, contrasts: list[Contrast], units: Units) ->
     headings = ["Groups", "Speed", "Events", "Gap, dB", "t", "Critical", "Difference"]
     return Section(
         question,
-        f"Yes: {listed(differing)}." if differing else unsure if verdicts == {Verdict.NOT_TESTED} else "No difference is shown.",
+        f"Yes: {listed(differing)}."
+        if differing
+        else unsure
+        if verdicts == {Verdict.NOT_TESTED}
+        else "No difference is shown.",
         tables=[Table("By ground" if "ground" in question else "By region", headings, rows)] * bool(rows),
         method=f"{BASES[contrasts[0].basis]} Only speed classes good to ±1 dB on both sides decide.",
     )
@@ -145,7 +165,9 @@ def _spread_section(analysis: Analysis, units: Units) -> Section:
         return [name, Number(values.n, 0), *(Number(None if v is None else v * by, 2) for v, by in scaled)]
 
     parts = [("All", analysis.level_dba, analysis.speed_mph)]
-    parts += [(part.name, part.level_dba, part.speed_mph) for part in analysis.sites.parts if len(analysis.sites.parts) > 1]
+    parts += [
+        (part.name, part.level_dba, part.speed_mph) for part in analysis.sites.parts if len(analysis.sites.parts) > 1
+    ]
     rows = [row(f"{name}: level, dB", level) for name, level, _ in parts]
     rows += [row(f"{name}: speed, {units.speed.symbol}", speed, units.speed.factor) for name, _, speed in parts]
     bands: list[Row] = [
@@ -163,7 +185,9 @@ def _spread_section(analysis: Analysis, units: Units) -> Section:
         Verdict.NOT_TESTED: "It takes 25 events to tell",
     }[analysis.normality.verdict]
     headings = ["Quantity", "n", "Least", "Most", "Mean", "Median", "Variance", "Std. error", "Skewness", "Kurtosis"]
-    by_band = Table("Speed bands", ["Band", "Events", "Mean speed", "Mean, dB", "Deviation, dB", "Mean + 0.115 s², dB"], bands)
+    by_band = Table(
+        "Speed bands", ["Band", "Events", "Mean speed", "Mean, dB", "Deviation, dB", "Mean + 0.115 s², dB"], bands
+    )
     return Section(
         "Do the levels scatter as a bell curve?",
         f"{answer} (chi-squared, {p_value(analysis.normality)}).",

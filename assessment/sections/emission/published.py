@@ -29,7 +29,11 @@ def published_section(vehicle_class: VehicleClass, keys: Sequence[str], units: U
         for speed in table_speeds(min(c.min_mph for c in chosen), max(c.max_mph for c in chosen), units)
     ]
     equations: list[Row] = [
-        [c.name, f"{raised(traffic(c))}, {speeds(c.min_mph, c.max_mph, units)}", *(equation_text(c.equation, u) for u in Units)]
+        [
+            c.name,
+            f"{raised(traffic(c))}, {speeds(c.min_mph, c.max_mph, units)}",
+            *(equation_text(c.equation, u) for u in Units),
+        ]
         for c in every
     ]
     series = [each for curve, look in zip(chosen, LOOKS, strict=False) for each in line(curve, curve.name, look, units)]
@@ -39,7 +43,8 @@ def published_section(vehicle_class: VehicleClass, keys: Sequence[str], units: U
         cautions.append(" ".join(f"“{curve.name}” is for traffic {traffic(curve)}." for curve in chosen))
     return Section(
         f"How loud are {vehicle_class.label.lower()} on the published curves?",
-        f"At {units.speed(mph, 0)} and {units.length(REFERENCE_FT)}, they give {db(lowest)}{f' to {db(highest)}' * (len(chosen) > 1)}.",
+        f"At {units.speed(mph, 0)} and {units.length(REFERENCE_FT)}, they give "
+        f"{db(lowest)}{f' to {db(highest)}' * (len(chosen) > 1)}.",
         cautions=[*cautions, *(caution for curve in chosen for caution in curve_cautions(curve))],
         charts=[
             Chart(
@@ -52,8 +57,18 @@ def published_section(vehicle_class: VehicleClass, keys: Sequence[str], units: U
             )
         ],
         tables=[
-            Table("Levels by speed", ["Speed", *(curve.name for curve in chosen)], levels, "In dB. A dash is outside the range."),
-            Table("Every curve", ["Curve", "Traffic", "For a speed S in mph", "For a speed S in km/h"], equations, ENGINE_FORM),
+            Table(
+                "Levels by speed",
+                ["Speed", *(curve.name for curve in chosen)],
+                levels,
+                "In dB. A dash is outside the range.",
+            ),
+            Table(
+                "Every curve",
+                ["Curve", "Traffic", "For a speed S in mph", "For a speed S in km/h"],
+                equations,
+                ENGINE_FORM,
+            ),
         ],
         method=f"Model-transcribed from: {'; '.join(dict.fromkeys(CITATIONS.values()))}.",
     )

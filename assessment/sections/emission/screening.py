@@ -40,7 +40,9 @@ def screening_section(study: Study, units: Units) -> Section:
     counts = study.screening.counts()
     events = sum(n for reason, n in counts.items() if reason not in NOT_EVENTS)
     out = {reason: n for reason, n in counts.items() if reason not in (*NOT_EVENTS, Reason.KEPT, Reason.CRUISE_CHECK)}
-    commonest = f"; the commonest reason for the rest is “{lowered(REASONS[max(out, key=out.__getitem__)])}”" if out else ""
+    commonest = (
+        f"; the commonest reason for the rest is “{lowered(REASONS[max(out, key=out.__getitem__)])}”" if out else ""
+    )
     preset, length = study.preset, units.length
     rules = {
         SiteRule.OPEN_GROUND: f"no obstacle or large reflector within {length(100, 0)}",
@@ -54,14 +56,25 @@ def screening_section(study: Study, units: Units) -> Section:
         SiteRule.PAIRED_CRUISE_SITE: "a nearby cruising site on the same pavement",
         SiteRule.CALIBRATED: "calibration before and after",
     }
-    asked = f"The data cannot show what the method asks of a site, so check: {listed([rules[r] for r in preset.site_rules])}."
+    asked = (
+        "The data cannot show what the method asks of a site, so check: "
+        f"{listed([rules[r] for r in preset.site_rules])}."
+    )
     return Section(
         "Which events were kept?",
         f"{events - sum(out.values()):,} of {counted(events, 'event was', 'events were')} kept{commonest}.",
         paragraphs=[asked] * bool(preset.site_rules),
-        tables=[Table("Every reading", ["What became of it", "Readings"], [[REASONS[r], Number(n, 0)] for r, n in counts.items()])],
-        method=f"An event is one vehicle at the microphones nearest to {length(REFERENCE_FT)}. It needs a rise and a fall "
-        f"of {preset.least_rise_db:g} dB. What was not recorded breaks no rule, and no vehicle is dropped for being loud.",
+        tables=[
+            Table(
+                "Every reading",
+                ["What became of it", "Readings"],
+                [[REASONS[r], Number(n, 0)] for r, n in counts.items()],
+            )
+        ],
+        method=f"An event is one vehicle at the microphones nearest to {length(REFERENCE_FT)}. It needs a "
+        "rise and a fall "
+        f"of {preset.least_rise_db:g} dB. What was not recorded breaks no rule, and no vehicle is dropped for "
+        "being loud.",
     )
 
 
@@ -87,7 +100,8 @@ def speed_classes_section(study: ClassStudy, screened_out: Table, units: Units) 
     rest = f"; the rest need {counted(more, 'more event')}" * bool(more)
     return Section(
         f"Are there enough {vehicles}?",
-        f"{enough} of the {counted(len(shown), 'speed class', 'speed classes')} measured {'is' if enough == 1 else 'are'} "
+        f"{enough} of the {counted(len(shown), 'speed class', 'speed classes')} measured "
+        f"{'is' if enough == 1 else 'are'} "
         f"good to ±1 dB{rest}."
         if shown
         else "None has both a level and a speed.",

@@ -48,7 +48,13 @@ def _stations_section(stations: tuple[Station, ...], units: Units) -> Section:
 
     def chart(key: str, title: str, y_label: str, column: int) -> Chart:
         series = [
-            Series(site, [units.length.shown(s.past_stop_ft) for s in own], [_figures(s, units)[column] for s in own], "joined", look)
+            Series(
+                site,
+                [units.length.shown(s.past_stop_ft) for s in own],
+                [_figures(s, units)[column] for s in own],
+                "joined",
+                look,
+            )
             for (site, own), look in zip(by_site.items(), LOOKS, strict=False)
         ]
         caption = f"The first {len(LOOKS)} sites are drawn." * (len(by_site) > len(LOOKS))
@@ -57,8 +63,10 @@ def _stations_section(stations: tuple[Station, ...], units: Units) -> Section:
 
     return Section(
         question,
-        f"From {units.length(first.past_stop_ft, 0)} to {units.length(last.past_stop_ft, 0)} past it at {first.site}, the "
-        f"speed goes from {units.speed(first.speed_mph.mean, 0)} to {units.speed(last.speed_mph.mean, 0)}, and the level "
+        f"From {units.length(first.past_stop_ft, 0)} to {units.length(last.past_stop_ft, 0)} past it at "
+        f"{first.site}, the "
+        f"speed goes from {units.speed(first.speed_mph.mean, 0)} to {units.speed(last.speed_mph.mean, 0)}, "
+        "and the level "
         f"from {db(first.levels.energy_mean_db)} to {db(last.levels.energy_mean_db)}.",
         charts=[chart("speed-out", "Speed", speed, 0), chart("level-out", "Level", "Energy mean, dB", 1)],
         tables=[Table("By distance", ["Site", distance, "Events", speed, "Mean, dB", "Energy mean, dB"], rows)],
@@ -81,21 +89,35 @@ def _cruise_section(check: CruiseCheck, vehicle_class: VehicleClass) -> Section:
     return Section(
         question,
         f"{start}: cruising {vehicle_class.label.lower()} here are {db(abs(excess))} "
-        f"{'above' if excess > 0 else 'below'} the national curve, which {'is more than' if start != 'Yes' else 'could be'} chance.",
-        tables=[Table("Cruising, less national", ["Measure", "dB (95% interval)", "Test"], rows, f"{counted(len(check.points), 'event')}.")],
+        f"{'above' if excess > 0 else 'below'} the national curve, which "
+        f"{'is more than' if start != 'Yes' else 'could be'} chance.",
+        tables=[
+            Table(
+                "Cruising, less national",
+                ["Measure", "dB (95% interval)", "Test"],
+                rows,
+                f"{counted(len(check.points), 'event')}.",
+            )
+        ],
         method="The national curve is an energy mean, so that row decides. If it is in doubt, fit A, B and C together.",
     )
 
 
 def _upgrade_section(level: Fit, upgrade: Fit) -> Section:
     rows: list[Row] = [
-        [name, Number(fit.n, 0), *(equation_text(fit.fitted.curve.equation, units) if fit.fitted else why_no_curve(fit) for units in Units)]
+        [
+            name,
+            Number(fit.n, 0),
+            *(equation_text(fit.fitted.curve.equation, units) if fit.fitted else why_no_curve(fit) for units in Units),
+        ]
         for name, fit in (("Level sites", level), ("Upgrade sites", upgrade))
     ]
     answer = "One of the two has no curve to compare."
     if level.fitted and upgrade.fitted:
         slowest = max(level.fitted.curve.min_mph, upgrade.fitted.curve.min_mph)
         gap = upgrade.fitted.curve.at(slowest) - level.fitted.curve.at(slowest)
-        answer = f"At the lowest speed of both, the upgrade sites are {db(abs(gap))} {'louder' if gap > 0 else 'quieter'}."
+        answer = (
+            f"At the lowest speed of both, the upgrade sites are {db(abs(gap))} {'louder' if gap > 0 else 'quieter'}."
+        )
     headings = ["Sites", "Events", "For a speed S in mph", "For a speed S in km/h"]
     return Section("Does an upgrade matter?", answer, tables=[Table("Level and upgrade sites", headings, rows)])

@@ -41,13 +41,23 @@ class EmissionForm(StudyForm):
 
     method = _optional("Method", "The one that suits the first survey’s traffic", Method.choices())
     unclassified_as = _optional("Take vehicles with no category as", "Screened out", VehicleClass.choices())
-    form = _optional("Fit to adopt", "The method’s own", [c for c in Form.choices() if c[0] not in (Form.RESHAPED, Form.COMBINED)])
-    national = forms.ChoiceField(label="Pavement of the national tyre noise", choices=Pavement.choices(), initial=Pavement.AVERAGE.value)
+    form = _optional(
+        "Fit to adopt", "The method’s own", [c for c in Form.choices() if c[0] not in (Form.RESHAPED, Form.COMBINED)]
+    )
+    national = forms.ChoiceField(
+        label="Pavement of the national tyre noise", choices=Pavement.choices(), initial=Pavement.AVERAGE.value
+    )
     band_mph = forms.FloatField(label="Width of a speed band", min_value=0.1, max_value=20, initial=BAND_MPH)
-    aside_dba = forms.FloatField(label="On grades, set aside above", min_value=60, max_value=150, initial=SET_ASIDE_ABOVE_DBA)
+    aside_dba = forms.FloatField(
+        label="On grades, set aside above", min_value=60, max_value=150, initial=SET_ASIDE_ABOVE_DBA
+    )
     strict = forms.BooleanField(label="Screen out events whose rise and fall were not recorded", required=False)
-    waived = forms.MultipleChoiceField(label="Keep events in spite of", required=False, widget=forms.CheckboxSelectMultiple)
-    left_out = forms.MultipleChoiceField(label="Leave out these subtypes", required=False, widget=forms.CheckboxSelectMultiple)
+    waived = forms.MultipleChoiceField(
+        label="Keep events in spite of", required=False, widget=forms.CheckboxSelectMultiple
+    )
+    left_out = forms.MultipleChoiceField(
+        label="Leave out these subtypes", required=False, widget=forms.CheckboxSelectMultiple
+    )
     earlier = _optional("Combine with", "Nothing", [])
     combine_from_mph = _speed("Using this study’s bands from", 0)
     earlier_means = forms.CharField(label="The earlier means", required=False, max_length=4000, widget=forms.Textarea)
@@ -69,15 +79,24 @@ class EmissionForm(StudyForm):
         if self.adding:
             self.fields = {name: self.fields[name] for name in ("title", "method", "chosen", "unclassified_as")}
             return
-        self.set_choices("waived", [(r.value, REASONS[r]) for r in Reason if any(r in p.waivable for p in PRESETS.values())])
+        self.set_choices(
+            "waived", [(r.value, REASONS[r]) for r in Reason if any(r in p.waivable for p in PRESETS.values())]
+        )
         self.set_choices("earlier", [("", "Nothing"), *curve_choices(), (OWN_MEANS, "The means below")])
         catalogue, passbys = catalogue_of(self.jurisdiction), Passby.objects.of(*self.instance.surveys.all()).heard()
-        present = {subtype or catalogue[code].name for subtype, code in passbys.values_list("subtype", "category").distinct()}
+        present = {
+            subtype or catalogue[code].name for subtype, code in passbys.values_list("subtype", "category").distinct()
+        }
         self.set_choices("left_out", [(name, name) for name in sorted(present | set(self.initial.get("left_out", ())))])
         unit = self.jurisdiction.units.speed
-        self.fields["earlier_means"].help_text = f"One a line: the class, a speed in {unit.symbol} and its energy mean. For example: heavy truck, 40, 81.5"
+        self.fields[
+            "earlier_means"
+        ].help_text = (
+            f"One a line: the class, a speed in {unit.symbol} and its energy mean. For example: heavy truck, 40, 81.5"
+        )
         self.initial["earlier_means"] = "\n".join(
-            f"{kind.replace('_', ' ')}, {round(unit.shown(mph), 3):g}, {dba:g}" for kind, mph, dba in self.initial.get("earlier_means", ())
+            f"{kind.replace('_', ' ')}, {round(unit.shown(mph), 3):g}, {dba:g}"
+            for kind, mph, dba in self.initial.get("earlier_means", ())
         )
 
     def offer(self, surveys: Sequence[Survey]) -> dict[Survey, str]:
@@ -92,7 +111,9 @@ class EmissionForm(StudyForm):
             match = re.fullmatch(r"\s*([a-z_ ]+?)s?[\s,;]+(\d+(?:\.\d+)?)[\s,;]+(\d+(?:\.\d+)?)\s*", line.lower())
             kind = match and names.get({"bu": "bus", "buse": "bus"}.get(match[1], match[1]).replace("_", " "))
             if not (match and kind and 1 <= float(match[2]) <= 200 and 30 <= float(match[3]) <= 130):
-                raise forms.ValidationError(f"Line {number}: give one of {', '.join(names)}; then a speed and a level in dB.")
+                raise forms.ValidationError(
+                    f"Line {number}: give one of {', '.join(names)}; then a speed and a level in dB."
+                )
             means.append((kind, self.jurisdiction.units.speed.stored(float(match[2])), float(match[3])))
         return means
 
@@ -120,7 +141,10 @@ def options_of(settings: Mapping[str, Any]) -> Options:
         means = defaultdict(list)
         for kind, *point in settings["earlier_means"]:
             means[VehicleClass(kind)].append(point)
-        earlier = {kind: Earlier(tuple(s for s, _ in points), tuple(dba for _, dba in points)) for kind, points in means.items()}
+        earlier = {
+            kind: Earlier(tuple(s for s, _ in points), tuple(dba for _, dba in points))
+            for kind, points in means.items()
+        }
     reshape = Reshape(*(settings[name] for name in RESHAPING[1:])) if get("reshaped") else None
     return Options(
         form=Form.COMBINED if earlier and not get("form") else Form(settings["form"]) if get("form") else None,

@@ -1,37 +1,26 @@
 """Stored surveys as the events of an emission study."""
 
 from collections.abc import Sequence
-from dataclasses import fields
 
 import pandas as pd
 
-from assessment.events import events_of
+from assessment.events import NUMBERS, events_of
 from assessment.methods.emission.events import Events
-from assessment.methods.protocol import SurveyRecord, unfit_items
+from assessment.methods.protocol import unfit_items
+from assessment.stored import record_of
 from surveys.categories import Catalogue
 from surveys.conditions import Flow, Reflectors, Road, Selection
-from surveys.models import Passby, Survey
-from surveys.speeds import radar_speed
+from surveys.models import Microphone, Passby, Survey
 
-NUMBERS = [
-    "lmax_dba",
-    "speed_mph",
-    "lmin_before_dba",
-    "lmin_after_dba",
-    "background_dba",
-    "quality",
-    "speed_change_mph",
-    "neighbour_ft",
-    "neighbour_louder_db",
-    "wind_mph",
-    "wind_direction_deg",
+OF_MICROPHONE = [*Microphone.POSITION, "ground", "confirmed"]
+OF_PASSBY = [
+    "id",
+    "category",
+    "subtype",
+    "vehicle_key",
+    "fault",
+    *(name for name in NUMBERS if name not in OF_MICROPHONE),
 ]
-TEXTS = ["category", "subtype", "vehicle_key", "fault"]
-POSITION = ["distance_ft", "height_ft", "past_stop_ft"]
-
-
-def record_of(survey: Survey) -> SurveyRecord:
-    return SurveyRecord(**{field.name: survey.recorded(field.name) for field in fields(SurveyRecord)})
 
 
 def why_left_out(survey: Survey) -> str:
@@ -51,6 +40,9 @@ def stored_events(surveys: Sequence[Survey], catalogue: Catalogue) -> tuple[Even
         events = events_of(
             frame,
             catalogue,
+            radar_angle_deg=survey.radar_angle_deg,
+            wind_mph=survey.wind_mph,
+            wind_direction_deg=survey.wind_direction_deg,
             site=site.code,
             flow=site.flow,
             region=site.region,
@@ -65,14 +57,8 @@ def stored_events(surveys: Sequence[Survey], catalogue: Catalogue) -> tuple[Even
 
 
 def _frame(survey: Survey) -> pd.DataFrame:
-    own, of_microphone = ["id", *NUMBERS, *TEXTS], [*POSITION, "ground", "confirmed"]
-    rows = Passby.objects.of(survey).heard().order_by("pk").values_list(*own, *(f"microphone__{n}" for n in of_microphone))
-    frame = pd.DataFrame(list(rows), columns=[*own, *of_microphone]).astype(dict.fromkeys([*NUMBERS, *POSITION], float))
-    frame["speed_mph"] = radar_speed(frame["speed_mph"], survey.radar_angle_deg or 0)
-    frame["past_stop_ft"] = frame["past_stop_ft"].where(frame["confirmed"].astype(bool) & (survey.site.flow == Flow.STOP))
-    # The survey's direction goes only with the survey's speed.
-    general = frame["wind_mph"].isna()
-    for name in ("wind_mph", "wind_direction_deg"):
-        if getattr(survey, name) is not None:
-            frame.loc[general, name] = getattr(survey, name)
-    return frame
+    passbys = Passby.objects.of(survey).heard().order_by("pk")
+    rows = passbys.values_list(*OF_PASSBY, *(f"microphone__{name}" for name in OF_MICROPHONE))
+    frame = pd.DataFrame(list(rows), columns=[*OF_PASSBY, *OF_MICROPHONE])
+    known = frame["confirmed"].astype(bool) & (survey.site.flow == Flow.STOP)
+    return frame.assign(past_stop_ft=frame["past_stop_ft"].where(known))

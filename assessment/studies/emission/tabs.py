@@ -41,7 +41,9 @@ class CurvesTab(CurveFields, EmissionTab):
 
     def parts(self) -> Parts:
         classes, units = self.workup.found.classes, self.workup.units
-        return {kind.label: [curve_section(each, self.keys, units)] for kind, each in classes.items()} or {"": [NO_CLASSES]}
+        return {kind.label: [curve_section(each, self.keys, units)] for kind, each in classes.items()} or {
+            "": [NO_CLASSES]
+        }
 
 
 class ScreeningTab(EmissionTab):
@@ -61,7 +63,9 @@ class TestsTab(EmissionTab):
 
     def parts(self) -> Parts:
         classes = self.workup.found.classes
-        return {kind.label: pooling_sections(each, self.workup.units) for kind, each in classes.items()} or {"": [NO_CLASSES]}
+        return {kind.label: pooling_sections(each, self.workup.units) for kind, each in classes.items()} or {
+            "": [NO_CLASSES]
+        }
 
 
 class WhatIfTab(WhatIfForm, EmissionTab):

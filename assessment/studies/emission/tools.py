@@ -56,7 +56,11 @@ class CurveFields(QuestionForm, metaclass=DeclarativeFieldsMetaclass):
 
 
 class PublishedTool(CurveFields, Tool):
-    key, name, blurb = "curves", "Published curves", "How loud each class is at each speed: national, California, Florida."
+    key, name, blurb = (
+        "curves",
+        "Published curves",
+        "How loud each class is at each speed: national, California, Florida.",
+    )
 
     vehicles = forms.ChoiceField(choices=VehicleClass.choices(), initial=VehicleClass.AUTOMOBILE.value)
 
@@ -69,7 +73,9 @@ class PublishedTool(CurveFields, Tool):
 
 def _number(label: str, lowest: float, highest: float, initial: float | None, **kwargs: Any) -> forms.FloatField:
     required = initial is not None
-    return forms.FloatField(label=label, min_value=lowest, max_value=highest, initial=initial, required=required, **kwargs)
+    return forms.FloatField(
+        label=label, min_value=lowest, max_value=highest, initial=initial, required=required, **kwargs
+    )
 
 
 class WhatIfForm(Tool):
@@ -93,7 +99,9 @@ class WhatIfForm(Tool):
         choices = [(Source.LOCAL.value, "This study’s")] * bool(local) + curve_choices()
         for case, name in enumerate(CASES):
             own: dict[str, forms.Field] = {
-                f"curves_{case}": forms.ChoiceField(label="Curves", choices=choices, initial=choices[0][0] if local else NATIONAL)
+                f"curves_{case}": forms.ChoiceField(
+                    label="Curves", choices=choices, initial=choices[0][0] if local else NATIONAL
+                )
             }
             for kind in VehicleClass:
                 own[f"{kind}_{case}"] = _number(f"{kind.label} an hour", 0, 50_000, USUAL_VOLUMES.get(kind, 0))
@@ -135,7 +143,9 @@ class HillTool(Tool):
 
     grade = _number("Uphill grade (%)", -15, 15, 5)
     climbed_ft = _number("From the foot of the hill", 0, 100_000, None, help_text="Empty if it is far.")
-    mix = forms.CharField(label="Speeds and their shares", required=False, max_length=400, help_text="Optional. Like 20: 30, 35: 70")
+    mix = forms.CharField(
+        label="Speeds and their shares", required=False, max_length=400, help_text="Optional. Like 20: 30, 35: 70"
+    )
 
     sections = {"": ["grade climbed_ft mix"]}
 

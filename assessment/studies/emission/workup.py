@@ -58,25 +58,34 @@ class EmissionWorkup(Workup):
             data = hashlib.sha256()
             for field in fields(Events):
                 column = getattr(self.loaded[0], field.name)
-                parts = [ascii(column.names).encode(), column.codes] if isinstance(column, Labels) else [column]
-                for part in parts:
-                    data.update(part if isinstance(part, bytes) else np.nan_to_num(part, nan=-1e9).astype("<f8").tobytes())
+                if isinstance(column, Labels):
+                    data.update(ascii(column.names).encode())
+                    column = column.codes
+                data.update(np.nan_to_num(column.astype("<f8"), nan=-1e9).tobytes())
             facts = [(s.site.name, s.number, s.dates, s.notes, s.site.pavement, why_left_out(s)) for s in self.surveys]
-            return digest_of(METHOD_VERSION, self.study.title, sorted(self.study.settings.items()), facts, data.hexdigest())
+            return digest_of(
+                METHOD_VERSION, self.study.title, sorted(self.study.settings.items()), facts, data.hexdigest()
+            )
 
         return cached(compute, "emission digest", self.inputs)
 
     @property
     def subtitle(self) -> str:
-        return f"{self.found.preset.method.label} · {counted(self.found.n, 'event')} from {counted(len(self.surveys), 'survey')}"
+        found, surveys = self.found, counted(len(self.surveys), "survey")
+        return f"{found.preset.method.label} · {counted(found.n, 'event')} from {surveys}"
 
     def findings(self) -> list[str]:
         keys = tabs.CurvesTab(workup=self).keys
         classes = sorted(self.found.classes.values(), key=lambda each: (each.fit.fitted is None, -each.n))
-        return [*(class_answer(each, keys, self.units) for each in classes), screening_section(self.found, self.units).answer]
+        return [
+            *(class_answer(each, keys, self.units) for each in classes),
+            screening_section(self.found, self.units).answer,
+        ]
 
     def cautions(self) -> list[str]:
-        left_out = [f"{s.site}, {str(s).lower()} is left out, because {why}." for s in self.surveys if (why := why_left_out(s))]
+        left_out = [
+            f"{s.site}, {str(s).lower()} is left out, because {why}." for s in self.surveys if (why := why_left_out(s))
+        ]
         return [*left_out, *study_cautions(self.found, self.units)]
 
     def sources_table(self) -> Table:
@@ -124,12 +133,24 @@ class EmissionWorkup(Workup):
     @property
     def _headings(self) -> list[str]:
         length, speed = self.units.length.symbol, self.units.speed.symbol
-        return ["Passby", "Site", "Vehicle", f"Speed, {speed}", "Level, dB", f"Microphone, {length}", "What became of it"]
+        return [
+            "Passby",
+            "Site",
+            "Vehicle",
+            f"Speed, {speed}",
+            "Level, dB",
+            f"Microphone, {length}",
+            "What became of it",
+        ]
 
     def _rows(self, rows: Iterable[int]) -> Iterator[Row]:
         (events, numbers), units = self.loaded, self.units
         for row in rows:
-            figures = (units.speed.shown(events.speed_mph[row]), events.lmax_dba[row], units.length.shown(events.distance_ft[row]))
+            figures = (
+                units.speed.shown(events.speed_mph[row]),
+                events.lmax_dba[row],
+                units.length.shown(events.distance_ft[row]),
+            )
             yield [
                 str(numbers[row]),
                 *(labels.names[labels.codes[row]] for labels in (events.site, events.subtype)),

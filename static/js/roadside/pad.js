@@ -2,6 +2,8 @@
 
 import { TypedLevel } from "./level.js";
 
+const DOUBLE_TAP_MS = 600;
+
 const $ = (id) => document.getElementById(id);
 
 // With its offset, so that a saved CSV shows the time of day.
@@ -20,6 +22,7 @@ export function describe(values, categories) {
 
 export class Pad {
   #correcting = null; // an item's id
+  #undoneAt = 0;
   #interrupted = null; // what was being typed when a correction began
 
   constructor(outbox) {
@@ -98,7 +101,7 @@ export class Pad {
       save: () => (this.level.fault && !this.#staysMissed ? this.#say(this.level.fault, "fault") : this.#save()),
       missed: () => this.#save({ missed: true }),
       backspace: () => (this.level.backspace(), this.#say("")),
-      undo: () => this.#delete(this.#vehicles.findLast((item) => !item.values.deleted)),
+      undo: () => this.#undo(),
       delete: () => this.#delete(this.outbox.find(this.#correcting)),
       cancel: () => (this.reset(), this.#say("")),
     };
@@ -129,6 +132,14 @@ export class Pad {
     this.reset();
     document.activeElement.matches("input, select") && document.activeElement.blur();
     this.#say(`${id ? "Updated" : "Saved"}: ${words}`, "done");
+  }
+
+  // It sits beside Save, so a slip of the thumb must cost little.
+  #undo() {
+    if (this.level.digits) return this.reset(), this.#say("Cleared. Undo again to take back the last vehicle.");
+    if (Date.now() - this.#undoneAt < DOUBLE_TAP_MS) return;
+    this.#undoneAt = Date.now();
+    this.#delete(this.#vehicles.findLast((item) => !item.values.deleted));
   }
 
   #delete(item) {

@@ -1,10 +1,9 @@
-"""The example jurisdiction: the EPA's 11 sites, stored as the tallies that they are."""
+"""The EPA's 11 sites, stored as the tallies that they are."""
 
-from django.db import transaction
+from collections.abc import Collection
 
 from assessment.published import epa
-from surveys.accounts.actions import add_member
-from surveys.accounts.models import Jurisdiction, Role, User
+from surveys.accounts.models import Jurisdiction
 from surveys.actions.measurements import add_tallies
 from surveys.actions.sites import create_site, create_survey
 from surveys.conditions import EPA_HEIGHT_FT, Kinds, Reflectors
@@ -28,15 +27,10 @@ PROTOCOL = {
 }
 
 
-@transaction.atomic
-def load_example() -> tuple[Jurisdiction, int]:
-    """Add whichever of the sites are missing, and say how many that was. Those who run the server get access."""
-    jurisdiction, _ = Jurisdiction.objects.get_or_create(
-        slug=Jurisdiction.EXAMPLE_SLUG, defaults={"name": "Example: the EPA’s sites"}
-    )
-    present = {code.upper() for code in jurisdiction.sites.values_list("code", flat=True)}
-    missing = [published for published in epa.sites() if published.code not in present]
-    for published in missing:
+def add_epa_sites(jurisdiction: Jurisdiction, present: Collection[str]) -> None:
+    for published in epa.sites():
+        if published.code in present:
+            continue
         site = create_site(
             jurisdiction=jurisdiction,
             by=None,
@@ -54,6 +48,3 @@ def load_example() -> tuple[Jurisdiction, int]:
             **PROTOCOL,
         )
         add_tallies(survey=survey, rows=published.tallies, by=None)
-    for user in User.objects.filter(is_superuser=True):
-        add_member(jurisdiction=jurisdiction, user=user, role=Role.ADMIN)
-    return jurisdiction, len(missing)
