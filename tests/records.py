@@ -3,6 +3,7 @@
 import csv
 import html
 import io
+import math
 import random
 import re
 from datetime import datetime, timedelta
@@ -70,6 +71,17 @@ def modern_traffic(seed, n=600, *, start="2026-05-12 07:00", typical=61.0, defec
         time += timedelta(seconds=round(chance.expovariate(1 / gap_s)))
         rows.append((time.isoformat(" "), category, "defective" if faulty else "normal", round(level, 1)))
     return rows
+
+
+def cruising(seed, n=200, *, category="CAR", intercept=5.0, slope=40.0, speeds=(25, 65), spread=2.0):
+    """Simulated rows of (category, speed, level at 50 ft) about a log-linear curve."""
+    chance = random.Random(seed)
+    drawn = [round(chance.uniform(*speeds), 1) for _ in range(n)]
+    return [(category, mph, round(chance.gauss(intercept + slope * math.log10(mph), spread), 1)) for mph in drawn]
+
+
+def speed_csv(rows):
+    return as_csv(rows, ("category", "speed_mph", "lmax_dba"))
 
 
 def timed_csv(rows):

@@ -1,5 +1,7 @@
 """The emission methods' outcomes, speeds and equations in words."""
 
+from collections.abc import Iterable
+
 from assessment.methods.emission.comparison import Comparison, Finding, Likeness
 from assessment.methods.emission.contrasts import Basis
 from assessment.methods.emission.curves import Curve
@@ -147,8 +149,10 @@ def finding_sentence(vehicles: str, comparison: Comparison, units: Units) -> str
 
 
 def curve_cautions(curve: Curve) -> list[str]:
-    return [
-        *[f"The ends of the speed range of “{curve.name}” are assumed."] * (not curve.range_confirmed),
-        *[f"“{curve.name}” is a mean of levels, which reads 1 to 2 dB under an energy mean at low speed."]
-        * (not curve.energy_mean),
-    ]
+    words = f"“{curve.name}” is a mean of levels, which reads 1 to 2 dB under an energy mean at low speed."
+    return [] if curve.energy_mean else [words]
+
+
+def assumed_ranges(curves: Iterable[Curve]) -> str:
+    sources = list(dict.fromkeys(f"“{curve.source.label}”" for curve in curves if not curve.range_confirmed))
+    return f" The range of speeds is partly assumed for {listed(sources)}." if sources else ""

@@ -4,6 +4,7 @@ from django.test.utils import CaptureQueriesContext
 from django.urls import reverse
 
 from assessment.example import load_example
+from assessment.published import epa
 from surveys.actions import measurements
 from surveys.actions.sites import create_site, set_archived
 from tests.records import as_csv, fleet, import_file, member, page_text
@@ -13,6 +14,7 @@ from tests.records import as_csv, fleet, import_file, member, page_text
 def codes(db, signed_in):
     example, _ = load_example()
     client = signed_in(member(example, "viewer"))
+    example.sites.exclude(code__in=[site.code for site in epa.sites()]).update(archived=True)
     return lambda **query: [each.site.code for each in client.get(example.get_absolute_url(), query).context["shown"]]
 
 

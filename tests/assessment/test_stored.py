@@ -19,11 +19,8 @@ def current(site):
 
 def test_the_example_is_stored_as_tallies_and_gives_the_published_worksheets(db):
     example, added = load_example()
-    assert (added, Passby.objects.count(), sum(Tally.objects.values_list("count", flat=True))) == (
-        11,
-        0,
-        9163,
-    )
+    assert (added, sum(Tally.objects.values_list("count", flat=True))) == (example.sites.count(), 9163)
+    assert not Passby.objects.at(example.sites.get(code="K1")).exists()
     for row in published("expected_worksheets.csv"):
         group = result_json(current(example.sites.get(code=row["site"])))["groups"][row["category"]]
         assert group["n_all"] == int(row["n_all"])

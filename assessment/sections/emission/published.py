@@ -10,7 +10,7 @@ from assessment.published.emission_curves import CITATIONS, curves
 from assessment.sections.emission.curves import ENGINE_FORM, TALL_IN
 from assessment.sections.emission.plotting import against_speed, line, table_speeds
 from assessment.sections.section import Section
-from assessment.wording.emission import curve_cautions, equation_text, speeds, traffic
+from assessment.wording.emission import assumed_ranges, curve_cautions, equation_text, speeds, traffic
 from assessment.wording.phrases import db, raised
 from assessment.wording.table import Number, Row, Table
 from surveys.units import Units
@@ -70,5 +70,5 @@ def published_section(vehicle_class: VehicleClass, keys: Sequence[str], units: U
                 ENGINE_FORM,
             ),
         ],
-        method=f"Model-transcribed from: {'; '.join(dict.fromkeys(CITATIONS.values()))}.",
+        method=f"Model-transcribed from: {'; '.join(dict.fromkeys(CITATIONS.values()))}.{assumed_ranges(chosen)}",
     )

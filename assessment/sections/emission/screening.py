@@ -4,6 +4,7 @@ from collections.abc import Mapping, Sequence
 
 from assessment.methods.emission.presets import Reason, SiteRule
 from assessment.methods.emission.results import Caveat, ClassStudy, Study
+from assessment.methods.emission.speed_classes import FEWEST_FOR_SPREAD
 from assessment.methods.emission.vocabulary import REFERENCE_FT
 from assessment.sections.section import Section
 from assessment.wording.emission import REASONS, speed_class
@@ -89,14 +90,17 @@ def speed_classes_section(study: ClassStudy, screened_out: Table, units: Units) 
             Number(each.n, 0),
             *(Number(getattr(each.levels, name, None)) for name in ("mean_db", "sd_db", "energy_mean_db")),
             Number(each.half_width_db),
-            Number(each.required_n, 0),
+            Number(each.required_n if each.n >= FEWEST_FOR_SPREAD else None, 0),
             Number(each.more_needed, 0),
             _reasons(each.rejected),
         ]
         for each in shown
     ]
     headings = ["Speed", "Kept", "Mean", "Deviation", "Energy mean", "±", "Required", "More needed", "Screened out"]
-    note = "Levels are in dB. Required is Calveno’s (t s / 1 dB)² for the events so far; t falls as more come."
+    note = (
+        "Levels are in dB. Required is Calveno’s (t s / 1 dB)² for the events so far; t falls as more "
+        "come. Under five events, a planning size is used."
+    )
     rest = f"; the rest need {counted(more, 'more event')}" * bool(more)
     return Section(
         f"Are there enough {vehicles}?",

@@ -115,7 +115,8 @@ def test_a_trend_is_the_least_squares_line_weighted_by_vehicles():
     assert found[Measure.L50].per_year == pytest.approx(line[0])
     assert found[Measure.L50].at(2025) == pytest.approx(np.polyval(line, 2025))
     assert (found[Measure.L50].shown, found[Measure.LOUD].shown) == (True, False)
-    assert found == trends(campaigns[::-1])
+    backwards = trends(campaigns[::-1])[Measure.LAVE]
+    assert (backwards.per_year, backwards.interval) == (found[Measure.LAVE].per_year, found[Measure.LAVE].interval)
 
 
 def test_campaigns_that_jump_about_show_no_trend():

@@ -163,7 +163,7 @@ def test_the_exhaust_gain_of_one_group_is_its_all_minus_non():
 def test_coverage_at_300_cars():
     found = study_site(site_counts("K1", "8&6"), 30, "8&6", 300, 100, np.random.default_rng(1))
     for name, trials in found.items():
-        assert sum(held for held, _ in trials) >= 87, name  # two standard errors under 93 of 100
+        assert sum(held for held, *_ in trials) >= 87, name  # two standard errors under 93 of 100
 
 
 @pytest.mark.parametrize(

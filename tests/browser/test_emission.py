@@ -1,0 +1,41 @@
+"""From a file of simulated speeds and levels to an issued study."""
+
+from playwright.sync_api import expect
+
+from tests.browser.steps import broken_images, create_account
+from tests.records import cruising, pdf_pages, speed_csv, squeezed
+
+
+def test_from_an_upload_to_an_issued_study(page, server):
+    create_account(page, server)
+    page.get_by_role("link", name="Upload your first passbys").click()
+    page.get_by_label("Site name").fill("Ring Road")
+    page.get_by_label("Speed limit").fill("55")
+    page.get_by_label("Microphone from the lane centre").fill("50")
+    page.get_by_label("Traffic flow").select_option("cruising")
+    vehicles = cruising(1) + cruising(2, 80, category="HT", intercept=54, slope=20)
+    page.get_by_label("File of passbys").set_input_files(
+        {"name": "simulated.csv", "mimeType": "text/csv", "buffer": speed_csv(vehicles)}
+    )
+    page.get_by_role("button", name="Check the file").click()
+    page.get_by_role("button", name="Import and assess").click()
+    page.wait_for_url("**/sites/**")
+
+    page.get_by_role("link", name="Studies").click()
+    page.get_by_role("link", name="New emission study").click()
+    page.get_by_label("Title").fill("Our trucks")
+    page.get_by_label("Ring Road, survey 1").check()
+    page.get_by_role("button", name="Make the study").click()
+    page.get_by_role("link", name="Heavy trucks").click()
+    page.get_by_role("combobox", name="Published curve").select_option("national_1978")
+    page.get_by_role("button", name="Use these settings").click()
+    finding = page.locator(".in-a-sentence")
+    expect(finding).to_contain_text("louder than the curve “National, 1978”")
+    words = squeezed(finding.inner_text())
+    assert (page.locator(".chart img").count(), broken_images(page)) == (3, [])
+
+    page.get_by_role("link", name="Report", exact=True).click()
+    page.get_by_role("button", name="Issue the report").click()
+    with page.expect_download() as download:
+        page.get_by_role("link", name="Download the PDF").click()
+    assert words in pdf_pages(download.value.path().read_bytes())[0]
