@@ -38,7 +38,7 @@ NUMBERS = [
 ]
 SPEED_LIMIT_MPH = 55.0
 SETS = (
-    ("California, cruising, 1982", ", California", california_sites, Source.CALVENO, Method.CALVENO),
+    ("California, cruising, 1982–83", ", California", california_sites, Source.CALVENO, Method.CALVENO),
     (
         "Kentucky and Tennessee, from a stop, 1994",
         "",

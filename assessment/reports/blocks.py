@@ -64,11 +64,7 @@ class Document:
         longest = [max((len(row[at]) for row in rows), default=0) for at in range(len(table.headings))]
         headings = list(table.headings)
         if not widths:
-            if sum(map(max, longest, map(len, headings))) + 3 * len(headings) > CHARACTERS_ACROSS:
-                headings = [
-                    textwrap.fill(text, max(most, 9), break_long_words=False)
-                    for text, most in zip(headings, longest, strict=True)
-                ]
+            headings = _wrapped(headings, longest)
             widths = [
                 min(most, 60) * (most > 22 and not numeric)
                 for most, numeric in zip(longest, table.numeric, strict=True)
@@ -114,3 +110,14 @@ class Document:
             self.table(table, level=level + 1)
         if section.method:
             self.add("small", text=section.method)
+
+
+def _wrapped(headings: list[str], longest_cells: Sequence[int]) -> list[str]:
+    """The headings, broken into lines only as far as the page's width needs."""
+    for least in (60, 24, 18, 13, 9):
+        widths = [max(cell, min(len(text), least)) for text, cell in zip(headings, longest_cells, strict=True)]
+        if sum(widths) + 3 * len(widths) <= CHARACTERS_ACROSS:
+            break
+    return [
+        textwrap.fill(text, width or 1, break_long_words=False) for text, width in zip(headings, widths, strict=True)
+    ]

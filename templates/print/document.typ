@@ -59,7 +59,7 @@
   },
 ))
 
-#let data-table(b) = block(breakable: b.rows.len() > 30 or b.rows.flatten().map(str.len).sum(default: 0) + b.note.len() > 2500, above: 1.3em, {
+#let data-table(b) = block(breakable: b.rows.len() > 16 or b.rows.flatten().map(str.len).sum(default: 0) + b.note.len() > 2500, above: 1.3em, {
   heading(level: b.level, b.title)
   set text(9pt, number-width: "tabular")
   table(

@@ -5,6 +5,7 @@ from assessment.methods.emission.results import Analysis, ClassStudy
 from assessment.methods.emission.significance import Verdict
 from assessment.methods.emission.splits import Split
 from assessment.methods.emission.summaries import Description
+from assessment.methods.emission.vocabulary import Form
 from assessment.sections.emission.grades import grades_sections
 from assessment.sections.emission.starts import starts_sections
 from assessment.sections.section import Section
@@ -23,8 +24,8 @@ def pooling_sections(study: ClassStudy, units: Units) -> list[Section]:
         return starts or [Section("What can be tested?", "Nothing: no event of this class was kept.")]
     # Each test, by what it takes.
     tests = {
-        "two sites": _split_section(analysis.sites, "site", units),
-        "two subtypes": _split_section(analysis.subtypes, "subtype", units),
+        "two sites": _split_section(analysis.sites, "site"),
+        "two subtypes": _split_section(analysis.subtypes, "subtype"),
         "both hard and soft ground": analysis.ground
         and _contrast_section("Does the ground matter?", [analysis.ground], units),
         "two regions": analysis.regions and _contrast_section("Do the regions differ?", list(analysis.regions), units),
@@ -36,7 +37,7 @@ def pooling_sections(study: ClassStudy, units: Units) -> list[Section]:
         *(grades_sections(analysis.grades, units) if analysis.grades else []),
         *[_classes_section(study, units)] * bool(study.fit.fitted),
         *(section for section in tests.values() if isinstance(section, Section)),
-        _spread_section(analysis, units),
+        _spread_section(analysis, units, with_bands=bool({Form.SPEED_BANDS, Form.COMBINED} & set(study.fits))),
         *[Section("What could not be tested?", f"Further tests would take {listed(lacking)}.")] * bool(lacking),
     ]
 
@@ -72,7 +73,7 @@ def _classes_section(study: ClassStudy, units: Units) -> Section:
     )
 
 
-def _split_section(split: Split, kind: str, units: Units) -> Section | None:
+def _split_section(split: Split, kind: str) -> Section | None:
     if len(split.parts) < 2:
         return None
     quietest, *_, loudest = sorted(split.parts, key=lambda part: part.residuals.mean_db)
@@ -90,7 +91,10 @@ def _split_section(split: Split, kind: str, units: Units) -> Section | None:
             Number(part.residuals.mean_db, signed=True),
             Number(part.residuals.sd_db),
             *[Number(part.change_without_db, signed=True)] * refitted,
-            equation_text(part.fit.fitted.curve.equation, units) if part.fit.fitted else "No curve",
+            *(
+                equation_text(part.fit.fitted.curve.equation, units) if part.fit.fitted else "No curve"
+                for units in Units
+            ),
         ]
         for part in split.parts
     ]
@@ -98,7 +102,7 @@ def _split_section(split: Split, kind: str, units: Units) -> Section | None:
     return Section(
         f"Do the {kind}s differ?",
         answer,
-        tables=[Table(f"By {kind}", [*headings, f"Its own curve, S in {units.speed.symbol}"], rows)],
+        tables=[Table(f"By {kind}", [*headings, "Own curve, mph", "Own curve, km/h"], rows)],
         method=f"Bias is the mean distance above the pooled curve, shifted to average zero. Analysis of variance: "
         f"{p_value(split.means)}. Levene’s test of the spreads: {p_value(split.spreads)}."
         + " The study’s settings can leave a subtype out."
@@ -158,7 +162,7 @@ def _wind_section(wind: Wind, units: Units) -> Section:
     return Section("Does the wind matter?", answer, tables=[table] * bool(rows), method=method)
 
 
-def _spread_section(analysis: Analysis, units: Units) -> Section:
+def _spread_section(analysis: Analysis, units: Units, *, with_bands: bool) -> Section:
     def row(name: str, values: Description, factor: float = 1) -> Row:
         powers = {"variance": 2, "skewness": 0, "kurtosis": 0}
         scaled = [(getattr(values, each), factor ** powers.get(each, 1)) for each in DESCRIBED]
@@ -191,5 +195,5 @@ def _spread_section(analysis: Analysis, units: Units) -> Section:
     return Section(
         "Do the levels scatter as a bell curve?",
         f"{answer} (chi-squared, {p_value(analysis.normality)}).",
-        tables=[Table("The events described", headings, rows), *[by_band] * bool(bands)],
+        tables=[Table("The events described", headings, rows), *[by_band] * (with_bands and bool(bands))],
     )
