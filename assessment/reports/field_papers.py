@@ -26,9 +26,10 @@ def field_sheet(units: Units) -> Document:
             [["Meter, class and serial no.", 2.4], ["Calibrator before, dB", 1.3], ["After, dB", 0.9]],
             [[f"Microphone: from lane centre, {length}", 3], [f"Height, {length}", 2], [f"Past stop, {length}", 2]],
             [[f"Wind, {speed}", 3], [f"Temperature, {degrees}", 4], ["Road dry?", 3], ["Walls or cars near?", 4]],
+            [["Meter on A, fast, maximum?", 3], ["Every vehicle, or a sample?", 3], ["Trucks counted?", 2]],
         ],
     )
-    document.add("sheet", rows=25, kinds=KINDS, marks=["N", "A", "V", "B"])
+    document.add("sheet", rows=24, kinds=KINDS, marks=["N", "A", "V", "B"])
     document.add("small", text=KEY)
     return document
 

@@ -220,6 +220,6 @@ def test_the_field_sheet_and_the_guide_are_one_page_each(browse, town, units, wi
     town.save()
     sheet, guide = (body(browse.get(reverse(name, args=[town.slug]))) for name in ("field_sheet", "printed_guide"))
     (sheet_text,), (guide_text,) = pdf_pages(sheet), pdf_pages(guide)
-    assert sheet_text.count("M/C") > 50
+    assert sheet_text.count("M/C") > 48
     assert f"{distance} from the centre of the lane" in guide_text
     assert round(PdfReader(io.BytesIO(guide)).pages[0].mediabox.width) == width_pt

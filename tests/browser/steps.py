@@ -9,13 +9,14 @@ from tests.records import PASSWORD
 PHONE = {"width": 360, "height": 700}
 
 
-def create_account(page, server):
+def create_account(page, server, *, example=False):
     page.goto(server.first_run)
     page.get_by_label("Your name").fill("Test officer")
     page.get_by_label("Email").fill("officer@town.example")
     page.locator("[name=password]").fill(PASSWORD)
     page.get_by_label("Password again").fill(PASSWORD)
     page.get_by_label("Town or agency").fill("Testville")
+    page.get_by_label("Add the example").set_checked(example)
     page.get_by_role("button", name="Create account").click()
 
 

@@ -31,7 +31,7 @@ def test_from_the_first_start_to_a_pdf_that_holds_the_pages_numbers(page, server
 
 def test_every_page_that_a_link_leads_to_fits_a_small_phone(page, server):
     page.set_viewport_size(PHONE)
-    create_account(page, server)
+    create_account(page, server, example=True)
     upload_first_file(page, SAMPLES / "k1_passbys.csv")
     seen, waiting = set(), [page.url]
     while waiting:

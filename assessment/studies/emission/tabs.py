@@ -1,18 +1,15 @@
 """The pages of an emission study."""
 
 from collections.abc import Mapping, Sequence
-from typing import TYPE_CHECKING
 
 from assessment.methods.emission.presets import Method
 from assessment.sections.emission.curves import curve_section
 from assessment.sections.emission.pooling import pooling_sections
 from assessment.sections.emission.screening import screening_section, speed_classes_section
 from assessment.sections.section import Section
+from assessment.studies.emission.results import EmissionResults
 from assessment.studies.emission.tools import CurveFields, WhatIfForm
 from assessment.studies.workup import Tab
-
-if TYPE_CHECKING:
-    from assessment.studies.emission.workup import EmissionWorkup
 
 NATIONAL = "tnm-{}-cruise"
 FULL_THROTTLE = "tnm-{}-full-throttle"
@@ -29,7 +26,7 @@ Parts = Mapping[str, Sequence[Section]]
 
 
 class EmissionTab(Tab):
-    workup: "EmissionWorkup"
+    workup: EmissionResults
 
 
 class CurvesTab(CurveFields, EmissionTab):

@@ -1,73 +1,24 @@
-"""An emission study of stored surveys."""
+"""The emission study: its form, its tabs, and what its report leads with."""
 
-import hashlib
-from collections.abc import Iterable, Iterator
-from dataclasses import fields
-from functools import cached_property
 from typing import Any
 
-import numpy as np
-
-from assessment.caching import cached, digest_of
-from assessment.methods import METHOD_VERSION
-from assessment.methods.emission.events import Events, Labels
-from assessment.methods.emission.presets import PRESETS, Method
-from assessment.methods.emission.results import Study
-from assessment.methods.emission.studies import study
-from assessment.methods.emission.vocabulary import VehicleClass
-from assessment.published.emission_curves import curves
 from assessment.sections.emission.curves import class_answer
 from assessment.sections.emission.screening import screening_section, study_cautions
 from assessment.studies.emission import tabs
-from assessment.studies.emission.form import EmissionForm, options_of
-from assessment.studies.emission.stored import stored_events, why_left_out
-from assessment.studies.workup import Workup
-from assessment.wording.emission import REASONS
-from assessment.wording.table import Link, Number, Row, Table, values
+from assessment.studies.emission.form import EmissionForm
+from assessment.studies.emission.results import EmissionResults
+from assessment.studies.emission.stored import why_left_out
+from assessment.wording.table import Link, Number, Row, Table
 from surveys.conditions import Flow
 from surveys.details import counted, written
-from surveys.models import catalogue_of
-from surveys.spreadsheets import Sheet
 from surveys.units import Units
 
-MOST_LISTED = 25
 
-
-class EmissionWorkup(Workup):
+class EmissionWorkup(EmissionResults):
     kind, name = "emission", "Emission study"
     blurb = "How loud each class of vehicle is at each speed, beside the published curves."
     form = EmissionForm
     tabs = (tabs.CurvesTab, tabs.ScreeningTab, tabs.TestsTab, tabs.WhatIfTab)
-
-    @cached_property
-    def loaded(self) -> tuple[Events, list[int]]:
-        usable = [survey for survey in self.surveys if not why_left_out(survey)]
-        return stored_events(usable, catalogue_of(self.study.jurisdiction))
-
-    @cached_property
-    def found(self) -> Study:
-        def compute() -> Study:
-            preset = PRESETS[Method(self.study.settings["method"])]
-            return study(self.loaded[0], preset, options_of(self.study.settings), published=curves())
-
-        return cached(compute, "emission", self.inputs)
-
-    @cached_property
-    def digest(self) -> str:
-        def compute() -> str:
-            data = hashlib.sha256()
-            for field in fields(Events):
-                column = getattr(self.loaded[0], field.name)
-                if isinstance(column, Labels):
-                    data.update(ascii(column.names).encode())
-                    column = column.codes
-                data.update(np.nan_to_num(column.astype("<f8"), nan=-1e9).tobytes())
-            facts = [(s.site.name, s.number, s.dates, s.notes, s.site.pavement, why_left_out(s)) for s in self.surveys]
-            return digest_of(
-                METHOD_VERSION, self.study.title, sorted(self.study.settings.items()), facts, data.hexdigest()
-            )
-
-        return cached(compute, "emission digest", self.inputs)
 
     @property
     def subtitle(self) -> str:
@@ -103,18 +54,6 @@ class EmissionWorkup(Workup):
         notes = " ".join(dict.fromkeys(survey.notes for survey in self.surveys if survey.notes))
         return Table("Surveys", ["Survey", "Dates", "Traffic", "Grade, %", "Pavement", "Speeds"], rows, notes)
 
-    def screened_out(self, kind: VehicleClass) -> Table:
-        events, found = self.loaded[0], self.found
-        counted_as = {kind, *[VehicleClass.BUS] * (found.preset.buses_as_medium and kind == VehicleClass.MEDIUM_TRUCK)}
-        names = [*counted_as, *[""] * (found.options.unclassified_as in counted_as)]
-        rows = np.flatnonzero(found.screening.rejected & events.vehicle_class.among(*names))
-        note = f"The first {MOST_LISTED} of {len(rows):,}. The workbook has them all." * (len(rows) > MOST_LISTED)
-        return Table("Events screened out", self._headings, list(self._rows(rows[:MOST_LISTED])), note)
-
-    def data_sheets(self) -> list[Sheet]:
-        rows = map(values, self._rows(range(len(self.loaded[0]))))
-        return [Sheet("Readings", self._headings, rows, [12, 12, 24, 14, 14, 14, 34], "0.0")]
-
     def as_json(self) -> dict[str, Any]:
         return {
             "method": self.found.preset.method,
@@ -129,31 +68,3 @@ class EmissionWorkup(Workup):
                 for kind, each in self.found.classes.items()
             },
         }
-
-    @property
-    def _headings(self) -> list[str]:
-        length, speed = self.units.length.symbol, self.units.speed.symbol
-        return [
-            "Passby",
-            "Site",
-            "Vehicle",
-            f"Speed, {speed}",
-            "Level, dB",
-            f"Microphone, {length}",
-            "What became of it",
-        ]
-
-    def _rows(self, rows: Iterable[int]) -> Iterator[Row]:
-        (events, numbers), units = self.loaded, self.units
-        for row in rows:
-            figures = (
-                units.speed.shown(events.speed_mph[row]),
-                events.lmax_dba[row],
-                units.length.shown(events.distance_ft[row]),
-            )
-            yield [
-                str(numbers[row]),
-                *(labels.names[labels.codes[row]] for labels in (events.site, events.subtype)),
-                *(Number(None if np.isnan(figure) else float(figure)) for figure in figures),
-                REASONS[self.found.screening.reason(row)],
-            ]
