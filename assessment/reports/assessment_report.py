@@ -1,12 +1,11 @@
 """The report of an EPA assessment: a page for a councillor, then the evidence."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import asdict, dataclass
-from datetime import date
+from dataclasses import asdict
 
 from assessment.charts.listing import group_charts, ranks_chart
 from assessment.methods import METHOD_VERSION
-from assessment.reports.blocks import Document
+from assessment.reports.blocks import Document, Issue, stamp
 from assessment.result import Result
 from assessment.sections.section import Section
 from assessment.wording import explanations, tables
@@ -14,43 +13,24 @@ from assessment.wording.answers import answers
 from assessment.wording.caveats import caveats, missing_details, standing
 from assessment.wording.findings import finding_of, headline, key_figures, standfirst
 from assessment.wording.phrases import group_name, setting
-from surveys.details import counted, written_date
+from surveys.details import counted
 
 # The summary must stay on one page, so it takes the gravest caveats up to this many characters.
 SUMMARY_CAVEAT_CHARACTERS = 480
 SUMMARY_CHART_IN = (8.6, 2.25)
 
 
-@dataclass(frozen=True)
-class Issue:
-    number: str
-    author: str
-    day: date
-    supersedes: str = ""
-
-
 def summary_page(result: Result, issue: Issue | None = None) -> Document:
     """With no `issue`, it is a draft."""
     assessment = result.assessment
-    status = f"Report {issue.number}" if issue else "Draft, not issued"
-    document = Document(
-        title=f"Vehicle noise assessment: {result.site}",
-        units=result.units,
-        footer=" · ".join(filter(None, [result.jurisdiction, status])),
-        author=issue.author if issue else "",
-        draft=issue is None,
-    )
-    stamp = [status]
-    if issue:
-        stamp += [f"Issued {written_date(issue.day)}", f"by {issue.author}"]
-        stamp += [f"Supersedes {issue.supersedes}"] if issue.supersedes else []
+    document = Document.of_report(f"Vehicle noise assessment: {result.site}", result.jurisdiction, result.units, issue)
     chart = ranks_chart(assessment.lead, result.units, SUMMARY_CHART_IN) if assessment.lead.ranks else None
     document.add(
         "summary",
         kicker=" · ".join(filter(None, [result.jurisdiction, "Vehicle noise assessment"])),
         title=result.site,
         subtitle=" · ".join(setting(result)),
-        stamp=stamp,
+        stamp=stamp(issue),
         headline=headline(assessment),
         standfirst=standfirst(assessment),
         tone=finding_of(assessment).tone,

@@ -1,45 +1,23 @@
 """A topic is a form for its settings, which turns them and a result into sections."""
 
 from collections.abc import Mapping
-from functools import cached_property
 from typing import Any, ClassVar
 
 from django import forms
 from django.utils.datastructures import MultiValueDict
 
 from assessment.caching import cached
+from assessment.forms.questions import QuestionForm
 from assessment.methods.timing import Timing
 from assessment.passbys import timing_of
 from assessment.result import Result
 from assessment.sections.section import Section
-from surveys.forms.fields import RecordForm
 from surveys.models import Site
 
 MOST_AN_HOUR = 20_000
 
 
-class ChoicesForm(RecordForm, forms.Form):
-    """A form in a query string. Unsent, it stands for its initial values."""
-
-    @cached_property
-    def settings(self) -> dict[str, Any]:
-        """In stored units, and fit for JSON. A bound form must be valid."""
-        return {name: self.cleaned_data[name] if self.is_bound else self[name].initial for name in self.fields}
-
-    def restore(self, saved: Mapping[str, Any]) -> None:
-        """Start from earlier settings, less any choice that is no longer offered."""
-        for name, value in saved.items():
-            field = self.fields.get(name)
-            if isinstance(field, forms.MultipleChoiceField):
-                self.initial[name] = [each for each in value if field.valid_value(each)]
-            elif field and (not isinstance(field, forms.ChoiceField) or field.valid_value(value)):
-                self.initial[name] = value
-
-    def build(self) -> list[Section]:
-        raise NotImplementedError
-
-
-class Topic(ChoicesForm):
+class Topic(QuestionForm):
     key: ClassVar[str]
     name: ClassVar[str]
     blurb: ClassVar[str]

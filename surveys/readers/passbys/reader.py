@@ -59,7 +59,7 @@ def read_passbys(
     vehicles, left_out = vehicle_rows(table, plan, categories) if plan.levels else (table.take(slice(0)), "")
     findings = Findings(vehicles)
     findings.questions += filter(None, [selection.question, *plan.questions])
-    findings.warnings += filter(None, [selection.warning, *plan.warnings, left_out])
+    findings.warnings += dict.fromkeys(filter(None, [selection.warning, *plan.warnings, left_out]))
     rows, levels = _read_rows(header, plan, categories, choices, time_zone, findings)
     microphones = read_microphones(plan, usual_ft, findings)
     if microphones.of_row is not None:

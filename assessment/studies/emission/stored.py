@@ -1,0 +1,64 @@
+"""Stored surveys as the events of an emission study."""
+
+from collections.abc import Sequence
+
+import pandas as pd
+
+from assessment.events import NUMBERS, events_of
+from assessment.methods.emission.events import Events
+from assessment.methods.protocol import unfit_items
+from assessment.stored import record_of
+from surveys.categories import Catalogue
+from surveys.conditions import Flow, Reflectors, Road, Selection
+from surveys.models import Microphone, Passby, Survey
+
+OF_MICROPHONE = [*Microphone.POSITION, "ground", "confirmed"]
+OF_PASSBY = [
+    "id",
+    "category",
+    "subtype",
+    "vehicle_key",
+    "fault",
+    *(name for name in NUMBERS if name not in OF_MICROPHONE),
+]
+
+
+def why_left_out(survey: Survey) -> str:
+    if survey.archived:
+        return "it is archived"
+    if survey.selection == Selection.LOUD_ONLY:
+        return "only its loud vehicles were recorded"
+    return "its readings are not fast, A-weighted maxima from a meter" if unfit_items(record_of(survey)) else ""
+
+
+def stored_events(surveys: Sequence[Survey], catalogue: Catalogue) -> tuple[Events, list[int]]:
+    """A row for each passby at each microphone, and the passbys' numbers."""
+    parts, numbers = [], []
+    for survey in surveys:
+        frame, site = _frame(survey), survey.site
+        numbers += frame["id"].tolist()
+        events = events_of(
+            frame,
+            catalogue,
+            radar_angle_deg=survey.radar_angle_deg,
+            wind_mph=survey.wind_mph,
+            wind_direction_deg=survey.wind_direction_deg,
+            site=site.code,
+            flow=site.flow,
+            region=site.region,
+            grade_percent=site.grade_percent,
+            reflectors=survey.reflectors == Reflectors.NEAR,
+            humidity_percent=survey.humidity_percent,
+            wet_road=survey.road == Road.WET,
+            calibration_drift_db=record_of(survey).drift_db,
+        )
+        parts.append(events)
+    return Events.joined(parts), numbers
+
+
+def _frame(survey: Survey) -> pd.DataFrame:
+    passbys = Passby.objects.of(survey).heard().order_by("pk")
+    rows = passbys.values_list(*OF_PASSBY, *(f"microphone__{name}" for name in OF_MICROPHONE))
+    frame = pd.DataFrame(list(rows), columns=[*OF_PASSBY, *OF_MICROPHONE])
+    known = frame["confirmed"].astype(bool) & (survey.site.flow == Flow.STOP)
+    return frame.assign(past_stop_ft=frame["past_stop_ft"].where(known))

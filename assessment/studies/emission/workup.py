@@ -1,0 +1,70 @@
+"""The emission study: its form, its tabs, and what its report leads with."""
+
+from typing import Any
+
+from assessment.sections.emission.curves import class_answer
+from assessment.sections.emission.screening import screening_section, study_cautions
+from assessment.studies.emission import tabs
+from assessment.studies.emission.form import EmissionForm
+from assessment.studies.emission.results import EmissionResults
+from assessment.studies.emission.stored import why_left_out
+from assessment.wording.table import Link, Number, Row, Table
+from surveys.conditions import Flow
+from surveys.details import counted, written
+from surveys.units import Units
+
+
+class EmissionWorkup(EmissionResults):
+    kind, name = "emission", "Emission study"
+    blurb = "How loud each class of vehicle is at each speed, beside the published curves."
+    form = EmissionForm
+    tabs = (tabs.CurvesTab, tabs.ScreeningTab, tabs.TestsTab, tabs.WhatIfTab)
+
+    @property
+    def subtitle(self) -> str:
+        found, surveys = self.found, counted(len(self.surveys), "survey")
+        return f"{found.preset.method.label} · {counted(found.n, 'event')} from {surveys}"
+
+    def findings(self) -> list[str]:
+        keys = tabs.CurvesTab(workup=self).keys
+        classes = sorted(self.found.classes.values(), key=lambda each: (each.fit.fitted is None, -each.n))
+        return [
+            *(class_answer(each, keys, self.units) for each in classes),
+            screening_section(self.found, self.units).answer,
+        ]
+
+    def cautions(self) -> list[str]:
+        left_out = [
+            f"{s.site}, {str(s).lower()} is left out, because {why}." for s in self.surveys if (why := why_left_out(s))
+        ]
+        return [*left_out, *study_cautions(self.found, self.units)]
+
+    def sources_table(self) -> Table:
+        rows: list[Row] = [
+            [
+                Link.to(survey.get_absolute_url(), f"{survey.site} ({survey.site.code}), {str(survey).lower()}"),
+                survey.dates,
+                Flow(survey.site.flow).label,
+                Number(survey.site.grade_percent),
+                written("pavement", survey.site.pavement, self.units),
+                f"Radar at {survey.radar_angle_deg:g}°, corrected" if survey.radar_angle_deg else "As recorded",
+            ]
+            for survey in self.surveys
+        ]
+        notes = " ".join(dict.fromkeys(survey.notes for survey in self.surveys if survey.notes))
+        return Table("Surveys", ["Survey", "Dates", "Traffic", "Grade, %", "Pavement", "Speeds"], rows, notes)
+
+    def as_json(self) -> dict[str, Any]:
+        return {
+            "method": self.found.preset.method,
+            "classes": {
+                kind: {
+                    "n": each.n,
+                    "form": each.fit.form,
+                    "outcome": each.fit.outcome,
+                    "coefficients": each.fit.fitted
+                    and {units.speed.symbol: each.fit.fitted.curve.equation.coefficients(units) for units in Units},
+                }
+                for kind, each in self.found.classes.items()
+            },
+        }
