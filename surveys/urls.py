@@ -63,5 +63,6 @@ urlpatterns = [
     path("roadside/worker.js", roadside.worker, name="roadside_worker"),
     path("roadside/<uuid:pk>/", roadside.screen, name="roadside"),
     path("roadside/<uuid:pk>/entries/", roadside.entries, name="roadside_entries"),
+    path("", include("surveys.run_urls")),
     path("photos/<uuid:pk>.jpg", sites.photo, name="photo"),
 ]

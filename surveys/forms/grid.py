@@ -10,6 +10,7 @@ from surveys.categories import Exhaust
 from surveys.forms.fields import RecordForm, day_field
 from surveys.models import catalogue_of
 from surveys.readers import Choices, PassbyFile
+from surveys.readers.dropoff.table import DropoffFile
 from surveys.spreadsheets import Sheet, csv_lines
 
 MOST_ROWS = 2000
@@ -41,19 +42,12 @@ GRIDS = {
 }
 
 
-class GridForm(RecordForm, forms.Form):
-    day = day_field(label="Day of the sheet")
-    usual_category = forms.ChoiceField(label="An empty category means", initial="CAR")
-    usual_exhaust = forms.ChoiceField(label="An empty exhaust means", choices=Exhaust.choices(), initial=Exhaust.NORMAL)
-
-    sections = {"": ["day usual_category usual_exhaust"]}
+class TypedForm(RecordForm, forms.Form):
+    """The grid itself. Each kind of sheet adds a `day`, and the fields that hold for all its rows."""
 
     def __init__(self, *args: Any, grid: Grid, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
         self.grid = grid
-        self.set_choices("usual_category", catalogue_of(self.jurisdiction).choices())
-        if "exhaust" not in grid.columns:
-            del self.fields["usual_exhaust"]
         cells = forms.MultipleHiddenInput()
         typed = [cells.value_from_datadict(self.data, self.files, f"cell-{name}") or [] for name in grid.columns]
         self.rows = [[cell.strip() for cell in row] for row in zip_longest(*typed, fillvalue="")]
@@ -66,15 +60,20 @@ class GridForm(RecordForm, forms.Form):
             raise forms.ValidationError("The grid is empty. Type or paste the sheet into it.")
 
     def values(self) -> dict[str, Any]:
-        rows = [self._completed(row) if any(row) else [] for row in self.rows]
+        headings = list(dict.fromkeys([*self.grid.columns, *self.usual({})]))
+        rows = []
+        for row in self.rows:
+            cells = dict(zip(self.grid.columns, row, strict=True))
+            usual = self.usual(cells)
+            rows.append([cells.get(name) or usual.get(name, "") for name in headings] if any(row) else [])
         day = self.cleaned_data["day"]
         return {
-            "data": b"".join(csv_lines(Sheet("", list(self.grid.columns), rows))),
+            "data": b"".join(csv_lines(Sheet("", headings, rows))),
             "filename": f"Typed {self.grid.name}, {day}.csv",
             "choices": Choices(day=day.isoformat(), skip_unknown=True),
         }
 
-    def show_faults(self, file: PassbyFile) -> None:
+    def show_faults(self, file: PassbyFile | DropoffFile[Any]) -> None:
         for problem in file.problems:
             if problem.row:
                 self.faults.setdefault(problem.row - 1, {})[problem.column] = problem.message
@@ -96,11 +95,28 @@ class GridForm(RecordForm, forms.Form):
             )
         return shown
 
-    def _completed(self, row: list[str]) -> list[str]:
-        cells = dict(zip(self.grid.columns, row, strict=True))
+    def usual(self, cells: dict[str, str]) -> dict[str, str]:
+        """What fills a row's empty cells, and any further columns of the file."""
+        raise NotImplementedError
+
+
+class GridForm(TypedForm):
+    day = day_field(label="Day of the sheet")
+    usual_category = forms.ChoiceField(label="An empty category means", initial="CAR")
+    usual_exhaust = forms.ChoiceField(label="An empty exhaust means", choices=Exhaust.choices(), initial=Exhaust.NORMAL)
+
+    sections = {"": ["day usual_category usual_exhaust"]}
+
+    def __init__(self, *args: Any, grid: Grid, **kwargs: Any) -> None:
+        super().__init__(*args, grid=grid, **kwargs)
+        self.set_choices("usual_category", catalogue_of(self.jurisdiction).choices())
+        if "exhaust" not in grid.columns:
+            del self.fields["usual_exhaust"]
+
+    def usual(self, cells: dict[str, str]) -> dict[str, str]:
         usual = {
             "category": self.cleaned_data["usual_category"],
             "exhaust": self.cleaned_data.get("usual_exhaust", ""),
             "level_to_dba": cells.get("level_from_dba", ""),
         }
-        return [text or usual.get(name, "") for name, text in cells.items()]
+        return {name: text for name, text in usual.items() if name in cells}

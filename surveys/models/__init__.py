@@ -1,15 +1,20 @@
 from surveys.models.history import Change
 from surveys.models.measurements import Passby, Tally
+from surveys.models.runs import Home, Reading, Run, SpeakerReading
 from surveys.models.sites import LocalCategory, Microphone, Photo, Site, Survey, catalogue_of
 from surveys.models.uploads import Upload, UploadPart
 
 __all__ = [
     "Change",
+    "Home",
     "LocalCategory",
     "Microphone",
     "Passby",
     "Photo",
+    "Reading",
+    "Run",
     "Site",
+    "SpeakerReading",
     "Survey",
     "Tally",
     "Upload",

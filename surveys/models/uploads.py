@@ -48,6 +48,7 @@ class Upload(models.Model):
     learned = models.JSONField(default=dict, encoder=DjangoJSONEncoder)  # what it told the survey: [old, new]
     warnings = models.JSONField(default=list)
     vehicles = models.PositiveBigIntegerField(default=0)
+    readings = models.PositiveIntegerField(default=0, db_default=0)  # of drop-off runs, or of a loudspeaker
     skipped_rows = models.PositiveIntegerField(default=0)
     percent_written = models.PositiveSmallIntegerField(default=0)
     by = models.ForeignKey(User, models.PROTECT, null=True, related_name="+")

@@ -13,7 +13,7 @@ from surveys.accounts.pages import form_page, page, submitted
 from surveys.actions import uploads
 from surveys.actions.upload_checks import cautions
 from surveys.details import counted
-from surveys.forms.grid import GRIDS, MOST_ROWS, GridForm
+from surveys.forms.grid import GRIDS, MOST_ROWS, GridForm, TypedForm
 from surveys.models import Survey, Upload, catalogue_of
 from surveys.readers import Choices, UnreadableFile
 
@@ -25,16 +25,7 @@ def type_in(request: SignedInRequest, pk: UUID, kind: str) -> HttpResponse:
     jurisdiction = survey.jurisdiction
     initial = {"day": survey.started_on or jurisdiction.today()}
     form = GridForm(**submitted(request), initial=initial, grid=GRIDS[kind], jurisdiction=jurisdiction)
-    typed = survey.uploads.finished().filter(by=request.user, filename__startswith=f"Typed {form.grid.name}")
-    context: dict[str, Any] = {
-        "survey": survey,
-        "kind": kind,
-        "catalogue": catalogue_of(jurisdiction),
-        "most_rows": MOST_ROWS,
-        # The browser keeps what is typed under this name, until a sheet has been stored.
-        "draft": f"{survey.pk}:{kind}:{request.user.pk}",
-        "sheets_stored": typed.count(),
-    }
+    context = grid_context(request, survey, form, kind)
 
     def store(data: bytes, filename: str, choices: Choices) -> HttpResponse:
         try:
@@ -55,3 +46,16 @@ def type_in(request: SignedInRequest, pk: UUID, kind: str) -> HttpResponse:
         return redirect("survey_vehicles", pk)
 
     return form_page(request, form, store, survey, template="surveys/grid.html", **context)
+
+
+def grid_context(request: SignedInRequest, survey: Survey, form: TypedForm, kind: str) -> dict[str, Any]:
+    typed = survey.uploads.finished().filter(by=request.user, filename__startswith=f"Typed {form.grid.name}")
+    return {
+        "survey": survey,
+        "kind": kind,
+        "catalogue": catalogue_of(survey.jurisdiction),
+        "most_rows": MOST_ROWS,
+        # The browser keeps what is typed under this name, until a sheet has been stored.
+        "draft": f"{survey.pk}:{kind}:{request.user.pk}",
+        "sheets_stored": typed.count(),
+    }

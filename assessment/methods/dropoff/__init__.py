@@ -9,11 +9,12 @@ from assessment.methods.dropoff.choosing import StreamLevel
 from assessment.methods.dropoff.effects import Effects, Scatter, VolumeClass, WindClass
 from assessment.methods.dropoff.fitting import Curve, Line, MeanRate
 from assessment.methods.dropoff.homes import AtHome, Home, HomeCaveat, HourAtHome, Reach, VehiclesAtHome, at_homes
-from assessment.methods.dropoff.loudspeaker import Band, SpeakerRate, SpeakerReading, SpeakerTest, speaker_rates
+from assessment.methods.dropoff.loudspeaker import SpeakerRate, SpeakerReading, SpeakerTest, speaker_rates
 from assessment.methods.dropoff.rates import DistanceBasis, Origin, RunRates, run_rates
-from assessment.methods.dropoff.runs import MPH_PER_KNOT, Reading, Run, Setup, StreamDescriptor, Volume, wind_vector_kn
+from assessment.methods.dropoff.runs import Reading, Run, Setup, StreamDescriptor, Volume, wind_vector_kn
 from assessment.methods.dropoff.study import Findings, Study, StudyOutcome, study_runs
 from assessment.methods.dropoff.vehicles import Heard, Pair, PairRates, VehicleRates, vehicle_rates
+from surveys.runs import MPH_PER_KNOT, Band
 
 __all__ = [
     "MPH_PER_KNOT",

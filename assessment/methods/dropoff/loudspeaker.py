@@ -6,26 +6,13 @@ from dataclasses import dataclass, replace
 
 from assessment.methods.dropoff.fitting import Curve, grouped
 from assessment.methods.dropoff.runs import check_finite, check_position
-from surveys.choices import Choice
 from surveys.conditions import Cover
+from surveys.runs import Band
 
 # Report 540, Table 5, note a.
 RATED_FROM_FT, RATED_TO_FT, MICROPHONE_HEIGHT_FT = 25.0, 100.0, 4.0
 # The project's own: any closer to the ambient level, and that adds over 0.4 dB to a reading.
 CLEAR_OF_AMBIENT_DB = 10.0
-
-
-class Band(Choice):
-    A = "A", "A-weighted"
-    LINEAR = "linear", "Linear"
-    HZ_63 = "63", "63 Hz"
-    HZ_125 = "125", "125 Hz"
-    HZ_250 = "250", "250 Hz"
-    HZ_500 = "500", "500 Hz"
-    HZ_1000 = "1000", "1 kHz"
-    HZ_2000 = "2000", "2 kHz"
-    HZ_4000 = "4000", "4 kHz"
-    HZ_8000 = "8000", "8 kHz"
 
 
 @dataclass(frozen=True)

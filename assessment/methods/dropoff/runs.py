@@ -7,7 +7,6 @@ from surveys.choices import Choice
 
 # Report 540, recommendation 5: no readings with a stronger wind towards or away from the road.
 STRONGEST_WIND_KN = 10.0
-MPH_PER_KNOT = 1.150779
 
 
 class StreamDescriptor(Choice):

@@ -7,6 +7,7 @@ from surveys.readers.vocabulary import VOCABULARY, mentions
 
 DOUBTFUL = 100
 _WORDS = VOCABULARY["headings"] | VOCABULARY["further_headings"]
+_WORDS |= {f"dropoff_{name}": words for name, words in VOCABULARY["dropoff_headings"].items()}
 
 
 def heading_rank(name: str, heading: str) -> int | None:

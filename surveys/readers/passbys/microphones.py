@@ -95,12 +95,17 @@ def _warn_of_several(heading: str, findings: Findings) -> None:
     )
 
 
+def cover_named(text: str) -> str:
+    """Empty if the words name no `Cover`."""
+    return _COVERS.get(key(text)) or meanings("ground").get(key(text), "")
+
+
 def _read_covers(plan: Plan, findings: Findings) -> Any:
     """Each row's ground, or nothing if no column gives it."""
     if "ground" not in plan.columns:
         return ()
     column = findings.table[plan.columns["ground"]]
-    covers = {text: _COVERS.get(key(text)) or meanings("ground").get(key(text), "") for text in column.texts}
+    covers = {text: cover_named(text) for text in column.texts}
     for text in [text for text, cover in covers.items() if not cover and not says_nothing(text)][:1]:
         findings.warn(f"The ground {quoted(text)} is not read. Write pavement, short grass, hard, soft or the like.")
     return column.map(covers.__getitem__, object)

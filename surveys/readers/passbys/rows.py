@@ -26,7 +26,7 @@ def vehicle_rows(table: Table, plan: Plan, categories: Categories) -> tuple[Tabl
     """The rows that record vehicles, well or badly, and a warning if any others held something."""
     levels = plan.levels
     has_number = _any(len(table), (_holds_number(table[heading]) for heading in levels))
-    labelled = _any(len(table), (column.where_label(_is_summary_label) for column in table.columns.values()))
+    labelled = _any(len(table), (column.where_label(is_summary_label) for column in table.columns.values()))
     # Most rows are plainly vehicles, and only the others are looked at closely.
     doubtful = np.flatnonzero(~has_number | labelled)
     if not len(doubtful):
@@ -63,12 +63,12 @@ def without_dittos(table: Table, plan: Plan) -> Table:
     columns = dict(table.columns)
     parsed = ("time", "date", "category", "exhaust", "visibly", "lmax_dba", "speed_mph", "site")
     for heading in plan.headings(*parsed, *LENGTHS, "ground", "vehicle_key", "subtype", "wind_mph", "background_dba"):
-        if (dittos := columns[heading].where_label(_is_ditto)).any():
+        if (dittos := columns[heading].where_label(is_ditto)).any():
             columns[heading] = columns[heading].take(np.maximum.accumulate(np.where(dittos, 0, np.arange(len(table)))))
     return replace(table, columns=columns)
 
 
-def _is_ditto(text: str) -> bool:
+def is_ditto(text: str) -> bool:
     return text.strip() in _DITTO_MARKS or says(text, "ditto")
 
 
@@ -93,7 +93,7 @@ def _could_be_a_level(text: str) -> bool:
     return bool(plain(text)) and not _is_prose(text)
 
 
-def _is_summary_label(text: str) -> bool:
+def is_summary_label(text: str) -> bool:
     return len(text) < 60 and (
         any(says(text, each) for each in ("total", "statistic", "meter_check")) or text.rstrip().endswith(":")
     )
@@ -127,7 +127,7 @@ def _is_summary(rows: Table, plan: Plan, described: Bools, table_length: int) ->
     has_category = _any(len(rows), (rows[heading].where(_is_named) for heading in plan.headings("category")))
     found = np.zeros(len(rows), dtype=bool)
     for position, (heading, column) in enumerate(rows.columns.items()):
-        labels = column.where_label(_is_summary_label)
+        labels = column.where_label(is_summary_label)
         if not labels.any():
             continue
         # A check of the meter has a time and a level, like a vehicle, but no category.

@@ -1,0 +1,144 @@
+"""Drop-off runs and loudspeaker tests. They are few, so each file is stored in one transaction."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from typing import Any
+
+from django.db import transaction
+from django.db.models import F
+
+from surveys.accounts.changes import Refused, apply_edit
+from surveys.accounts.models import User
+from surveys.actions.history import record_change
+from surveys.actions.microphones import add_microphone
+from surveys.actions.sites import create_survey, dates_covering, edit_survey
+from surveys.actions.uploads import keep_draft
+from surveys.details import counted
+from surveys.models import Microphone, Reading, Run, Site, SpeakerReading, Survey, Upload
+from surveys.positions import Position
+from surveys.readers import Choices
+from surveys.runs import LEVELS, NewRun
+
+# Tighter than for passbys: a rate compares only microphones of exactly one height.
+SAME_WITHIN_FT = 0.05
+
+
+@transaction.atomic
+def import_runs(*, runs: Sequence[NewRun], into: Site | Survey, by: User | None, **file: Any) -> Upload:
+    """`file` is its `data`, `filename` and `choices`."""
+    nearest = _nearest(runs)
+    survey, upload = _land(into, by, sum(len(run.readings) for run in runs), nearest, **file)
+    add_runs(survey=survey, runs=runs, by=by, upload=upload, source=upload.filename)
+    return upload
+
+
+@transaction.atomic
+def import_speaker_readings(
+    *, readings: Sequence[Mapping[str, Any]], into: Site | Survey, by: User | None, **file: Any
+) -> Upload:
+    survey, upload = _land(into, by, len(readings), {}, **file)
+    add_speaker_readings(survey=survey, readings=readings, by=by, upload=upload)
+    return upload
+
+
+@transaction.atomic
+def add_survey_of_runs(*, site: Site, runs: Sequence[NewRun], by: User | None, **values: Any) -> Survey:
+    survey = create_survey(site=site, by=by, **_nearest(runs), **values)
+    add_runs(survey=survey, runs=runs, by=by)
+    return survey
+
+
+@transaction.atomic
+def add_runs(
+    *, survey: Survey, runs: Sequence[NewRun], by: User | None, upload: Upload | None = None, source: str = ""
+) -> None:
+    """A position that the survey has no microphone at gets one."""
+    _refuse_archived(survey)
+    positions = dict.fromkeys(position for run in runs for position, _ in run.readings)
+    microphones = {position: _microphone(survey, position, by) for position in positions}
+    for run in runs:
+        if len({microphones[position] for position, _ in run.readings}) < len(run.readings):
+            raise Refused(f"Run {run.values['name']} has two readings at one microphone. Delete one of them.")
+    stored = Run.objects.bulk_create(Run(survey=survey, upload=upload, **run.values) for run in runs)
+    Reading.objects.bulk_create(
+        Reading(run=row, microphone=microphones[position], **levels)
+        for row, run in zip(stored, runs, strict=True)
+        for position, levels in run.readings
+    )
+    days = [row.time.astimezone(survey.jurisdiction.zone).date() for row in stored if row.time]
+    edit_survey(survey=survey, version=None, by=by, **dates_covering(survey, days))
+    record_change(survey, f"Added {counted(len(runs), 'run')}" + f" from {source}" * bool(source), by=by)
+
+
+@transaction.atomic
+def add_speaker_readings(
+    *, survey: Survey, readings: Sequence[Mapping[str, Any]], by: User | None, upload: Upload | None = None
+) -> None:
+    _refuse_archived(survey)
+    SpeakerReading.objects.bulk_create(SpeakerReading(survey=survey, upload=upload, **each) for each in readings)
+    record_change(survey, f"Added {counted(len(readings), 'loudspeaker reading')}", by=by)
+
+
+@transaction.atomic
+def edit_taken(
+    *,
+    row: Run | SpeakerReading,
+    version: int,
+    by: User | None,
+    levels: Mapping[int, Mapping[str, float | None]] | None = None,
+    **values: Any,
+) -> None:
+    """`levels` are those of a run's readings, by their keys."""
+    changes = apply_edit(row, values, version=version)
+    if levels and isinstance(row, Run):
+        for reading in row.readings.select_related("microphone"):
+            new = levels.get(reading.pk, {})
+            place = reading.microphone.position.written(row.jurisdiction.units, briefly=True)
+            if moves := {name: (getattr(reading, name), dba) for name, dba in new.items() if getattr(reading, name) != dba}:
+                Reading.objects.filter(pk=reading.pk).update(**new)
+                Run.objects.filter(pk=row.pk).update(version=F("version") + 1)
+                changes |= {f"{LEVELS[name]}, {place}": pair for name, pair in moves.items()}
+    if changes:
+        record_change(row.survey, f"Corrected {_named(row)}", by=by, values=changes)
+
+
+@transaction.atomic
+def set_deleted(*, row: Run | SpeakerReading, deleted: bool, by: User | None) -> None:
+    if apply_edit(row, {"deleted": deleted}, version=None):
+        record_change(row.survey, f"{'Deleted' if deleted else 'Restored'} {_named(row)}", by=by)
+
+
+def _named(row: Run | SpeakerReading) -> str:
+    return str(row)[0].lower() + str(row)[1:]
+
+
+def _refuse_archived(survey: Survey) -> None:
+    for record in (survey.site, survey):
+        if record.archived:
+            raise Refused(f"{record} is archived. Restore it first.")
+
+
+def _nearest(runs: Sequence[NewRun]) -> dict[str, Any]:
+    """The reference microphone of a survey that is made for these runs."""
+    positions = (position for run in runs for position, _ in run.readings)
+    return vars(min(positions, key=lambda each: (each.distance_ft, each.height_ft)))
+
+
+def _land(
+    into: Site | Survey, by: User | None, readings: int, reference: Mapping[str, Any], *, data: bytes, filename: str, choices: Choices
+) -> tuple[Survey, Upload]:
+    survey = into if isinstance(into, Survey) else create_survey(site=into, by=by, **reference)
+    Site.objects.select_for_update().get(pk=survey.site_id)  # or one file, sent twice, could pass the check twice
+    upload = keep_draft(data=data, filename=filename, into=survey, by=by, choices=choices)
+    upload.status, upload.readings = Upload.Status.PUBLISHED, readings
+    upload.save()
+    return survey, upload
+
+
+def _microphone(survey: Survey, position: Position, by: User | None) -> Microphone:
+    position = replace(position, ground=position.ground or survey.microphone.ground)
+    for each in survey.microphones.order_by("pk"):
+        gaps = (abs((getattr(each, name) or 0) - feet) for name, feet in position.lengths.items())
+        if each.ground == position.ground and each.height_ft is not None and max(gaps) <= SAME_WITHIN_FT:
+            return each
+    return add_microphone(survey=survey, version=None, by=by, **vars(position))

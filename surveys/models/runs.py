@@ -1,0 +1,154 @@
+"""What is measured to learn how noise falls with distance, and the homes that it falls towards."""
+
+from typing import Self
+from uuid import uuid4
+
+from django.db import models
+from django.db.models import Q
+
+from surveys.accounts.changes import Versioned
+from surveys.accounts.models import Jurisdiction, OwnedQuerySet, Row
+from surveys.conditions import Cover
+from surveys.models.sites import Microphone, Site, Survey, optional_choice, optional_number
+from surveys.models.uploads import Upload
+from surveys.runs import CLASSES, USUAL_HEIGHT_FT, Band
+
+
+class TakenQuerySet(OwnedQuerySet[Row]):
+    jurisdiction_path = "survey__site__jurisdiction"
+
+    def of(self, *surveys: Survey) -> Self:
+        return self.filter(survey__in=surveys)
+
+    def landed(self) -> Self:
+        """Not from an import that was undone."""
+        return self.filter(Q(upload=None) | Q(upload__status=Upload.Status.PUBLISHED))
+
+    def recorded(self) -> Self:
+        return self.landed().filter(deleted=False)
+
+    def counted(self) -> Self:
+        """What enters a result."""
+        return self.recorded().filter(exclusion_reason="", survey__archived=False)
+
+
+class Taken(Versioned):
+    survey = models.ForeignKey(Survey, models.PROTECT, related_name="+")
+    upload = models.ForeignKey(Upload, models.PROTECT, null=True, editable=False, related_name="+")
+    exclusion_reason = models.TextField(max_length=500, blank=True)
+    deleted = models.BooleanField(default=False)
+
+    class Meta:
+        abstract = True
+        ordering = ["pk"]
+
+    @property
+    def jurisdiction(self) -> Jurisdiction:
+        return self.survey.jurisdiction
+
+
+class RunQuerySet(TakenQuerySet["Run"]):
+    def with_readings(self) -> Self:
+        readings = Reading.objects.select_related("microphone")
+        ordered = readings.order_by("microphone__ground", "microphone__height_ft", "microphone__distance_ft")
+        return self.prefetch_related(models.Prefetch("readings", ordered))
+
+
+class Run(Taken):
+    """The traffic stream, read at several microphones at once."""
+
+    name = models.CharField(max_length=60)
+    time = models.DateTimeField(null=True, blank=True)
+    minutes = optional_number()
+    cars_vph = optional_number()
+    medium_trucks_vph = optional_number()
+    heavy_trucks_vph = optional_number()
+    total_vph = optional_number()  # where it is given, in place of the sum
+    wind_mph = optional_number()
+    wind_direction_deg = optional_number()  # 0 is road to microphones
+    temperature_f = optional_number()
+    humidity_percent = optional_number()
+
+    objects = RunQuerySet.as_manager()
+
+    def __str__(self) -> str:
+        return f"Run {self.name}"
+
+    @property
+    def classes_vph(self) -> list[float] | None:
+        """Cars, medium trucks and heavy trucks. Once the cars are counted, an empty class had none."""
+        return None if self.cars_vph is None else [getattr(self, name) or 0.0 for name in CLASSES]
+
+    @property
+    def vph(self) -> float | None:
+        return sum(self.classes_vph) if self.total_vph is None and self.classes_vph else self.total_vph
+
+
+class Reading(models.Model):
+    """One microphone in one run, whose version guards it."""
+
+    run = models.ForeignKey(Run, models.CASCADE, related_name="readings")
+    microphone = models.ForeignKey(Microphone, models.PROTECT, related_name="+")
+    l10_dba = optional_number()
+    l50_dba = optional_number()
+    l90_dba = optional_number()
+    leq_dba = optional_number()
+    lmax_dba = optional_number()
+    lmin_dba = optional_number()
+
+    class Meta:
+        constraints = [models.UniqueConstraint(fields=["run", "microphone"], name="one_reading_per_microphone")]
+
+    def __str__(self) -> str:
+        return f"{self.run}, {str(self.microphone).lower()}"
+
+
+class SpeakerQuerySet(TakenQuerySet["SpeakerReading"]):
+    pass
+
+
+class SpeakerReading(Taken):
+    """A loudspeaker's steady noise, in one band at one place. Its distance is not from a lane, as a microphone's is."""
+
+    ground = optional_choice(Cover)
+    band = models.CharField(max_length=8, choices=Band.choices())
+    source_height_ft = models.FloatField()
+    height_ft = models.FloatField()
+    distance_ft = models.FloatField()
+    level_db = models.FloatField()
+    ambient_db = optional_number()
+
+    objects = SpeakerQuerySet.as_manager()
+
+    def __str__(self) -> str:
+        return f"Loudspeaker reading {self.pk}"
+
+
+class HomeQuerySet(OwnedQuerySet["Home"]):
+    jurisdiction_path = "site__jurisdiction"
+
+    def present(self) -> Self:
+        return self.filter(deleted=False)
+
+
+class Home(Versioned):
+    id = models.UUIDField(primary_key=True, default=uuid4, editable=False)
+    site = models.ForeignKey(Site, models.CASCADE, related_name="homes")
+    name = models.CharField(max_length=60)
+    distance_ft = models.FloatField()  # from the centre of the near lane
+    height_ft = models.FloatField(default=USUAL_HEIGHT_FT)
+    ground = optional_choice(Cover)
+    deleted = models.BooleanField(default=False)
+
+    objects = HomeQuerySet.as_manager()
+
+    class Meta:
+        ordering = ["distance_ft", "name", "height_ft"]
+        constraints = [models.CheckConstraint(condition=Q(distance_ft__gt=0), name="home_beyond_the_lane")]
+
+    def __str__(self) -> str:
+        return self.name
+
+    @property
+    def jurisdiction(self) -> Jurisdiction:
+        return self.site.jurisdiction

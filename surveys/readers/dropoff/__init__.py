@@ -1,0 +1,1 @@
+"""Files of drop-off runs and of loudspeaker tests."""

@@ -1,0 +1,46 @@
+"""Adding, editing and removing a site's homes."""
+
+from typing import Any
+from uuid import UUID
+
+from django.contrib import messages
+from django.http import HttpResponse
+from django.shortcuts import get_object_or_404, redirect
+from django.views.decorators.http import require_POST
+
+from surveys.accounts.access import SignedInRequest
+from surveys.accounts.pages import form_page, submitted
+from surveys.actions import homes as actions
+from surveys.forms.homes import HomeForm
+from surveys.models import Home, Site
+
+
+def add(request: SignedInRequest, pk: UUID) -> HttpResponse:
+    site = get_object_or_404(Site.objects.editable_by(request.user), pk=pk)
+
+    def save(**values: Any) -> HttpResponse:
+        actions.add_home(site=site, by=request.user, **values)
+        return redirect("topic", pk, "home")
+
+    form = HomeForm(**submitted(request), jurisdiction=site.jurisdiction)
+    intro = "The site’s report will say what reaches it."
+    return form_page(request, form, save, site, title="Add a home", intro=intro, submit="Add the home")
+
+
+def edit(request: SignedInRequest, pk: UUID) -> HttpResponse:
+    home = get_object_or_404(Home.objects.editable_by(request.user).present(), pk=pk)
+
+    def save(**values: Any) -> HttpResponse:
+        actions.edit_home(home=home, by=request.user, **values)
+        return redirect("topic", home.site_id, "home")
+
+    form = HomeForm(**submitted(request), instance=Home.objects.get(pk=pk), jurisdiction=home.jurisdiction)
+    return form_page(request, form, save, home.site, title="Edit the home")
+
+
+@require_POST
+def remove(request: SignedInRequest, pk: UUID) -> HttpResponse:
+    home = get_object_or_404(Home.objects.editable_by(request.user), pk=pk)
+    actions.remove_home(home=home, by=request.user)
+    messages.success(request, f"Removed {home}.")
+    return redirect("topic", home.site_id, "home")
