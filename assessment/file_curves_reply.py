@@ -4,30 +4,19 @@ from collections.abc import Iterator
 from dataclasses import asdict
 from typing import Any
 
+from assessment.as_text import PLAIN
 from assessment.file_curves import engine_floor, log_linear
 from assessment.methods.emission.curves import PublishedCurves
 from assessment.methods.emission.equations import EngineAndTyres, LogLinear
 from assessment.methods.emission.fits import Doubt, Outcome
 from assessment.methods.emission.results import Caveat, ClassStudy, Study
 from assessment.methods.emission.vocabulary import Form, VehicleClass
+from assessment.wording.emission import DOUBTS, OUTCOMES, REASONS, equation_text
+from assessment.wording.phrases import lowered
 from surveys.details import counted
 from surveys.units import Units
 
-OUTCOMES = {
-    Outcome.TOO_FEW_EVENTS: "there are too few events",
-    Outcome.ONE_SPEED: "all the events are at one speed",
-    Outcome.TOO_FEW_SPEEDS: "there are too few different speeds",
-    Outcome.WEAK_CORRELATION: "the correlation of level with speed is weak",
-    Outcome.FALLS_WITH_SPEED: "the level falls as the speed rises",
-    Outcome.NO_CONVERGENCE: "the fit does not converge",
-    Outcome.ENGINE_HIDDEN: "tyre noise hides the engine",
-    Outcome.TYRES_HIDDEN: "the engine hides the tyre noise",
-    Outcome.ENERGY_NOT_POSITIVE: "the fitted energy falls to zero",
-}
-DOUBTS = {
-    Doubt.NARROW_SPEEDS: "the speeds span under 10 mph, so the curves say little about any other",
-    Doubt.ENGINE_FAINT: "the engine is faint beside the tyres at every speed, so C is uncertain",
-}
+DOUBTS_SHOWN = (Doubt.NARROW_SPEEDS, Doubt.ENGINE_FAINT)  # the rest follow from the outcome or the form
 CAVEATS = {
     Caveat.MOVED_TO_50_FT: "moved to 50 ft by 20 lg(d/50)",
     Caveat.MOVED_FAR: "measured so far from 50 ft that this is a poor guide",
@@ -67,7 +56,7 @@ def _class_json(own: ClassStudy, national: EngineAndTyres) -> dict[str, Any]:
 def study_warnings(study: Study, numbers: dict[str, Any]) -> Iterator[str]:
     """`numbers` is the study's JSON."""
     if rejected := study.screening.counts(study.screening.rejected.nonzero()[0]):
-        yield f"Screened out: {', '.join(f'{n:,} for {_words(reason)}' for reason, n in rejected.items())}."
+        yield f"Screened out: {', '.join(f'{lowered(REASONS[reason])} ({n:,})' for reason, n in rejected.items())}."
     for caveat, n in study.caveats.items():
         if caveat in CAVEATS:
             yield f"Levels {CAVEATS[caveat]}: {n:,}."
@@ -79,12 +68,14 @@ def study_warnings(study: Study, numbers: dict[str, Any]) -> Iterator[str]:
                 given = "" if None in curve.values() else " Its numbers are given, but should not be relied on."
                 yield f"{kind.label}: the data supports no {name}, because {OUTCOMES[curve['outcome']]}{r}.{given}"
         doubts = {doubt for fit in own.fits.values() if fit.fitted for doubt in fit.fitted.doubts}
-        yield from (f"{kind.label}: {words}." for doubt, words in DOUBTS.items() if doubt in doubts)
+        yield from (f"{kind.label}: {lowered(DOUBTS[doubt])}" for doubt in DOUBTS_SHOWN if doubt in doubts)
 
 
 def study_text(study: Study, numbers: dict[str, Any], *, name: str, measured: str) -> str:
     head = f"{name}\n{study.preset.method.label}\nL is the energy-mean maximum level in dB(A) at 50 ft, {measured}."
-    return "\n\n".join([head, *("\n".join(_class_lines(kind, own)) for kind, own in numbers["classes"].items())])
+    return "\n\n".join(
+        [head, *("\n".join(_class_lines(kind, own)) for kind, own in numbers["classes"].items())]
+    ).translate(PLAIN)
 
 
 def _class_lines(kind: VehicleClass, own: dict[str, Any]) -> Iterator[str]:
@@ -94,11 +85,7 @@ def _class_lines(kind: VehicleClass, own: dict[str, Any]) -> Iterator[str]:
     line_text = floor_text = "none"
     if (slope := line["slope_db_per_decade"]) is not None:
         equation = LogLinear(line["energy_intercept_dba"], slope)
-        line_text = " = ".join(
-            f"{equation.coefficients(units)['intercept_dba']:.2f} {'-' if slope < 0 else '+'} {abs(slope):.2f} "
-            f"lg({units.speed.symbol})"
-            for units in Units
-        )
+        line_text = ", or ".join(f"{equation_text(equation, units)} for {units.speed.symbol}" for units in Units)
         line_text = f"L = {line_text}; r = {line['correlation']:.2f}"
     if floor["c_db"] is not None:
         floor_text = f"C = {floor['c_db']:.2f} dB, and {floor['delta_e_db']:.2f} dB more for the energy mean"
@@ -111,7 +98,3 @@ def _class_lines(kind: VehicleClass, own: dict[str, Any]) -> Iterator[str]:
 
 def _why_not(curve: dict[str, Any]) -> str:
     return "" if curve["outcome"] is Outcome.FITTED else f" (not supported: {OUTCOMES[curve['outcome']]})"
-
-
-def _words(code: str) -> str:
-    return code.replace("_", " ")

@@ -47,6 +47,7 @@ LABELS = {
     "visibly": "Visibly defective or modified",
     "exclusion_reason": "Reason to exclude",
     "grade_percent": "Grade",
+    "pavement": "Pavement",
     "ground": "Ground",
     "wind_direction_deg": "Wind direction",
     "humidity_percent": "Humidity",
