@@ -60,9 +60,7 @@ def file_events(file: PassbyFile, *, distance_ft: float, radar_angle_deg: float 
     if not file.has_several_distances:
         places["distance_ft"] = distance_ft
     places = places.astype(dict.fromkeys(LENGTHS, float))
-    frame = (
-        passbys.join(places, on="microphone") if "microphone" in passbys else passbys.assign(**places.iloc[0].to_dict())
-    )
+    frame = passbys.assign(microphone=passbys.get("microphone", 0)).join(places, on="microphone")
     return events_of(frame, BUILT_IN, radar_angle_deg=radar_angle_deg)
 
 

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import Any
 
 from surveys.conditions import EPA_DISTANCE_FT, EPA_HEIGHT_FT, EPA_PAST_STOP_FT
 from surveys.units import Units
@@ -21,7 +22,7 @@ class Position:
     ground: str = ""
 
     @property
-    def lengths(self) -> dict[str, float]:
+    def lengths(self) -> dict[str, Any]:
         return {name: feet for name in LENGTHS if (feet := getattr(self, name)) is not None}
 
     def could_be(self, other: "Position") -> bool:

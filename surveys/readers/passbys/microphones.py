@@ -45,7 +45,7 @@ def read_microphones(plan: Plan, usual_ft: float, findings: Findings) -> Microph
     if len(known := set(covers) - {""}) == 1:
         common["ground"] = known.pop()
     found = tuple(
-        FileMicrophone(Position(**(common | each.position.lengths)), each.columns) for each in plan.channels
+        FileMicrophone(Position(**{**common, **each.position.lengths}), each.columns) for each in plan.channels
     ) or (FileMicrophone(Position(**common)),)
     if found[0].position.distance_ft is None and "distance_ft" not in varying:
         levels = [] if plan.channels else plan.levels
@@ -124,7 +124,7 @@ def _by_row(
         findings.reject(np.isnan(lengths[name]), plan.columns[name], "Give this row's microphone position.")
     good = np.flatnonzero(~findings.bad)
     parts = pd.DataFrame(dict(enumerate([*names, *(feet.round(2) for feet in lengths.values())]))).iloc[good]
-    codes = parts.groupby(list(parts.columns), dropna=False).ngroup().to_numpy(np.intp)
+    codes = parts.groupby(list(parts.columns), dropna=False).ngroup().to_numpy().astype(np.intp)
     firsts = good[np.unique(codes, return_index=True)[1]]
     if not 1 < len(firsts) <= MOST_MICROPHONES or _moved_between_surveys(plan, good, codes, findings):
         return None
