@@ -58,6 +58,7 @@ LABELS = {
     "home_height_ft": "Height",
     "home_ground": "Ground",
     "grade_percent": "Grade",
+    "pavement": "Pavement",
     "ground": "Ground",
     "wind_direction_deg": "Wind direction",
     "humidity_percent": "Humidity",
