@@ -27,7 +27,9 @@ class Draft:
     def topics(self) -> list[Topic]:
         saved = dict(self.site.report_parts.values_list("topic", "settings"))
         return [
-            topic(site=self.site, result=self.result, saved=saved[key]) for key, topic in TOPICS.items() if key in saved
+            topic(site=self.site, result=self.result, saved=saved.get(key))
+            for key, topic in TOPICS.items()
+            if key in saved or topic.always_reported(self.result)
         ]
 
     @cached_property
@@ -38,13 +40,13 @@ class Draft:
     @cached_property
     def digest(self) -> str:
         return digest_of(
-            sorted(self.sources.items()), [each.words() for topic in self.topics for each in topic.shown()]
+            sorted(self.sources.items()), [each.words() for topic in self.topics for each in topic.reported()]
         )
 
     def pdf(self, issue: Issue | None = None) -> bytes:
         photos = Photo.objects.filter(pk__in=[key for _, key in self.result.photos])
         jpegs = {str(photo.pk): bytes(photo.jpeg) for photo in photos}
-        parts = {topic.name: topic.shown() for topic in self.topics}
+        parts = {topic.name: topic.reported() for topic in self.topics}
         return to_pdf(full_report(self.result, issue, photos=jpegs, parts=parts))
 
     def standing(self) -> Report | None:

@@ -36,6 +36,7 @@ class Result:
     remarks: tuple[str, ...] = ()  # what was assumed or left out in reading files
     archived_surveys: tuple[str, ...] = ()
     photos: tuple[tuple[str, str], ...] = ()  # caption, key
+    homes_digest: str = ""  # of the site's homes and what is behind their levels; empty with none
 
     @property
     def samples(self) -> tuple[Sample, ...]:
@@ -90,6 +91,7 @@ class Result:
             and (assessment.baselines.name, [[*map(str, astuple(s))] for s in assessment.baselines.sites]),
             [_facts(sample) for sample in self.samples],
             [(sample.name, sample.n, why.value) for sample, why in assessment.pool.left_out],
+            *filter(None, [self.homes_digest]),
         )
         return hashlib.sha256(ascii(inputs).encode()).hexdigest()
 

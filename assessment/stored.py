@@ -2,15 +2,17 @@
 
 from collections import Counter, defaultdict
 from collections.abc import Sequence
-from dataclasses import fields
+from dataclasses import fields, replace
 from uuid import UUID
 
 from django.db.models import Count, Sum
 
 from assessment.caching import cached
+from assessment.dropoff.homes import homes_digest
 from assessment.methods import METHOD_VERSION
 from assessment.methods.baseline import Baselines, fit_baselines
 from assessment.methods.counts import LevelCount
+from assessment.methods.dropoff.fitting import grouped
 from assessment.methods.epa import assess
 from assessment.methods.pooling import Sample
 from assessment.methods.protocol import SurveyRecord
@@ -20,7 +22,7 @@ from assessment.result import Result
 from surveys.accounts.models import Jurisdiction
 from surveys.categories import Catalogue
 from surveys.conditions import Flow
-from surveys.models import Microphone, Passby, Site, Survey, Tally, Upload, catalogue_of
+from surveys.models import Home, Microphone, Passby, Site, Survey, Tally, Upload, catalogue_of
 
 SURVEY = "microphone__survey"
 
@@ -63,7 +65,7 @@ def compute_results(jurisdiction: Jurisdiction, sites: Sequence[Site]) -> dict[U
         surveys.append(survey)
         campaigns[survey.site_id][survey.campaign_name].append(survey)
     samples, remarks, catalogue = _samples(surveys), _remarks(surveys), catalogue_of(jurisdiction)
-    local = baseline_in_use(jurisdiction)
+    local, homes = baseline_in_use(jurisdiction), _homes_digests(sites, surveys, catalogue)
 
     def latest_first(by_name: dict[str, list[Survey]]) -> list[list[Survey]]:
         with_vehicles = [
@@ -75,10 +77,22 @@ def compute_results(jurisdiction: Jurisdiction, sites: Sequence[Site]) -> dict[U
 
     return {
         site.pk: [
-            _result(jurisdiction, site, members, samples, remarks, catalogue, baselines_of(local, judging=site))
+            replace(
+                _result(jurisdiction, site, members, samples, remarks, catalogue, baselines_of(local, judging=site)),
+                homes_digest=homes.get(site.pk, ""),
+            )
             for members in latest_first(campaigns[site.pk])
         ]
         for site in sites
+    }
+
+
+def _homes_digests(sites: Sequence[Site], surveys: Sequence[Survey], catalogue: Catalogue) -> dict[UUID, str]:
+    """Only a site that has homes costs further queries."""
+    by_site = grouped((home.site_id, home) for home in Home.objects.present().filter(site__in=sites))
+    return {
+        key: homes_digest(homes, [survey for survey in surveys if survey.site_id == key], catalogue)
+        for key, homes in by_site.items()
     }
 
 

@@ -1,6 +1,7 @@
 """Keeping the dashboard's summaries in step with the data."""
 
 from collections.abc import Collection
+from uuid import UUID
 
 from django.db.models import F
 from django.db.models.functions import Lower
@@ -14,7 +15,7 @@ from assessment.wording.findings import finding_of, is_tentative
 from assessment.wording.needs import FIRST_SURVEY, gain_doubt, need
 from surveys.accounts.models import Jurisdiction
 from surveys.categories import LIGHT
-from surveys.models import Site
+from surveys.models import Run, Site, SpeakerReading
 
 
 def refresh(jurisdiction: Jurisdiction, only: Collection[str] | None = None) -> None:
@@ -25,8 +26,9 @@ def refresh(jurisdiction: Jurisdiction, only: Collection[str] | None = None) -> 
     sites = jurisdiction.sites.all() if only is None else jurisdiction.sites.filter(pk__in=only)
     if stale := list(sites.exclude(summary__in=fresh)):
         results = compute_results(jurisdiction, stale)
+        for_dropoff = _measured_for_dropoff(stale)
         Summary.objects.bulk_create(
-            [_summarise(site, results[site.pk]) for site in stale],
+            [_summarise(site, results[site.pk], site.pk in for_dropoff) for site in stale],
             update_conflicts=True,
             unique_fields=["site"],
             update_fields=[field.name for field in Summary._meta.fields if not field.primary_key],
@@ -39,14 +41,23 @@ def active_summaries(jurisdiction: Jurisdiction) -> list[Summary]:
     return list(summaries.select_related("site").order_by(Lower("site__name")))
 
 
-def _summarise(site: Site, results: list[Result]) -> Summary:
+def _measured_for_dropoff(sites: Collection[Site]) -> set[UUID]:
+    """Having runs or loudspeaker tests, such a site is not waiting for its first survey."""
+    runs, tests = (
+        model.objects.counted().filter(survey__site__in=sites).order_by().values_list("survey__site", flat=True)
+        for model in (Run, SpeakerReading)
+    )
+    return set(runs.union(tests))
+
+
+def _summarise(site: Site, results: list[Result], for_dropoff: bool) -> Summary:
     summary = Summary(
         site=site,
         data_version=site.data_version,
         loud_dba=site.jurisdiction.loud_dba,
         method_version=METHOD_VERSION,
         digests={result.source: result.digest for result in results},
-        need=need(results[0].assessment) if results else FIRST_SURVEY,
+        need=need(results[0].assessment) if results else "" if for_dropoff else FIRST_SURVEY,
     )
     if not results:
         return summary

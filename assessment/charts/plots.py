@@ -100,8 +100,8 @@ def _draw_series(axes: "Axes", series: Series) -> None:
         axes.plot(x, y, linestyle=dash, linewidth=width, drawstyle=steps, zorder=3, **common)
 
 
-def rows_size(rows: int) -> tuple[float, float]:
-    return style.SIZE_IN[0], max(style.SIZE_IN[1], 0.8 + 0.24 * rows)
+def rows_size(rows: int, least_in: float = style.SIZE_IN[1]) -> tuple[float, float]:
+    return style.SIZE_IN[0], max(least_in, 0.8 + 0.24 * rows)
 
 
 def draw_estimates(figure: "Figure", *, rows: Sequence[tuple[str, float, Interval | None]], x_label: str) -> None:
@@ -114,6 +114,22 @@ def draw_estimates(figure: "Figure", *, rows: Sequence[tuple[str, float, Interva
         axes.plot(value, row, clip_on=False, **{**look, "markersize": 6.5})
     _name_rows(axes, [name for name, _, _ in rows], x_label)
     axes.set_xlim(left=0)
+
+
+def draw_levels_in_rows(
+    figure: "Figure", *, names: Sequence[str], series: Sequence[Series], after: Sequence[Sequence[float | None]]
+) -> None:
+    """Each series has levels for x and rows for y. `after` gives each of its points a hollow twin."""
+    axes = figure.subplots()
+    for at, (each, later) in enumerate(zip(series, after, strict=True)):
+        colour, _, marker = LOOKS[each.look]
+        rows = np.asarray(each.y) + 0.26 * (at - (len(series) - 1) / 2)
+        mark: dict[str, Any] = {"color": colour, "marker": marker, "linestyle": "", "markersize": 7}
+        axes.hlines(rows, np.asarray(each.low), np.asarray(each.high), color=colour, linewidth=1.3)
+        axes.plot(np.array(later, dtype=float), rows, markerfacecolor="white", **mark)
+        axes.plot(np.asarray(each.x), rows, label=each.name, **mark)
+    _name_rows(axes, names, "Level at the home, dB")
+    figure.legend(loc="outside lower center", ncols=3, handlelength=1.0)
 
 
 def draw_pairs(

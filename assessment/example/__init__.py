@@ -4,6 +4,7 @@ from django.db import transaction
 
 from assessment.example.emission_sites import add_emission_sites
 from assessment.example.epa_sites import add_epa_sites
+from assessment.example.kentucky_sites import add_kentucky_sites
 from surveys.accounts.actions import add_member
 from surveys.accounts.models import Jurisdiction, Role, User
 
@@ -15,7 +16,7 @@ def load_example() -> tuple[Jurisdiction, int]:
         slug=Jurisdiction.EXAMPLE_SLUG, defaults={"name": "Example: published surveys"}
     )
     present = {code.upper() for code in jurisdiction.sites.values_list("code", flat=True)}
-    for add in (add_epa_sites, add_emission_sites):
+    for add in (add_epa_sites, add_emission_sites, add_kentucky_sites):
         add(jurisdiction, present)
     for user in User.objects.filter(is_superuser=True):
         add_member(jurisdiction=jurisdiction, user=user, role=Role.ADMIN)

@@ -149,6 +149,26 @@ def _energy_saved(levels: GroupLevels, threshold_dba: float, repaired: Distribut
         each = (10 ** (part.level_dba / 10) - 10 ** (to_dba / 10)).clip(min=0)
         return float(counts_above(part, threshold_dba, or_equal=False) @ each)
 
-    normal_dba = repaired.lave if repaired else None
-    repaired_dba = threshold_dba if normal_dba is None else min(normal_dba, threshold_dba)
+    repaired_dba = _repaired_dba(threshold_dba, repaired)
     return saved(levels.dm, repaired_dba) + saved(levels.non, threshold_dba) + saved(levels.unjudged, threshold_dba)
+
+
+def _repaired_dba(threshold_dba: float, repaired: Distribution | None) -> float:
+    normal_dba = repaired.lave if repaired else None
+    return threshold_dba if normal_dba is None else min(normal_dba, threshold_dba)
+
+
+def obeying(levels: GroupLevels, threshold_dba: float, repaired: Distribution | None, compliance: float) -> GroupLevels:
+    """One category's vehicles once a share of those caught comply, by the rule of `apply_limit`."""
+
+    def split(part: Distribution, to_dba: float) -> tuple[Distribution, Distribution]:
+        moved = compliance * counts_above(part, threshold_dba, or_equal=False)
+        level_dba = part.level_dba.clip(max=to_dba)
+        return replace(part, count=(part.count - moved).clip(min=0)), Distribution(
+            level_dba, level_dba, level_dba, moved
+        )
+
+    dm, mended = split(levels.dm, _repaired_dba(threshold_dba, repaired))
+    non = Distribution.pooled([mended, *split(levels.non, threshold_dba)])
+    unjudged = Distribution.pooled(split(levels.unjudged, threshold_dba))
+    return GroupLevels(dm, non, unjudged, Distribution.pooled([dm, non]), Distribution.pooled([dm, non, unjudged]))

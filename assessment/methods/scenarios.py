@@ -1,4 +1,4 @@
-"""Remedies in combination: repair exhausts, then calm the driving, then remove categories."""
+"""Remedies in combination: enforce a limit, repair exhausts, then calm the driving, then remove categories."""
 
 import math
 from collections.abc import Iterable, Mapping
@@ -8,6 +8,7 @@ from enum import StrEnum
 from assessment.methods.counts import GroupLevels
 from assessment.methods.epa import Assessment
 from assessment.methods.levels import Distribution
+from assessment.methods.limits import Limit, obeying
 from assessment.methods.shares import counts_above
 from assessment.methods.traffic import (
     by_category,
@@ -29,13 +30,16 @@ class Scenario:
     calm_db: float = 0.0  # taken off every vehicle, or those of `calmed`
     removed: frozenset[str] = frozenset()  # categories, groups or `light`
     calmed: str = ""  # likewise
+    limit: Limit | None = None
+    compliance: float = 1.0  # of the vehicles that the limit catches, from 0 to 1
 
     def __post_init__(self) -> None:
-        if not (0 <= self.repair_share <= 1 and 0 <= self.calm_db < math.inf):
-            raise ValueError("The share repaired must be from 0 to 1, and the calming 0 dB or more.")
+        if not (0 <= self.repair_share <= 1 and 0 <= self.compliance <= 1 and 0 <= self.calm_db < math.inf):
+            raise ValueError("The shares repaired and complying must be from 0 to 1, and the calming 0 dB or more.")
 
 
 class Remedy(StrEnum):
+    LIMIT = "limit"
     REPAIR = "repair"
     CALM = "calm"
     REMOVE = "remove"
@@ -89,6 +93,13 @@ def run_scenario(assessment: Assessment, scenario: Scenario, *, loud_dba: float 
     traffic = {code: levels.every for code, levels in present.items()}
     start = _noise(traffic.values(), loud_dba)
     reached = {}
+    if scenario.limit:
+        for code, threshold_dba in scenario.limit.thresholds_dba(assessment.catalogue).items():
+            if code in present:
+                repaired = repaired_levels(assessment, code)
+                present[code] = obeying(present[code], threshold_dba, repaired, scenario.compliance)
+        traffic = {code: levels.every for code, levels in present.items()}
+        reached[Remedy.LIMIT] = _noise(traffic.values(), loud_dba)
     if scenario.repair_share and (gain := assessment.exhaust_gain):
         if gain.gain_db > 0:  # as in the gain itself, repairs never make the traffic louder
             traffic = {
@@ -114,7 +125,7 @@ def _repair(levels: GroupLevels, normal: Distribution | None, share: float) -> D
     if normal is None:
         return levels.every
     still_defective = replace(levels.dm, count=levels.dm.count * (1 - share))
-    repaired = replace(normal, count=normal.count * share * levels.dm.n / normal.n)
+    repaired = replace(normal, count=normal.count * share * levels.dm.count.sum() / normal.n)
     return Distribution.pooled([still_defective, repaired, levels.non, levels.unjudged])
 
 

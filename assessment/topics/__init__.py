@@ -2,6 +2,7 @@
 
 from assessment.topics.change import ChangeTopic
 from assessment.topics.findings import CertaintyTopic, SourcesTopic
+from assessment.topics.home import HomeTopic
 from assessment.topics.planning import PlanTopic
 from assessment.topics.remedies import LimitTopic, RemediesTopic
 from assessment.topics.topic import Topic
@@ -9,5 +10,6 @@ from assessment.topics.topic import Topic
 __all__ = ["TOPICS", "Topic"]
 
 TOPICS: dict[str, type[Topic]] = {
-    topic.key: topic for topic in (CertaintyTopic, SourcesTopic, RemediesTopic, LimitTopic, ChangeTopic, PlanTopic)
+    topic.key: topic
+    for topic in (CertaintyTopic, SourcesTopic, RemediesTopic, LimitTopic, HomeTopic, ChangeTopic, PlanTopic)
 }

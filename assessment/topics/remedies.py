@@ -17,10 +17,11 @@ def percent_field(label: str, initial: int, help_text: str = "") -> forms.Intege
     return forms.IntegerField(label=f"{label} (%)", min_value=0, max_value=100, initial=initial, help_text=help_text)
 
 
-class RemediesTopic(Topic):
-    key, name, blurb = "remedies", "What would help", "Which programme suits, and what repairs or gentler driving gain."
-    settings_under = 1
+def compliance_field() -> forms.IntegerField:
+    return percent_field("Compliance", 75, "Of the vehicles caught.")
 
+
+class RemedyFields(Topic):
     repaired = percent_field("Exhausts repaired", 50)
     calm_db = forms.FloatField(label="Gentler driving", min_value=0, max_value=20, initial=0)
     removed = forms.MultipleChoiceField(label="Remove", required=False, initial=[], widget=forms.CheckboxSelectMultiple)
@@ -34,18 +35,25 @@ class RemediesTopic(Topic):
         if driving := assessment.lead.driving:
             self.initial["calm_db"] = min(round(driving.gain_db, 1), 20)
 
-    def build(self) -> list[Section]:
+    def scenario(self) -> Scenario:
         chosen = self.settings
-        scenario = Scenario(
+        return Scenario(
             chosen["repaired"] / 100, chosen["calm_db"], frozenset(chosen["removed"]), self.result.assessment.lead.code
         )
-        return [advice_section(self.result.assessment), scenario_section(self.result, scenario)]
+
+
+class RemediesTopic(RemedyFields):
+    key, name, blurb = "remedies", "What would help", "Which programme suits, and what repairs or gentler driving gain."
+    settings_under = 1
+
+    def build(self) -> list[Section]:
+        return [advice_section(self.result.assessment), scenario_section(self.result, self.scenario())]
 
 
 class LimitTopic(LimitFields, Topic):
     key, name, blurb = "limit", "Try a limit", "Whom a limit in decibels would catch, and what it would gain."
 
-    compliance = percent_field("Compliance", 75, "Of the vehicles caught.")
+    compliance = compliance_field()
     vehicles_per_hour = volume_field(required=False, help_text="For citations an hour.")
 
     def prepare(self) -> None:

@@ -1,12 +1,12 @@
 """A topic is a form for its settings, which turns them and a result into sections."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from typing import Any, ClassVar
 
 from django import forms
 from django.utils.datastructures import MultiValueDict
 
-from assessment.caching import cached
+from assessment.caching import Made, cached
 from assessment.forms.questions import QuestionForm
 from assessment.methods.timing import Timing
 from assessment.passbys import timing_of
@@ -44,9 +44,20 @@ class Topic(QuestionForm):
         """Every result that the sections rest on."""
         return {self.site: [self.result]}
 
+    @classmethod
+    def always_reported(cls, result: Result) -> bool:
+        """Whether a report has it without its being chosen."""
+        return False
+
     def shown(self) -> list[Section]:
+        return self.remembered(self.build)
+
+    def reported(self) -> list[Section]:
+        return self.shown()
+
+    def remembered(self, make: Callable[[], Made], purpose: str = "") -> Made:
         versions = [(site.data_version, [each.source for each in results]) for site, results in self.sources().items()]
-        return cached(self.build, self.key, self.jurisdiction.version, self.result.source, versions, self.settings)
+        return cached(make, self.key, purpose, self.jurisdiction.version, self.result.source, versions, self.settings)
 
     def timing(self, site: Site, result: Result) -> Timing | None:
         inputs = (self.jurisdiction.version, site.data_version, result.source)

@@ -45,7 +45,10 @@ def site_reports(request: SignedInRequest, pk: UUID) -> HttpResponse:
         result=result,
         campaigns=list(results),
         draft=draft,
-        topics=[(topic, any(isinstance(each, topic) for each in draft.topics)) for topic in TOPICS.values()],
+        topics=[
+            (topic, any(isinstance(each, topic) for each in draft.topics), topic.always_reported(result))
+            for topic in TOPICS.values()
+        ],
         missing=missing_details(result),
         unprintable=unprintable(f"{site.jurisdiction} {site} {site.notes} {result.campaign} {request.user}"),
         report=standing,

@@ -39,6 +39,7 @@ def topic(request: SignedInRequest, pk: UUID, key: str) -> HttpResponse:
         form=form,
         sections=sections,
         settings_under=sections[form.settings_under] if sections and form.fields else None,
+        always=form.always_reported(form.result),
         part=form.site.report_parts.filter(topic=key).first(),
     )
 

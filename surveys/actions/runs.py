@@ -94,7 +94,9 @@ def edit_taken(
         for reading in row.readings.select_related("microphone"):
             new = levels.get(reading.pk, {})
             place = reading.microphone.position.written(row.jurisdiction.units, briefly=True)
-            if moves := {name: (getattr(reading, name), dba) for name, dba in new.items() if getattr(reading, name) != dba}:
+            if moves := {
+                name: (getattr(reading, name), dba) for name, dba in new.items() if getattr(reading, name) != dba
+            }:
                 Reading.objects.filter(pk=reading.pk).update(**new)
                 Run.objects.filter(pk=row.pk).update(version=F("version") + 1)
                 changes |= {f"{LEVELS[name]}, {place}": pair for name, pair in moves.items()}
@@ -125,7 +127,14 @@ def _nearest(runs: Sequence[NewRun]) -> dict[str, Any]:
 
 
 def _land(
-    into: Site | Survey, by: User | None, readings: int, reference: Mapping[str, Any], *, data: bytes, filename: str, choices: Choices
+    into: Site | Survey,
+    by: User | None,
+    readings: int,
+    reference: Mapping[str, Any],
+    *,
+    data: bytes,
+    filename: str,
+    choices: Choices,
 ) -> tuple[Survey, Upload]:
     survey = into if isinstance(into, Survey) else create_survey(site=into, by=by, **reference)
     Site.objects.select_for_update().get(pk=survey.site_id)  # or one file, sent twice, could pass the check twice

@@ -99,7 +99,9 @@ class RunForm(RecordForm, EditForm, forms.ModelForm):
     instance: Run
 
     time = forms.DateTimeField(
-        label="Start", required=False, widget=forms.DateTimeInput({"type": "datetime-local", "step": 1}, "%Y-%m-%dT%H:%M:%S")
+        label="Start",
+        required=False,
+        widget=forms.DateTimeInput({"type": "datetime-local", "step": 1}, "%Y-%m-%dT%H:%M:%S"),
     )
     minutes = ranged("minutes")
     cars_vph = ranged("cars_vph")
@@ -135,7 +137,9 @@ class RunForm(RecordForm, EditForm, forms.ModelForm):
         return {name: value for name, value in super().values().items() if "-" not in name} | {"levels": self._levels()}
 
     def _levels(self) -> dict[int, dict[str, float | None]]:
-        return {each.pk: {name: self.cleaned_data.get(f"{each.pk}-{name}") for name in LEVELS} for each in self.readings}
+        return {
+            each.pk: {name: self.cleaned_data.get(f"{each.pk}-{name}") for name in LEVELS} for each in self.readings
+        }
 
 
 class SpeakerForm(RecordForm, EditForm, forms.ModelForm):
@@ -144,9 +148,20 @@ class SpeakerForm(RecordForm, EditForm, forms.ModelForm):
     level_db = ranged("level_db", required=True)
     ambient_db = ranged("ambient_db")
 
-    sections = {"": ["ground band", "source_height_ft height_ft distance_ft", "level_db ambient_db", "exclusion_reason"]}
+    sections = {
+        "": ["ground band", "source_height_ft height_ft distance_ft", "level_db ambient_db", "exclusion_reason"]
+    }
     labels = {"distance_ft": "Distance"}
 
     class Meta:
         model = SpeakerReading
-        fields = ["ground", "band", "source_height_ft", "height_ft", "distance_ft", "level_db", "ambient_db", "exclusion_reason"]
+        fields = [
+            "ground",
+            "band",
+            "source_height_ft",
+            "height_ft",
+            "distance_ft",
+            "level_db",
+            "ambient_db",
+            "exclusion_reason",
+        ]

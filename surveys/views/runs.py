@@ -34,7 +34,9 @@ def runs(request: SignedInRequest, pk: UUID, speaker: bool = False) -> HttpRespo
     rows: Any = SpeakerReading.objects.of(survey) if speaker else Run.objects.of(survey).with_readings()
     listed = Paginator(rows.landed(), SPEAKER_READINGS_PER_PAGE if speaker else RUNS_PER_PAGE)
     template = "surveys/speaker_tests.html" if speaker else "surveys/runs.html"
-    return page(request, template, survey, survey=survey, shown=listed.get_page(request.GET.get("page")), speaker=speaker)
+    return page(
+        request, template, survey, survey=survey, shown=listed.get_page(request.GET.get("page")), speaker=speaker
+    )
 
 
 def export(request: SignedInRequest, pk: UUID, ending: str, speaker: bool = False) -> HttpResponseBase:

@@ -143,7 +143,10 @@ def withdraw_upload(request: SignedInRequest, uuid: UUID, withdrawn: bool) -> Ht
     upload = get_object_or_404(Upload.objects.editable_by(request.user).finished(), uuid=uuid)
     try:
         actions.set_withdrawn(upload=upload, withdrawn=withdrawn, by=request.user)
-        messages.success(request, f"The {'readings' if upload.readings else 'vehicles'} from {upload} {'no longer count' if withdrawn else 'count again'}.")
+        messages.success(
+            request,
+            f"The {'readings' if upload.readings else 'vehicles'} from {upload} {'no longer count' if withdrawn else 'count again'}.",
+        )
     except Refused as refusal:
         messages.error(request, str(refusal))
     return redirect("survey", upload.survey_id)

@@ -41,12 +41,11 @@ def suits(setup: Setup, home: Setup) -> bool:
     return not (setup.ground and home.ground) or Absorption.of(setup.ground) == Absorption.of(home.ground)
 
 
-def stream_candidates(runs: Sequence[Run]) -> list[Measured]:
-    """The Leq rate of each calm run. A set-up with none gives the rate of its site curve."""
-    leq = StreamDescriptor.LEQ
-    own = [(each.setup, each.curves[leq], 1) for each in run_rates(runs) if not each.run.too_windy]
+def stream_candidates(runs: Sequence[Run], descriptor: StreamDescriptor = StreamDescriptor.LEQ) -> list[Measured]:
+    """The rate of each calm run. A set-up with none gives the rate of its site curve."""
+    own = [(each.setup, each.curves[descriptor], 1) for each in run_rates(runs) if not each.run.too_windy]
     rated = {setup for setup, curve, _ in own if curve.steps}
-    pooled = [(setup, curve, 0) for setup, curve in site_curves(runs, leq).items() if setup not in rated]
+    pooled = [(setup, curve, 0) for setup, curve in site_curves(runs, descriptor).items() if setup not in rated]
     return [(setup, rate) for setup, curve, n in own + pooled if (rate := _stream_rate(curve, n))]
 
 

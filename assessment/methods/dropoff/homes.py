@@ -61,6 +61,7 @@ class VehiclesAtHome:
     after: Reach | None  # None without a scenario, or if it removes every vehicle
     error_db: float
     caveats: frozenset[HomeCaveat]
+    energy_change_db: float = 0.0  # of all the vehicles together, under the scenario
 
 
 @dataclass(frozen=True)
@@ -91,11 +92,13 @@ def at_homes(
     scenario: Scenario | None = None,
     vehicle_rates: VehicleRates | None = None,
     runs: Sequence[Run] = (),
+    level_runs: Sequence[Run] | None = None,
     hourly: StreamLevel | None = None,
 ) -> tuple[AtHome, ...]:
     """Single vehicles come from the assessment, at the site's `vehicle_rates` or else the published rule.
 
     The hourly level comes from `hourly` or else the `runs`, at the runs' rate or else the published rule.
+    `level_runs` are those that may give the level, if not all that give the rate.
     The threshold is at the home. The volume is of the kinds of vehicle that the survey counted.
     """
     check_finite(threshold_dba)
@@ -105,7 +108,9 @@ def at_homes(
     of_vehicles, of_stream = choosing.vehicle_candidates(vehicle_rates), choosing.stream_candidates(runs)
 
     def at(home: Home) -> AtHome:
-        source = hourly or choosing.level_from_runs(runs, home.setup, home.distance_ft)
+        source = hourly or choosing.level_from_runs(
+            runs if level_runs is None else level_runs, home.setup, home.distance_ft
+        )
         return AtHome(
             home=home,
             threshold_dba=threshold_dba,
@@ -134,7 +139,8 @@ def _vehicles(
 
     caveats = _caveats(home, rate, carried, candidates, record.height_ft or EPA_HEIGHT_FT) | _survey_caveats(street)
     after = reach(street.after) if street.after else None
-    return VehiclesAtHome(rate, reach(street.now), after, carried.error_db, caveats)
+    change_db = street.after.energy_change_db if street.after else 0.0
+    return VehiclesAtHome(rate, reach(street.now), after, carried.error_db, caveats, change_db)
 
 
 def _hour(home: Home, source: StreamLevel, candidates: Sequence[Measured], street: Street | None) -> HourAtHome:

@@ -50,7 +50,10 @@ def _fleet(assessment: Assessment, scenario: Scenario) -> Fleet | None:
 
     # A scenario tells only how many reach a given level, so the loud vehicle's level is found by halving.
     measured = assessment.overall.every
-    low, high = measured.low_dba.min() - scenario.calm_db, measured.high_dba.max() - scenario.calm_db
+    low, high = (
+        min(measured.low_dba.min() - scenario.calm_db, outcome.total.after.l50),
+        measured.high_dba.max() - scenario.calm_db,
+    )
     while high - low > PRECISION_DB:
         middle = (low + high) / 2
         low, high = (middle, high) if round(per_1000_reaching(middle), 9) >= LOUD_PER_1000 else (low, middle)

@@ -112,6 +112,11 @@ class _Peaks:
         return cls(rise, above, np.fmin(measured, noted), both | ~np.isnan(noted))
 
 
+def peak_quality(events: Events, preset: Preset) -> Floats:
+    """0, 1 or 2, from the rise and fall or else as noted. NaN where neither was recorded."""
+    return _Peaks.of(events, events.lmax_dba, preset).quality
+
+
 def _for_cruise_check(events: Events, preset: Preset) -> Bools:
     return events.flow.among(Flow.CRUISING) & (preset.flow is Flow.STOP)
 

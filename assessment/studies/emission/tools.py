@@ -3,7 +3,6 @@
 import math
 import re
 from collections.abc import Mapping, Sequence
-from typing import Any, ClassVar
 
 from django import forms
 from django.forms.forms import DeclarativeFieldsMetaclass
@@ -19,6 +18,7 @@ from assessment.sections.emission.hourly import CASES, hourly_section
 from assessment.sections.emission.published import published_section
 from assessment.sections.section import Section
 from assessment.studies.emission.form import curve_choices
+from assessment.studies.tool import Tool, number
 from assessment.wording.phrases import db, listed
 from surveys.units import Units
 
@@ -26,16 +26,6 @@ NATIONAL = "tnm-average-cruise"
 FEET_PER_MILE = 5280
 USUAL_VOLUMES = {VehicleClass.AUTOMOBILE: 600, VehicleClass.MEDIUM_TRUCK: 20, VehicleClass.HEAVY_TRUCK: 10}
 USUAL_SPEEDS_MPH = {Units.US: (35, 25), Units.METRIC: (Units.METRIC.speed.stored(50), Units.METRIC.speed.stored(30))}
-
-
-class Tool(QuestionForm):
-    key: ClassVar[str]
-    name: ClassVar[str]
-    blurb: ClassVar[str]
-    do_not_call_in_templates = True
-
-    def ready(self) -> None:
-        """Set it up for use by itself, outside a study."""
 
 
 class CurveFields(QuestionForm, metaclass=DeclarativeFieldsMetaclass):
@@ -71,25 +61,18 @@ class PublishedTool(CurveFields, Tool):
         return [published_section(VehicleClass(self.settings["vehicles"]), self.keys, self.jurisdiction.units)]
 
 
-def _number(label: str, lowest: float, highest: float, initial: float | None, **kwargs: Any) -> forms.FloatField:
-    required = initial is not None
-    return forms.FloatField(
-        label=label, min_value=lowest, max_value=highest, initial=initial, required=required, **kwargs
-    )
-
-
 class WhatIfForm(Tool):
     key, name, blurb = "what-if", "What if", "The hourly level beside a road, now and with other speeds or traffic."
 
-    near_ft = _number("To the near lane", 10, 2000, 100)
-    far_ft = _number("To the far lane", 10, 2000, None, help_text="Empty for one lane.")
+    near_ft = number("To the near lane", 10, 2000, 100)
+    far_ft = number("To the far lane", 10, 2000, None, help_text="Empty for one lane.")
     ground = forms.ChoiceField(choices=Ground.choices(), initial=Ground.SOFT.value)
-    grade = _number("Uphill grade (%)", 0, 15, 0)
-    left = _number("Road seen to the left (°)", 1, 90, 90)
-    right = _number("To the right (°)", -89, 90, 90)
-    shielding_db = _number("Shielding", 0, 30, 0)
-    speed_0_mph = _number("Speed", 3, 100, 35)
-    speed_1_mph = _number("Speed", 3, 100, 25)
+    grade = number("Uphill grade (%)", 0, 15, 0)
+    left = number("Road seen to the left (°)", 1, 90, 90)
+    right = number("To the right (°)", -89, 90, 90)
+    shielding_db = number("Shielding", 0, 30, 0)
+    speed_0_mph = number("Speed", 3, 100, 35)
+    speed_1_mph = number("Speed", 3, 100, 25)
 
     def ready(self) -> None:
         self.offer_curves({})
@@ -104,7 +87,7 @@ class WhatIfForm(Tool):
                 )
             }
             for kind in VehicleClass:
-                own[f"{kind}_{case}"] = _number(f"{kind.label} an hour", 0, 50_000, USUAL_VOLUMES.get(kind, 0))
+                own[f"{kind}_{case}"] = number(f"{kind.label} an hour", 0, 50_000, USUAL_VOLUMES.get(kind, 0))
             self.fields |= own
             self.initial[f"speed_{case}_mph"] = USUAL_SPEEDS_MPH[self.jurisdiction.units][case]
             self.sections[name] = [f"speed_{case}_mph {' '.join(own)}"]
@@ -143,8 +126,8 @@ class WhatIfForm(Tool):
 class HillTool(Tool):
     key, name, blurb = "hill", "Trucks on a hill", "Calgrade’s level for a grade, or for a mix of speeds."
 
-    grade = _number("Uphill grade (%)", -15, 15, 5)
-    climbed_ft = _number("From the foot of the hill", 0, 100_000, None, help_text="Empty if it is far.")
+    grade = number("Uphill grade (%)", -15, 15, 5)
+    climbed_ft = number("From the foot of the hill", 0, 100_000, None, help_text="Empty if it is far.")
     mix = forms.CharField(
         label="Speeds and their shares", required=False, max_length=400, help_text="Optional. Like 20: 30, 35: 70"
     )
@@ -176,9 +159,9 @@ class HillTool(Tool):
 class NeighbourTool(Tool):
     key, name, blurb = "neighbour", "Is a passby clean?", "What the background and another vehicle add to a reading."
 
-    below_db = _number("Background below the peak", 0, 60, 10)
-    apart_ft = _number("To the other vehicle", 0, 10_000, 400)
-    louder_db = _number("It is louder by", -30, 30, 0)
+    below_db = number("Background below the peak", 0, 60, 10)
+    apart_ft = number("To the other vehicle", 0, 10_000, 400)
+    louder_db = number("It is louder by", -30, 30, 0)
 
     sections = {"": ["below_db apart_ft louder_db"]}
 
@@ -190,6 +173,3 @@ class NeighbourTool(Tool):
         needed = length(float(separation_needed_ft(chosen["louder_db"])), 0)
         rule = f"Caltrans aimed at 0.5 dB or less, and would have kept {needed} from such a vehicle."
         return [Section("How much do they add?", f"They raise the reading at {length(50)} by {db(added)}.", [rule])]
-
-
-TOOLS: dict[str, type[Tool]] = {tool.key: tool for tool in (PublishedTool, WhatIfForm, HillTool, NeighbourTool)}

@@ -45,7 +45,9 @@ EXAMPLE = "run, distance_ft, height_ft, l10_dba, leq_dba"
 Columns = Mapping[str, str]
 
 
-def read_runs(data: bytes, *, choices: Choices, time_zone: str = "UTC", rates_only: bool = False) -> DropoffFile[NewRun]:
+def read_runs(
+    data: bytes, *, choices: Choices, time_zone: str = "UTC", rates_only: bool = False
+) -> DropoffFile[NewRun]:
     """With `rates_only`, what no rate depends on is not read, and so cannot be at fault."""
     findings, columns = find_table(data, Wanted(RATE_FIELDS if rates_only else RUN_FIELDS, LEVELS, EXAMPLE), choices)
     if not len(findings.table):

@@ -89,7 +89,9 @@ def _borrowed_unit(name: str, columns: Mapping[str, str], findings: Findings) ->
         return None
     (unit,) = others
     if any(_parse(name, unit, text) != _parse(name, None, text) for text in findings.table[columns[name]].texts):
-        findings.warn(f"{quoted(columns[name])} gives no unit, so it is taken in {unit.symbol}, like the other lengths.")
+        findings.warn(
+            f"{quoted(columns[name])} gives no unit, so it is taken in {unit.symbol}, like the other lengths."
+        )
     return unit
 
 
@@ -108,6 +110,8 @@ def grounds(columns: Mapping[str, str], findings: Findings, *, any_name: bool = 
         findings.reject(
             findings.table[heading].where(lambda text: not (says_nothing(text) or cover_named(text))),
             heading,
-            lambda text: f"{quoted(text)} is not a known ground. Write pavement, gravel, short grass, hard, soft or the like.",
+            lambda text: (
+                f"{quoted(text)} is not a known ground. Write pavement, gravel, short grass, hard, soft or the like."
+            ),
         )
     return [cover_named(text) or plain(text) for text in written]

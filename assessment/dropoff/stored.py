@@ -1,0 +1,106 @@
+"""What stored surveys have measured of drop-off."""
+
+from collections.abc import Sequence
+
+import numpy as np
+import pandas as pd
+
+from assessment.events import events_of
+from assessment.methods import dropoff
+from assessment.methods.emission.presets import PRESETS, Method
+from assessment.methods.emission.screening import peak_quality
+from surveys.categories import Catalogue
+from surveys.models import Microphone, Passby, Run, SpeakerReading, Survey
+from surveys.runs import LEVELS, MPH_PER_KNOT, USUAL_HEIGHT_FT
+
+OF_PASSBY = [
+    "vehicle_key",
+    "category",
+    "lmax_dba",
+    "speed_mph",
+    "lmin_before_dba",
+    "lmin_after_dba",
+    "quality",
+    "fault",
+]
+OF_MICROPHONE = [*Microphone.POSITION, "ground"]
+
+
+def runs_of(*surveys: Survey) -> dict[Survey, list[dropoff.Run]]:
+    found: dict[Survey, list[dropoff.Run]] = {survey: [] for survey in surveys}
+    by_key = {survey.pk: runs for survey, runs in found.items()}
+    for run in Run.objects.of(*surveys).counted().with_readings():
+        by_key[run.survey_id].append(_run(run))
+    return found
+
+
+def _run(run: Run) -> dropoff.Run:
+    readings = (
+        dropoff.Reading(
+            each.microphone.distance_ft,
+            _height_ft(each.microphone.height_ft),
+            each.microphone.ground,
+            **{name: getattr(each, name) for name in LEVELS},
+        )
+        for each in run.readings.all()
+    )
+    counts = run.classes_vph
+    equivalent_vph = dropoff.Volume.of(*counts).equivalent_vph if counts else None
+    wind_kn = None
+    if run.wind_mph == 0 or (run.wind_mph and run.wind_direction_deg is not None):
+        # Rounded, so that 10 kn comes back from mph as 10, and stays in its class.
+        wind_kn = dropoff.wind_vector_kn(round(run.wind_mph / MPH_PER_KNOT, 6), run.wind_direction_deg or 0)
+    volume = None if run.vph is None else dropoff.Volume(run.vph, equivalent_vph)
+    return dropoff.Run(run.name, tuple(readings), volume, wind_kn, run.temperature_f, run.humidity_percent)
+
+
+def _height_ft(recorded: float | None) -> float:
+    return USUAL_HEIGHT_FT if recorded is None or np.isnan(recorded) else recorded
+
+
+def speaker_readings_of(*surveys: Survey) -> list[dropoff.SpeakerReading]:
+    return [
+        dropoff.SpeakerReading(
+            dropoff.SpeakerTest(each.ground, dropoff.Band(each.band), each.source_height_ft, each.height_ft),
+            each.distance_ft,
+            each.level_db,
+            each.ambient_db,
+        )
+        for each in SpeakerReading.objects.of(*surveys).counted()
+    ]
+
+
+def at_several_distances(surveys: Sequence[Survey]) -> list[Survey]:
+    """Those whose microphones could give a vehicle a rate."""
+    placed = Microphone.objects.filter(survey__in=surveys).values_list("survey", "distance_ft").distinct()
+    distances = pd.Series([key for key, _ in placed], dtype=object).value_counts()
+    return [survey for survey in surveys if distances.get(survey.pk, 0) > 1]
+
+
+def heard_in(surveys: Sequence[Survey], catalogue: Catalogue) -> list[dropoff.Heard]:
+    """Each passby that has a vehicle key. One with a fault is as bad as a peak of quality 0."""
+    heard = []
+    for survey in at_several_distances(surveys):
+        passbys = Passby.objects.of(survey).heard().exclude(vehicle_key="").exclude(lmax_dba=None).order_by("pk")
+        rows = list(passbys.values_list(*OF_PASSBY, *(f"microphone__{name}" for name in OF_MICROPHONE)))
+        if not rows:
+            continue
+        frame = pd.DataFrame(rows, columns=[*OF_PASSBY, *OF_MICROPHONE])
+        events = events_of(frame, catalogue, radar_angle_deg=survey.radar_angle_deg)
+        quality = np.where(frame["fault"] != "", 0, peak_quality(events, PRESETS[Method.CALVENO]))
+        keys, grounds, classes = list(frame["vehicle_key"]), list(frame["ground"]), events.vehicle_class.values
+        heard += [
+            dropoff.Heard(
+                # Further past a stop line, the same vehicle makes another noise.
+                vehicle=f"{survey.pk}/{keys[row]}/{events.past_stop_ft[row]}",
+                distance_ft=float(events.distance_ft[row]),
+                height_ft=_height_ft(float(events.height_ft[row])),
+                lmax_dba=float(events.lmax_dba[row]),
+                ground=grounds[row],
+                group=str(classes[row]),
+                speed_mph=None if np.isnan(events.speed_mph[row]) else float(events.speed_mph[row]),
+                quality=None if np.isnan(quality[row]) else int(quality[row]),
+            )
+            for row in range(len(events))
+        ]
+    return heard

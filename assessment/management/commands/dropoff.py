@@ -1,0 +1,52 @@
+from pathlib import Path
+from textwrap import fill
+from typing import Any
+
+from django.core.management.base import CommandError, CommandParser
+
+from assessment.as_text import PLAIN, WIDTH, table_text
+from assessment.dropoff.as_json import rates_json
+from assessment.methods.dropoff import Reading, Run, StreamDescriptor, study_runs
+from assessment.sections.dropoff.rates import runs_table, stream_answer
+from surveys.commands import PassbyCommand, Reply
+from surveys.details import counted
+from surveys.file_options import add_file_options, choices_from, read_bytes, warnings_or_refuse
+from surveys.readers import UnreadableFile
+from surveys.readers.dropoff.runs import RATE_FIELDS, read_runs
+from surveys.runs import NewRun
+from surveys.units import Units
+
+
+class Command(PassbyCommand):
+    help = "How fast the traffic's noise falls with distance, in each run of a file."
+
+    def add_arguments(self, parser: CommandParser) -> None:
+        parser.add_argument("file", metavar="FILE", type=Path, help="a row for each microphone in each run")
+        add_file_options(parser, RATE_FIELDS)
+
+    def run(self, **options: Any) -> Reply:
+        path, choices = options["file"], choices_from(options, RATE_FIELDS)
+        try:
+            file = read_runs(read_bytes(path), choices=choices, rates_only=True)
+        except UnreadableFile as error:
+            raise CommandError(f"{path}: {error}") from None
+        warnings = warnings_or_refuse(path, file, choices)
+        kept = [_run(each) for each in file.records if not each.values.get("exclusion_reason")]
+        if excluded := len(file.records) - len(kept):
+            warnings.append(f"Left out as excluded in the file: {counted(excluded, 'run')}.")
+        study = study_runs(kept)
+        if unrated := sum(not any(curve.steps for curve in each.curves.values()) for each in study.rates):
+            warnings.append(
+                f"No rate for {unrated:,} of {len(study.rates):,}: that needs two distances at one height and ground."
+            )
+        lead = max(study.findings, key=lambda each: each == StreamDescriptor.LEQ, default=StreamDescriptor.LEQ)
+        parts = [
+            fill(stream_answer(study, lead, Units.US), WIDTH),
+            table_text(runs_table(study, Units.US, study.rates)),
+        ]
+        return Reply(text="\n\n".join(parts).translate(PLAIN), json=rates_json(study), warnings=warnings)
+
+
+def _run(run: NewRun) -> Run:
+    readings = (Reading(**at.lengths, ground=at.ground, **levels) for at, levels in run.readings)
+    return Run(run.values["name"], tuple(readings))

@@ -1,0 +1,46 @@
+"""Charts of levels against distance, on which each doubling is as wide as the last."""
+
+import math
+from collections.abc import Collection, Sequence
+from dataclasses import replace
+from functools import partial
+
+import numpy as np
+
+from assessment.charts.chart import Chart
+from assessment.charts.plots import LOOKS, Series, draw_xy
+from assessment.methods.dropoff import Curve
+from surveys.units import Units
+
+MOST_CURVES = len(LOOKS)
+
+
+def distance_chart(key: str, title: str, caption: str, series: Sequence[Series], units: Units, y_label: str) -> Chart:
+    """Each series has its x in feet."""
+    feet = [float(x) for each in series for x in np.asarray(each.x)]
+    drawn = partial(
+        draw_xy,
+        series=[replace(each, x=np.log2(each.x).tolist()) for each in series],
+        x_label=f"Distance, {units.length.symbol}",
+        y_label=y_label,
+        x_ticks=_ticks(feet, units),
+    )
+    return Chart(
+        key, title, caption, f"{title}. The level is drawn against distance; the text gives the numbers.", drawn
+    )
+
+
+def curve_series(curves: Sequence[tuple[str, Curve]]) -> list[Series]:
+    """Only as many as can be told apart."""
+    return [
+        Series(name, [p.distance_ft for p in curve.points], [p.level_db for p in curve.points], "joined", look)
+        for (name, curve), look in zip(curves, LOOKS, strict=False)
+    ]
+
+
+def _ticks(feet: Collection[float], units: Units) -> dict[float, str]:
+    """Doublings of a round distance."""
+    unit, start = units.length, 25 if units is Units.US else 10
+    low, high = (math.log2(unit.shown(end) / start) for end in (min(feet), max(feet)))
+    shown = [start * 2.0**step for step in range(math.floor(low + 0.2), math.ceil(high - 0.2) + 1)]
+    return {math.log2(unit.stored(each)): f"{each:g}" for each in shown}
