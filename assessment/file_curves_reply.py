@@ -16,7 +16,11 @@ from assessment.wording.phrases import lowered
 from surveys.details import counted
 from surveys.units import Units
 
-DOUBTS_SHOWN = (Doubt.NARROW_SPEEDS, Doubt.ENGINE_FAINT)  # the rest follow from the outcome or the form
+DOUBTS_SHOWN = (
+    Doubt.NARROW_SPEEDS,
+    Doubt.WEAK_CORRELATION,
+    Doubt.ENGINE_FAINT,
+)  # the rest follow from the outcome or the form
 CAVEATS = {
     Caveat.MOVED_TO_50_FT: "moved to 50 ft by 20 lg(d/50)",
     Caveat.MOVED_FAR: "measured so far from 50 ft that this is a poor guide",

@@ -42,11 +42,18 @@ def measurements(surveys: Sequence[Survey]) -> Sheet:
 def _places(survey: Survey) -> dict[int, dict[str, Cell]]:
     """The cells that each microphone gives its rows."""
     microphones = list(survey.microphones.order_by("pk"))
-    return {
-        each.pk: {"survey": survey.number, **vars(each.position)}
-        | ({"microphone": number, "reference": "yes" if each.is_reference else None} if len(microphones) > 1 else {})
-        for number, each in enumerate(microphones, 1)
-    }
+    places: dict[int, dict[str, Cell]] = {}
+    for at, each in enumerate(microphones):
+        # Only a twin needs a number. Surveys that are exported together then share their other microphones.
+        twins = sum(other.position.lengths == each.position.lengths for other in microphones[:at])
+        reference = "yes" if each.is_reference and len(microphones) > 1 else None
+        places[each.pk] = {
+            "survey": survey.number,
+            **vars(each.position),
+            "microphone": twins + 1 if twins else None,
+            "reference": reference,
+        }
+    return places
 
 
 def _further_fields_in_use(surveys: Sequence[Survey]) -> list[str]:

@@ -10,6 +10,7 @@ from assessment.methods.emission.fits import Doubt, Fit, Outcome
 from assessment.methods.emission.presets import Reason
 from assessment.methods.emission.significance import Significance, Verdict
 from assessment.methods.emission.speed_classes import SpeedRange
+from assessment.methods.emission.vocabulary import Form
 from assessment.wording.phrases import db, decimal, listed, lowered
 from assessment.wording.table import Number
 from surveys.units import Units
@@ -50,6 +51,8 @@ OUTCOMES = {
     Outcome.TYRES_HIDDEN: "their levels rise too little to give the tyre noise",
     Outcome.ENERGY_NOT_POSITIVE: "the fitted energy falls to zero within the measured speeds",
 }
+# The fits that are not of the events alone.
+ALTERED = {Form.RESHAPED: "reshaped", Form.COMBINED: "combined with an earlier data base"}
 DOUBTS = {
     Doubt.NARROW_SPEEDS: "The speeds span a narrow range, so the slope is poorly known.",
     Doubt.WEAK_CORRELATION: "The levels barely depend on speed, so the data gives a level more than a curve.",
@@ -76,6 +79,8 @@ FINDINGS = {
 
 
 def why_no_curve(fit: Fit) -> str:
+    if fit.form == Form.COMBINED and fit.outcome in (Outcome.WEAK_CORRELATION, Outcome.FALLS_WITH_SPEED):
+        return "together with the earlier data base, they give no line that rises with speed"
     weak = fit.outcome in (Outcome.WEAK_CORRELATION, Outcome.FALLS_WITH_SPEED) and fit.correlation is not None
     return OUTCOMES[fit.outcome] + (f" (r = {decimal(fit.correlation or 0, 2)})" if weak else "")
 
@@ -85,7 +90,11 @@ def speeds(lowest_mph: float, highest_mph: float, units: Units) -> str:
 
 
 def speed_class(speed_range: SpeedRange, units: Units) -> str:
+    low: float | None
+    high: float | None
     low, high = speed_range.min_mph, speed_range.max_mph
+    if units is Units.METRIC:  # the true edges, or whole km/h would leave gaps between classes
+        low, high = (None if end is None else end + half for end, half in ((low, -0.5), (high, 0.5)))
     if low is None:
         return "All speeds" if high is None else f"Up to {units.speed(high, 0)}"
     return f"From {units.speed(low, 0)}" if high is None else f"{units.speed.shown(low):.0f}–{units.speed(high, 0)}"

@@ -63,12 +63,19 @@ def _same_vehicle(passby: Passby) -> PassbyQuerySet:
 def _join_vehicle(passby: Passby) -> None:
     """A passby that takes a vehicle's key must be able to be that vehicle, and shares its exclusion."""
     for other in _same_vehicle(passby).landed():
-        if other.microphone_id == passby.microphone_id and not other.deleted:
-            raise Refused(f"{other} has this vehicle key at the same microphone. Give each vehicle its own.")
+        if other.microphone_id == passby.microphone_id:
+            raise Refused(
+                f"{other}{', which is deleted,' * other.deleted} has this vehicle key at the same microphone. "
+                "Give each vehicle its own."
+            )
         if other.category != passby.category:
             raise Refused(f"{other} has this vehicle key, and another category. Correct the key or the category.")
         if other.exclusion_reason and not passby.exclusion_reason:
             Passby.objects.filter(pk=passby.pk).update(exclusion_reason=other.exclusion_reason)
+        elif passby.exclusion_reason and not other.exclusion_reason:
+            Passby.objects.filter(pk=other.pk).update(
+                exclusion_reason=passby.exclusion_reason, version=F("version") + 1
+            )
 
 
 @transaction.atomic

@@ -76,9 +76,23 @@ def place_microphones(upload: Upload, file: PassbyFile, by: User | None) -> tupl
     return keys, added
 
 
-def with_own_keys(passbys: pd.DataFrame, survey: Survey, upload: Upload) -> pd.DataFrame:
+def joins_stored(upload: Upload, file: PassbyFile) -> bool | None:
+    """Whether the file holds stored vehicles again, from other microphones. None if it shares no key with them."""
+    if upload.survey is None or "vehicle_key" not in file.passbys:
+        return None
+    categories = dict(zip(file.passbys["vehicle_key"], file.passbys["category"], strict=True))
+    stored = (
+        Passby.objects.of(upload.survey).exclude(vehicle_key="").values_list("vehicle_key", "category", "microphone")
+    )
+    clashing = [row for row in stored.iterator() if row[0] in categories]
+    own = {each.pk for each in matches(upload, file) if each}
+    return all(at not in own and category == categories[key] for key, category, at in clashing) if clashing else None
+
+
+def with_own_keys(file: PassbyFile, survey: Survey, upload: Upload) -> pd.DataFrame:
     """Where another of the survey's vehicles has one of these keys, or may be getting it, all gain a suffix."""
-    if "vehicle_key" not in passbys:
+    passbys = file.passbys
+    if "vehicle_key" not in passbys or joins_stored(upload, file):
         return passbys
     keys = passbys["vehicle_key"]
     stored = set(Passby.objects.of(survey).exclude(vehicle_key="").values_list("vehicle_key", flat=True).iterator())

@@ -56,6 +56,11 @@ def edit_survey(*, survey: Survey, version: int | None, by: User | None, **value
     moves = {name: (old, new) for name, new in position.items() if (old := getattr(microphone, name)) != new}
     if moves:
         Microphone.objects.filter(pk=microphone.pk).update(**position)
+        if "distance_ft" in moves:  # a row of microphones along the road moves together
+            row = survey.microphones.filter(distance_ft=microphone.distance_ft).exclude(
+                past_stop_ft=microphone.past_stop_ft
+            )
+            row.update(distance_ft=position["distance_ft"])
         # The microphone is edited on the survey's form, so the survey's version guards it too.
         Survey.objects.filter(pk=survey.pk).update(version=F("version") + 1)
     if changes or moves:

@@ -83,6 +83,7 @@ def cautions(upload: Upload, file: PassbyFile) -> list[str]:
         _other_place,
         _not_at_reference,
         _timed_with_radar,
+        _shared_keys,
         _several_years,
         _unfit,
     )
@@ -169,6 +170,12 @@ def _timed_with_radar(upload: Upload, file: PassbyFile) -> str:
     if not (file.layout.timing and upload.survey and upload.survey.radar_angle_deg):
         return ""
     return "The survey has a radar angle, which would be applied to these timed speeds. Upload them as a new survey."
+
+
+def _shared_keys(upload: Upload, file: PassbyFile) -> str:
+    if not placing.joins_stored(upload, file):
+        return ""
+    return "These vehicle keys are already stored at other microphones, so they will be taken as the same vehicles."
 
 
 def _several_years(upload: Upload, file: PassbyFile) -> str:

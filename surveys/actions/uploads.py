@@ -104,7 +104,7 @@ def import_upload(*, upload: Upload, file: PassbyFile, by: User | None, skip_bad
         raise Refused(" ".join(["This file has no vehicle to import.", *file.warnings[-1:]]))
     survey, microphones = _begin(upload, file, by)
     try:
-        for model, frame in ((Tally, file.tallies), (Passby, placing.with_own_keys(file.passbys, survey, upload))):
+        for model, frame in ((Tally, file.tallies), (Passby, placing.with_own_keys(file, survey, upload))):
             constants = {"upload_id": upload.pk}
             if "microphone" in frame:
                 frame = frame.assign(microphone_id=np.take(microphones, frame["microphone"])).drop(columns="microphone")

@@ -169,7 +169,13 @@ def test_an_earlier_data_base_is_combined_and_a_curve_reshaped(browse, measure, 
 
     shape = {"reshaped": "heavy_truck", "raise_db": 1.5, "raise_to_mph": 31}
     assert "must be above" in page_text(change(study, **shape, rejoin_mph=30))
-    change(study, **shape, rejoin_mph=35)
+    response = change(study, **shape, rejoin_mph=35)
+    assert answers(response)[0].startswith("On the curve as reshaped, heavy trucks")
+    for words in (
+        "reshaped by choice",
+        "15 events from 56 to 64 mph; over the rest of 30 to 64 mph, only on the earlier",
+    ):
+        assert words in page_text(response)
     assert fitted(study, "heavy_truck").curve.at(31) == pytest.approx(np.polyval(line, math.log10(31)) + 1.5)
 
 
@@ -234,6 +240,53 @@ def test_a_study_is_issued_with_its_what_if_and_goes_out_of_date_with_its_data(b
     for version, speed, state in ((1, 99, "Out of date"), (2, passby.speed_mph, "Up to date")):
         measurements.edit_row(row=passby, version=version, by=None, speed_mph=speed)
         assert state in page_text(browse.get(reverse("reports", args=[town.slug])))
+
+
+def test_saving_the_settings_unchanged_changes_nothing(measure, make, change):
+    study = make(measure(cruising(1, 30)))
+    before = workup_of(study).digest
+    change(study)
+    assert workup_of(Study.objects.get()).digest == before
+
+
+LONG = b"vehicle_key,category,exhaust,speed_mph,lmax_dba,distance_ft,exclusion_reason\n"
+
+
+def kept(study):
+    return workup_of(Study.objects.get(pk=study.pk)).found.n
+
+
+def test_a_vehicle_at_two_microphones_is_one_event_however_their_places_were_confirmed(site, make):
+    survey = import_file(site, b"Type,mph,Lmax 50 ft,Lmax 25 ft\ncar,30,64,70\ncar,35,66,72\n")
+    survey.microphones.filter(distance_ft=50).update(confirmed=True, past_stop_ft=121)
+    survey.microphones.filter(distance_ft=25).update(confirmed=False, past_stop_ft=120)
+    assert kept(make(survey)) == 2
+
+
+def test_a_row_of_microphones_along_the_road_follows_the_surveys_distance(site):
+    survey = import_file(site, b"mph,Lmax 50 ft past the stop line,Lmax 200 ft past the stop line\n20,70,72\n")
+    edit_survey(survey=survey, version=None, by=None, distance_ft=50)
+    assert list(survey.microphones.values_list("distance_ft", flat=True)) == [50, 50]
+
+
+def test_a_file_from_each_meter_is_joined_by_its_keys(site, make):
+    survey = import_file(site, LONG + b"1,car,,30,70,25,\n2,car,,40,74,25,\n")
+    survey.microphones.create(is_reference=False, distance_ft=50)
+    import_file(survey, LONG + b"1,car,,30,64,50,\n2,car,,40,68,50,\n")
+    assert kept(make(survey)) == 2
+
+
+def test_what_one_row_says_of_a_vehicle_holds_at_its_other_microphones(site):
+    import_file(site, LONG + b"1,car,,30,70,25,\n1,,defective,,64,50,\n2,car,,40,99,25,siren\n2,car,,40,93,50,\n")
+    assert list(Passby.objects.heard().values_list("exhaust", "speed_mph")) == [("defective", 30)] * 2
+
+
+def test_surveys_exported_together_keep_their_vehicles_at_the_reference(browse, town, site):
+    import_file(site, b"Type,mph,Lmax 50 ft,Lmax 25 ft\ncar,30,64,70\ncar,35,66,72\n")
+    import_file(site, speed_csv(cruising(1, 3)))
+    other = create_site(jurisdiction=town, name="Other", speed_limit_mph=25, by=None)
+    import_file(other, body(browse.get(reverse("export_data", args=[site.pk, "csv"]))))
+    assert Passby.objects.at(other).counted().count() == 5
 
 
 def test_only_ones_own_surveys_with_speeds_can_be_chosen(browse, town, outsider, k1, measure):

@@ -61,6 +61,8 @@ class Command(PassbyCommand):
             "from the microphone nearest to that"
             if file.has_several_distances
             else f"as measured at {distance_ft:.4g} ft"
+            if options["distance_ft"] or file.distance_ft
+            else "where the levels are taken to have been measured (see --distance-ft)"
         )
         return Reply(
             text=study_text(result, numbers, name=path.name, measured=measured),

@@ -5,7 +5,7 @@ from enum import StrEnum
 
 import numpy as np
 
-from assessment.methods.emission.curves import TABLE_STEP_MPH, Curve
+from assessment.methods.emission.curves import Curve
 from assessment.methods.emission.fits import Fitted
 
 SPEEDS_JUDGED = 201
@@ -30,31 +30,12 @@ class Likeness(StrEnum):
 
 
 @dataclass(frozen=True)
-class Difference:
-    speed_mph: float
-    fitted_dba: float
-    low_dba: float
-    high_dba: float
-    other_dba: float
-    extrapolated: bool  # outside the other curve's range
-
-    @property
-    def difference_db(self) -> float:
-        return self.fitted_dba - self.other_dba
-
-    @property
-    def inside_band(self) -> bool:
-        return self.low_dba <= self.other_dba <= self.high_dba
-
-
-@dataclass(frozen=True)
 class Comparison:
     """Differences are fitted less other. The last three fields are None with no shared speeds."""
 
     other: Curve
     likeness: Likeness
     finding: Finding
-    by_speed: tuple[Difference, ...]  # over the measured speeds
     shared_mph: tuple[float, float] | None = None
     mean_difference_db: float | None = None
     largest_difference_db: float | None = None
@@ -66,14 +47,11 @@ def likeness(curve: Curve, other: Curve) -> Likeness:
     return Likeness.SAME_FLOW if set(curve.flows) <= set(other.flows) else Likeness.OTHER_FLOW
 
 
-def compare(fitted: Fitted, other: Curve, step_mph: float = TABLE_STEP_MPH) -> Comparison:
+def compare(fitted: Fitted, other: Curve) -> Comparison:
     curve = fitted.curve
-    speeds = curve.round_speeds(step_mph)
-    columns = (speeds, curve.level_dba(speeds), *fitted.band(speeds), other.level_dba(speeds), ~other.covers(speeds))
-    by_speed = tuple(Difference(*row) for row in zip(*(column.tolist() for column in columns), strict=True))
     shared = max(curve.min_mph, other.min_mph), min(curve.max_mph, other.max_mph)
     if shared[0] >= shared[1]:
-        return Comparison(other, likeness(curve, other), Finding.NO_SHARED_SPEEDS, by_speed)
+        return Comparison(other, likeness(curve, other), Finding.NO_SHARED_SPEEDS)
     judged = np.linspace(*shared, SPEEDS_JUDGED)
     (low, high), theirs = fitted.band(judged), other.level_dba(judged)
     difference = curve.level_dba(judged) - theirs
@@ -81,7 +59,6 @@ def compare(fitted: Fitted, other: Curve, step_mph: float = TABLE_STEP_MPH) -> C
         other=other,
         likeness=likeness(curve, other),
         finding=_finding(louder=float((low > theirs + 1e-9).mean()), quieter=float((high < theirs - 1e-9).mean())),
-        by_speed=by_speed,
         shared_mph=shared,
         mean_difference_db=float(difference.mean()),
         largest_difference_db=float(difference[abs(difference).argmax()]),

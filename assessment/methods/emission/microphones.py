@@ -7,6 +7,7 @@ import numpy as np
 from assessment.methods.emission.events import Bools, Events, Ints
 from assessment.methods.emission.vocabulary import REFERENCE_FT, REFERENCE_HEIGHT_FT
 from assessment.methods.levels import Floats, distance_correction_db
+from surveys.positions import SAME_WITHIN_FT
 
 NEAR_FT = 25.0  # Calveno's microphone 1, too close to the road for ground or wind to matter
 # The project's own: a microphone within a foot of a position is at it, so that 15 m is 50 ft.
@@ -25,6 +26,13 @@ def moved_db(distance_ft: Floats, target_ft: float) -> Floats:
     return np.where(abs(distinct - target_ft) <= SAME_POSITION_FT, 0.0, gains)[which]
 
 
+def places(past_stop_ft: Floats) -> tuple[Floats, Ints]:
+    """The distinct distances past the line, a few feet apart being one, and which of them each is."""
+    distances, which = np.unique(past_stop_ft.round(), return_inverse=True)
+    starts = ~(np.diff(distances, prepend=-np.inf) <= SAME_WITHIN_FT["past_stop_ft"])
+    return distances[starts], (starts.cumsum() - 1)[which]
+
+
 @dataclass(frozen=True, eq=False)
 class Passages:
     """The rows gathered into events: `event` numbers each row's, from 0 up to `count`."""
@@ -40,7 +48,7 @@ class Passages:
             return cls(event, len(events))
         key = events.vehicle[keyed].astype(np.intp) * len(events.site.names) + events.site.codes[keyed]
         if by_position:
-            positions, which = np.unique(events.past_stop_ft[keyed].round(), return_inverse=True)
+            positions, which = places(events.past_stop_ft[keyed])
             key = key * len(positions) + which
         event[keyed] = len(events) + key
         distinct, event = np.unique(event, return_inverse=True)

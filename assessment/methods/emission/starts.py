@@ -8,6 +8,7 @@ import numpy as np
 from assessment.methods.emission.equations import EngineAndTyres
 from assessment.methods.emission.events import Labels, rows_by_code
 from assessment.methods.emission.fits import FEWEST_EVENTS, Fit, Points
+from assessment.methods.emission.microphones import places
 from assessment.methods.emission.significance import NOT_TESTED, Significance, Verdict, t_critical, t_test
 from assessment.methods.emission.summaries import DB_PER_LN, Description, Summary, energy, energy_mean
 from assessment.methods.levels import Floats
@@ -59,7 +60,7 @@ def stations(points: Points, site: Labels, past_stop_ft: Floats) -> tuple[Statio
     found = []
     for name, rows in site.groups().items():
         placed = rows[np.isfinite(past_stop_ft[rows])]
-        distances, which = np.unique(past_stop_ft[placed].round(), return_inverse=True)
+        distances, which = places(past_stop_ft[placed])
         for code, own in rows_by_code(which):
             here = points[placed[own]]
             found.append(

@@ -40,6 +40,8 @@ def class_answer(study: ClassStudy, keys: Sequence[str], units: Units) -> str:
     vehicles = study.vehicle_class.label
     if study.fit.fitted is None:
         return f"The data cannot support a curve for {vehicles.lower()}: {words.why_no_curve(study.fit)}."
+    if altered := words.ALTERED.get(study.fit.form):
+        vehicles = f"On the curve as {altered}, {vehicles.lower()}"
     return words.finding_sentence(vehicles, chosen_comparisons(study, keys)[0], units)
 
 
@@ -53,6 +55,11 @@ def curve_section(study: ClassStudy, keys: Sequence[str], units: Units) -> Secti
         )
         return Section(question, answer, charts=[alone] * bool(study.n), tables=[_fits_table(study)] * bool(study.n))
     chosen, curve = chosen_comparisons(study, keys), fitted.curve
+    measured, reach = (study.points.speed_mph.min(), study.points.speed_mph.max()), ", and holds only there."
+    if Form.COMBINED in study.fits and (curve.min_mph, curve.max_mph) != measured:
+        reach = (
+            f"; over the rest of {words.speeds(curve.min_mph, curve.max_mph, units)}, only on the earlier data base."
+        )
     cautions = [words.DOUBTS[doubt] for doubt in fitted.doubts]
     for each in chosen:
         if each.likeness != Likeness.SAME_FLOW:
@@ -64,8 +71,8 @@ def curve_section(study: ClassStudy, keys: Sequence[str], units: Units) -> Secti
         question,
         answer,
         paragraphs=[
-            f"The curve rests on {counted(study.n, 'event')} from {words.speeds(curve.min_mph, curve.max_mph, units)}, "
-            f"and holds only there. It is the energy mean of the maximum level at {units.length(REFERENCE_FT)}."
+            f"The curve rests on {counted(study.n, 'event')} from {words.speeds(*measured, units)}{reach} It is the "
+            f"energy mean of the maximum level at {units.length(REFERENCE_FT)}."
         ],
         cautions=cautions,
         charts=_charts(study, fitted, chosen, units),
@@ -115,7 +122,14 @@ def _charts(study: ClassStudy, fitted: Fitted, chosen: Sequence[Comparison], uni
             "The curve, over its events",
             "The shading is the 95% band. No curve is drawn outside its own range of speeds.",
             alt,
-            against_speed([events, banded(fitted, "Measured here", units), *published], units),
+            against_speed(
+                [
+                    events,
+                    banded(fitted, "Here, as altered" if study.fit.form in words.ALTERED else "Measured here", units),
+                    *published,
+                ],
+                units,
+            ),
             TALL_IN,
         ),
         Chart(
@@ -176,7 +190,7 @@ def _statistics_table(fit: Fit, fitted: Fitted) -> Table:
         "The same for normal levels, 0.115 σ², dB": Number(fitted.gaussian_adjustment_db, 2),
         "Standard error, dB": Number(fitted.standard_error_db, 2),
         "r of the events, with lg S": Number(fit.correlation, 2),
-        "r²": Number(fitted.r_squared, 3),
+        "r² of the points fitted": Number(fitted.r_squared, 3),
         "F": Number(fitted.f_ratio),
     }
     in_km = fitted.unadjusted.coefficients(Units.METRIC)
@@ -186,7 +200,10 @@ def _statistics_table(fit: Fit, fitted: Fitted) -> Table:
         if name in COEFFICIENTS
     ]
     rows += [[name, number] for name, number in figures.items() if number.value is not None]
-    note = f"{fit.form.label}. Coefficients are before the adjustment, with 95% intervals."
+    note = (
+        f"{fit.form.label}. Coefficients are as least squares gave them, with 95% intervals. Bands are "
+        "energy means already, and need no adjustment."
+    )
     return Table("The adopted fit", ["Statistic", "Value"], rows, note)
 
 

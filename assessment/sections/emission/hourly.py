@@ -14,7 +14,7 @@ CASES = ("Now", "What if")
 SCREENING = "This is a screening estimate: a federal-aid project needs the FHWA’s Traffic Noise Model (TNM)."
 
 
-def hourly_section(now: Lane, then: Lane, units: Units, cautions: Sequence[str] = ()) -> Section:
+def hourly_section(now: Lane, then: Lane, near_ft: float, units: Units, cautions: Sequence[str] = ()) -> Section:
     found = what_if([now], [then])
     levels = dict(zip(CASES, (found.before, found.after), strict=True))
     before, after, change = found.before.leq_dba, found.after.leq_dba, found.change_db
@@ -23,7 +23,7 @@ def hourly_section(now: Lane, then: Lane, units: Units, cautions: Sequence[str] 
     else:
         moves = f"{'fall' if change < 0 else 'rise'} by {db(abs(change))}, from {db(before)} to {db(after)}"
         answer = (
-            f"At {units.length(now.distance_ft, 0)} the hourly level would "
+            f"At {units.length(near_ft, 0)} the hourly level would "
             f"{moves if abs(change) >= 0.05 else f'stay at {db(before)}'}."
         )
     sums = [level.by_class for level in levels.values()]
@@ -54,7 +54,16 @@ def hourly_section(now: Lane, then: Lane, units: Units, cautions: Sequence[str] 
         cautions=list(dict.fromkeys([SCREENING, *cautions, *notes])),
         tables=[
             Table("Hourly Leq by class", ["Class", *(f"{case}, dB" for case in CASES)], rows),
-            *[Table("How it adds up", headings, terms, f"In dB, over {now.ground} ground.")] * bool(terms),
+            *[
+                Table(
+                    "How it adds up",
+                    headings,
+                    terms,
+                    f"In dB, over {now.ground} ground, at an equivalent distance of "
+                    f"{units.length(now.distance_ft, 0)}.",
+                )
+            ]
+            * bool(terms),
         ],
         method="The FHWA-RD-77-108 model, for a straight road with each class at one steady speed. Barriers and "
         "buildings are not modelled.",

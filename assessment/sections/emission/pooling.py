@@ -1,5 +1,7 @@
 """Whether one class's events may be pooled in one curve: by speed, site, subtype, ground, region and wind."""
 
+from statistics import median
+
 from assessment.methods.emission.contrasts import Contrast, Pair, Wind, WindBin
 from assessment.methods.emission.results import Analysis, ClassStudy
 from assessment.methods.emission.significance import Verdict
@@ -14,6 +16,7 @@ from assessment.wording.phrases import db, listed
 from assessment.wording.table import Number, Row, Table
 from surveys.units import Units
 
+AGREEING = 6  # speed classes that lean one way, which chance gives 3% of the time
 DESCRIBED = ("minimum", "maximum", "mean", "median", "variance", "standard_error", "skewness", "kurtosis")
 
 
@@ -69,7 +72,7 @@ def _classes_section(study: ClassStudy, units: Units) -> Section:
         ]
         * bool(rows),
         method="One class in ten leaves the curve by chance. Where neighbouring ones do, the study’s settings can "
-        "reshape the curve, as Caltrans did for slow heavy trucks.",
+        "reshape the curve, as Caltrans did for slow heavy trucks. This test is of the curve before any reshaping.",
     )
 
 
@@ -126,7 +129,14 @@ def _contrast_section(question: str, contrasts: list[Contrast], units: Units) ->
 
     verdicts = {contrast.verdict for contrast in contrasts}
     differing = [f"{names(each)} is about {db(gap(each))}" for each in contrasts if each.verdict == Verdict.DIFFERENT]
-    unsure = "No speed class has enough events on both sides to tell."
+    gaps = [pair.difference_db for each in contrasts[:1] for pair in each.pairs]
+    agreeing = len(gaps) >= AGREEING and len({gap > 0 for gap in gaps}) == 1
+    lean = (
+        f", though {names(contrasts[0])} leans one way in all {len(gaps)}, by about {db(median(gaps))}"
+        if agreeing
+        else ""
+    )
+    unsure = f"No speed class has the events that the method asks for{lean}."
     rows: list[Row] = [
         [names(each), speed_class(pair.speeds, units), *_pair_cells(pair)] for each in contrasts for pair in each.pairs
     ]
@@ -158,7 +168,10 @@ def _wind_section(wind: Wind, units: Units) -> Section:
         if each.levels
     ]
     table = Table("By crosswind", ["Crosswind", "Events", "Energy mean, dB", "Deviation, dB"], rows)
-    method = f"A positive crosswind blows from the road to the microphone. {BASES[wind.basis]}"
+    method = (
+        f"A positive crosswind blows from the road to the microphone. {BASES[wind.basis]} Caltrans’s "
+        "test takes all speeds together, so it can miss a decibel or so."
+    )
     return Section("Does the wind matter?", answer, tables=[table] * bool(rows), method=method)
 
 

@@ -5,10 +5,10 @@ from collections.abc import Mapping, Sequence
 from assessment.methods.emission.presets import Reason, SiteRule
 from assessment.methods.emission.results import Caveat, ClassStudy, Study
 from assessment.methods.emission.speed_classes import FEWEST_FOR_SPREAD
-from assessment.methods.emission.vocabulary import REFERENCE_FT
+from assessment.methods.emission.vocabulary import REFERENCE_FT, Form
 from assessment.sections.section import Section
 from assessment.wording.emission import REASONS, speed_class
-from assessment.wording.phrases import listed, lowered
+from assessment.wording.phrases import decimal, listed, lowered
 from assessment.wording.table import Number, Row, Table
 from surveys.details import counted
 from surveys.units import Units
@@ -32,6 +32,17 @@ def study_cautions(study: Study, units: Units) -> list[str]:
     cautions = [f"{counted(n, 'event was', 'events were')} {texts[caveat]}." for caveat, n in study.caveats.items()]
     if waived := [lowered(REASONS[reason]) for reason in study.preset.waivable if reason in study.options.waived]:
         cautions.append(f"The study departs from the method by keeping events with: {listed(waived)}.")
+    for kind, shape in study.options.reshape.items():
+        cautions.append(
+            f"The curve for {kind.label.lower()} is reshaped by choice, not by the data: "
+            f"{decimal(shape.by_db, signed=True)} dB up to {units.speed(shape.up_to_mph, 0)}."
+        )
+    if study.options.earlier and study.options.form != Form.COMBINED:
+        cautions.append("The fit that is adopted leaves out the earlier data base.")
+    if not study.n and Reason.CRUISE_CHECK in study.screening.counts():
+        cautions.append("This method needs a survey of vehicles starting from a stop. Cruising ones only check it.")
+    if Reason.NO_CLASS in study.screening.counts() and not study.n:
+        cautions.append("The vehicles have no category. The study’s settings can take them all as one class.")
     if left_out := sorted(study.options.subtypes_left_out):
         cautions.append(f"These subtypes are left out: {listed(left_out)}.")
     return cautions

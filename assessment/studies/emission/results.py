@@ -15,7 +15,7 @@ from assessment.methods.emission.results import Study
 from assessment.methods.emission.studies import study
 from assessment.methods.emission.vocabulary import VehicleClass
 from assessment.published.emission_curves import curves
-from assessment.studies.emission.form import options_of
+from assessment.studies.emission.form import departures, options_of
 from assessment.studies.emission.stored import stored_events, why_left_out
 from assessment.studies.workup import Workup
 from assessment.wording.emission import REASONS
@@ -28,7 +28,7 @@ MOST_LISTED = 25
 
 class EmissionResults(Workup):
     @cached_property
-    def loaded(self) -> tuple[Events, list[int]]:
+    def loaded(self) -> tuple[Events, list[tuple[int, float]]]:
         usable = [survey for survey in self.surveys if not why_left_out(survey)]
         return stored_events(usable, catalogue_of(self.study.jurisdiction))
 
@@ -51,9 +51,7 @@ class EmissionResults(Workup):
                     column = column.codes
                 data.update(np.nan_to_num(column.astype("<f8"), nan=-1e9).tobytes())
             facts = [(s.site.name, s.number, s.dates, s.notes, s.site.pavement, why_left_out(s)) for s in self.surveys]
-            return digest_of(
-                METHOD_VERSION, self.study.title, sorted(self.study.settings.items()), facts, data.hexdigest()
-            )
+            return digest_of(METHOD_VERSION, self.study.title, departures(self.study.settings), facts, data.hexdigest())
 
         return cached(compute, "emission digest", self.inputs)
 
@@ -62,18 +60,21 @@ class EmissionResults(Workup):
         counted_as = {kind, *[VehicleClass.BUS] * (found.preset.buses_as_medium and kind == VehicleClass.MEDIUM_TRUCK)}
         names = [*counted_as, *[""] * (found.options.unclassified_as in counted_as)]
         rows = np.flatnonzero(found.screening.rejected & events.vehicle_class.among(*names))
-        note = f"The first {MOST_LISTED} of {len(rows):,}. The workbook has them all." * (len(rows) > MOST_LISTED)
+        note = f"The first {MOST_LISTED} of {len(rows):,}. The workbook’s last sheet has them all." * (
+            len(rows) > MOST_LISTED
+        )
         return Table("Events screened out", self._headings, list(self._rows(rows[:MOST_LISTED])), note)
 
     def data_sheets(self) -> list[Sheet]:
         rows = map(values, self._rows(range(len(self.loaded[0]))))
-        return [Sheet("Readings", self._headings, rows, [12, 12, 24, 14, 14, 14, 34], "0.0")]
+        return [Sheet("Readings", self._headings, rows, [12, 10, 12, 24, 14, 14, 14, 34], "0.0")]
 
     @property
     def _headings(self) -> list[str]:
         length, speed = self.units.length.symbol, self.units.speed.symbol
         return [
             "Passby",
+            "File row",
             "Site",
             "Vehicle",
             f"Speed, {speed}",
@@ -91,7 +92,8 @@ class EmissionResults(Workup):
                 units.length.shown(events.distance_ft[row]),
             )
             yield [
-                str(numbers[row]),
+                str(numbers[row][0]),
+                "" if np.isnan(numbers[row][1]) else f"{numbers[row][1]:.0f}",
                 *(labels.names[labels.codes[row]] for labels in (events.site, events.subtype)),
                 *(Number(None if np.isnan(figure) else float(figure)) for figure in figures),
                 REASONS[self.found.screening.reason(row)],

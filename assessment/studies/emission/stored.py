@@ -15,6 +15,7 @@ from surveys.models import Microphone, Passby, Survey
 OF_MICROPHONE = [*Microphone.POSITION, "ground", "confirmed"]
 OF_PASSBY = [
     "id",
+    "row",
     "category",
     "subtype",
     "vehicle_key",
@@ -24,19 +25,19 @@ OF_PASSBY = [
 
 
 def why_left_out(survey: Survey) -> str:
-    if survey.archived:
-        return "it is archived"
+    if survey.archived or survey.site.archived:
+        return f"{'it' if survey.archived else 'its site'} is archived"
     if survey.selection == Selection.LOUD_ONLY:
         return "only its loud vehicles were recorded"
     return "its readings are not fast, A-weighted maxima from a meter" if unfit_items(record_of(survey)) else ""
 
 
-def stored_events(surveys: Sequence[Survey], catalogue: Catalogue) -> tuple[Events, list[int]]:
-    """A row for each passby at each microphone, and the passbys' numbers."""
+def stored_events(surveys: Sequence[Survey], catalogue: Catalogue) -> tuple[Events, list[tuple[int, float]]]:
+    """A row for each passby at each microphone, and each one's number and its row in its file, or NaN."""
     parts, numbers = [], []
     for survey in surveys:
         frame, site = _frame(survey), survey.site
-        numbers += frame["id"].tolist()
+        numbers += list(zip(frame["id"].tolist(), frame["row"].astype(float).tolist(), strict=True))
         events = events_of(
             frame,
             catalogue,
@@ -60,5 +61,6 @@ def _frame(survey: Survey) -> pd.DataFrame:
     passbys = Passby.objects.of(survey).heard().order_by("pk")
     rows = passbys.values_list(*OF_PASSBY, *(f"microphone__{name}" for name in OF_MICROPHONE))
     frame = pd.DataFrame(list(rows), columns=[*OF_PASSBY, *OF_MICROPHONE])
-    known = frame["confirmed"].astype(bool) & (survey.site.flow == Flow.STOP)
-    return frame.assign(past_stop_ft=frame["past_stop_ft"].where(known))
+    # For all of its microphones or none, or one vehicle would seem to pass two places.
+    known = survey.site.flow == Flow.STOP and frame["confirmed"].any()
+    return frame if known else frame.drop(columns="past_stop_ft")

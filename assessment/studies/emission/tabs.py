@@ -1,6 +1,7 @@
 """The pages of an emission study."""
 
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 
 from assessment.methods.emission.presets import Method
 from assessment.sections.emission.curves import curve_section
@@ -10,16 +11,17 @@ from assessment.sections.section import Section
 from assessment.studies.emission.results import EmissionResults
 from assessment.studies.emission.tools import CurveFields, WhatIfForm
 from assessment.studies.workup import Tab
+from assessment.wording.emission import ALTERED
 
-NATIONAL = "tnm-{}-cruise"
+CRUISE = "tnm-{}-cruise"
 FULL_THROTTLE = "tnm-{}-full-throttle"
 # What each method is first compared with. The first gives the finding.
 USUAL = {
-    Method.CALVENO: (NATIONAL, "calveno", "national_1978"),
-    Method.FLORIDA: (NATIONAL, "florida", "national_1978"),
-    Method.CALGRADE: ("calgrade", FULL_THROTTLE, NATIONAL),
-    Method.FHWA_1997: (FULL_THROTTLE, "interrupted_flow", NATIONAL),
-    Method.GENERAL: (NATIONAL, FULL_THROTTLE, "national_1978"),
+    Method.CALVENO: (CRUISE, "calveno", "national_1978"),
+    Method.FLORIDA: (CRUISE, "florida", "national_1978"),
+    Method.CALGRADE: ("calgrade", FULL_THROTTLE, CRUISE),
+    Method.FHWA_1997: (FULL_THROTTLE, "interrupted_flow", CRUISE),
+    Method.GENERAL: (CRUISE, FULL_THROTTLE, "national_1978"),
 }
 NO_CLASSES = Section("What does the study show?", "Nothing yet: no event is of a class that the method covers.")
 Parts = Mapping[str, Sequence[Section]]
@@ -70,4 +72,10 @@ class WhatIfTab(WhatIfForm, EmissionTab):
 
     def prepare(self) -> None:
         classes = self.workup.found.classes
-        self.offer_curves({kind: each.fit.fitted.curve for kind, each in classes.items() if each.fit.fitted})
+        self.offer_curves(
+            {
+                kind: replace(each.fit.fitted.curve, variant=ALTERED.get(each.fit.form, ""))
+                for kind, each in classes.items()
+                if each.fit.fitted
+            }
+        )

@@ -137,7 +137,7 @@ class WhatIfForm(Tool):
         borrowed = f"The chosen curves lack {listed(list(dict.fromkeys(lacking)))}, so TNM’s for cruising stand in."
         examples = all(chosen[f"{kind}_0"] == USUAL_VOLUMES.get(kind, 0) for kind in VehicleClass)
         cautions = [borrowed] * bool(lacking) + ["The volumes are only an example. Put in your own."] * examples
-        return [hourly_section(lanes[0], lanes[1], self.jurisdiction.units, cautions)]
+        return [hourly_section(lanes[0], lanes[1], chosen["near_ft"], self.jurisdiction.units, cautions)]
 
 
 class HillTool(Tool):

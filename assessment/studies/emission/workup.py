@@ -2,12 +2,14 @@
 
 from typing import Any
 
+from assessment.published.emission_curves import curves
 from assessment.sections.emission.curves import class_answer
 from assessment.sections.emission.screening import screening_section, study_cautions
 from assessment.studies.emission import tabs
 from assessment.studies.emission.form import EmissionForm
 from assessment.studies.emission.results import EmissionResults
 from assessment.studies.emission.stored import why_left_out
+from assessment.wording.emission import traffic
 from assessment.wording.table import Link, Number, Row, Table
 from surveys.conditions import Flow
 from surveys.details import counted, written
@@ -37,7 +39,11 @@ class EmissionWorkup(EmissionResults):
         left_out = [
             f"{s.site}, {str(s).lower()} is left out, because {why}." for s in self.surveys if (why := why_left_out(s))
         ]
-        return [*left_out, *study_cautions(self.found, self.units)]
+        earlier = list(curves().of_key(self.study.settings.get("earlier") or "").values())[-1:]
+        combined = [
+            f"The earlier data base is “{each.name}”, which is for traffic {traffic(each)}." for each in earlier
+        ]
+        return [*left_out, *combined, *study_cautions(self.found, self.units)]
 
     def sources_table(self) -> Table:
         rows: list[Row] = [

@@ -5,9 +5,9 @@ import re
 import numpy as np
 import pandas as pd
 
-from surveys.categories import UNCLASSIFIED
+from surveys.categories import UNCLASSIFIED, Exhaust
 from surveys.ranges import LONGEST_TEXT
-from surveys.readers.cells import Column, Ints
+from surveys.readers.cells import Column, Floats, Ints
 from surveys.readers.findings import Findings, quoted
 from surveys.readers.passbys.plan import Plan
 from surveys.readers.vocabulary import says_nothing
@@ -56,6 +56,31 @@ def shared_categories(rows: pd.DataFrame, plan: Plan, findings: Findings) -> "pd
             "An earlier row gives this vehicle another category. Correct one of them, or the vehicle's key.",
         )
     return first.fillna(category)
+
+
+def with_blanks_shared(
+    rows: pd.DataFrame, microphone: Ints | None, past_stop_ft: Floats, findings: Findings
+) -> pd.DataFrame:
+    """What is said of a vehicle on one of its rows holds on the others; a speed, at the same place along the road."""
+    if microphone is None:
+        return rows
+    key = rows["vehicle_key"].where(rows["vehicle_key"].ne("") & ~findings.bad)
+    shared = {}
+    for name, blank in (
+        ("exhaust", Exhaust.NOT_JUDGED.value),
+        ("visibly", False),
+        ("exclusion_reason", ""),
+        ("subtype", ""),
+    ):
+        if name in rows and (said := rows[name].ne(blank)).any():
+            first = rows[name].where(said).groupby(key).transform("first")
+            shared[name] = rows[name].where(said | first.isna(), first).astype(rows[name].dtype)
+    # Where only the defective are marked, the other rows have been read as normal.
+    defective = rows["exhaust"].eq(Exhaust.DEFECTIVE.value).groupby(key).transform("any").eq(True)
+    shared["exhaust"] = shared.get("exhaust", rows["exhaust"]).mask(defective, Exhaust.DEFECTIVE.value)
+    place = np.nan_to_num(past_stop_ft[microphone], nan=-1)
+    speeds = rows["speed_mph"].fillna(rows["speed_mph"].groupby([key, place]).transform("first"))
+    return rows.assign(**shared, speed_mph=speeds)
 
 
 def _written_keys(plan: Plan, findings: Findings) -> "pd.Series[str]":

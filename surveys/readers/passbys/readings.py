@@ -30,6 +30,7 @@ def read_passby_rows(
     elif (keys := origins.keys_of_readings(plan, microphones.of_row, findings)) is not None:
         rows["vehicle_key"] = keys
         rows["category"] = origins.shared_categories(rows, plan, findings)
+        rows = origins.with_blanks_shared(rows, microphones.of_row, past_stop_ft, findings)
 
     parts = [rows.assign(**_own_columns(each, choices, findings)) for each in plan.channels] or [rows]
     for at, part in enumerate(parts):

@@ -171,13 +171,14 @@ def test_the_finding_follows_the_band(shift_db, tilt, finding):
     other = LogLinear(line.intercept_dba + shift_db - tilt * np.log10(45), line.slope_db_per_decade + tilt)
     comparison = compare(fitted, dataclasses.replace(fitted.curve, equation=other))
     assert comparison.finding is finding
-    assert {row.speed_mph: row.difference_db for row in comparison.by_speed}[45] == pytest.approx(-shift_db)
+    assert comparison.mean_difference_db == pytest.approx(
+        -shift_db - tilt * np.log10(np.linspace(*comparison.shared_mph, 999) / 45).mean(), abs=0.01
+    )
 
 
 def test_no_finding_is_made_outside_a_published_range():
     comparison = compare(heavy(traffic(SPEED / 3, LEVEL)).fit.fitted, published("calveno", HEAVY))
     assert (comparison.finding, comparison.mean_difference_db) == (Finding.NO_SHARED_SPEEDS, None)
-    assert all(row.extrapolated for row in comparison.by_speed)
 
 
 def test_traffic_of_another_or_an_unknown_flow_is_never_compared_unlabelled():
