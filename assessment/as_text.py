@@ -21,12 +21,12 @@ def result_text(result: Result) -> str:
         fill(f"{headline(assessment)}. {standfirst(assessment)}", WIDTH),
         "\n".join(f"{figure.label}: {figure.value} {figure.unit}".strip() for figure in key_figures(result)),
         *(fill(f"{answer.question} {answer.short} {answer.text}", WIDTH) for answer in answers(assessment)),
-        *map(_table, number_tables(result)),
+        *map(table_text, number_tables(result)),
     ]
     return "\n\n".join(parts).translate(PLAIN)
 
 
-def _table(table: Table) -> str:
+def table_text(table: Table) -> str:
     rows = [[str(cell) for cell in row] for row in (table.headings, *table.rows)]
     widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
     lines = [

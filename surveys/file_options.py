@@ -8,12 +8,12 @@ from typing import Any
 from django.core.management.base import CommandError, CommandParser
 
 from surveys.categories import BUILT_IN, Catalogue
-from surveys.readers import FIELDS, MAX_BYTES, Choices, PassbyFile, Question, UnreadableFile, read_passbys
+from surveys.readers import FIELDS, MAX_BYTES, Choices, LogFile, PassbyFile, Question, UnreadableFile, read_passbys
 
 MOST_PROBLEMS_SHOWN = 20
 
 
-def add_file_options(parser: CommandParser) -> None:
+def add_file_options(parser: CommandParser, fields: Mapping[str, str] = FIELDS) -> None:
     group = parser.add_argument_group("reading the file (an ordinary file needs none of these)")
     group.add_argument("--skip-bad-rows", action="store_true", help="leave bad rows out instead of stopping")
     group.add_argument(
@@ -21,32 +21,33 @@ def add_file_options(parser: CommandParser) -> None:
         action="append",
         default=[],
         metavar="FIELD=HEADING",
-        help=f"the column to read a field from, or nothing after = to ignore it. Fields: {', '.join(FIELDS)}",
+        help=f"the column to read a field from, or nothing after = to ignore it. Fields: {', '.join(fields)}",
     )
-    group.add_argument("--category", action="append", default=[], metavar="WORD=CODE", help="what a word means")
-    group.add_argument("--exhaust", action="append", default=[], metavar="WORD=JUDGMENT", help="what a word means")
     group.add_argument("--sheet", help="the workbook's sheet to read, or * for all that hold the same table")
     group.add_argument("--date-order", choices=["dmy", "mdy", "ymd"])
     group.add_argument("--day", metavar="YYYY-MM-DD", help="the date of times that have none")
-    group.add_argument("--speed-unit", choices=["mph", "km/h"])
+    if "category" in fields:
+        group.add_argument("--category", action="append", default=[], metavar="WORD=CODE", help="what a word means")
+        group.add_argument("--exhaust", action="append", default=[], metavar="WORD=JUDGMENT", help="what a word means")
+        group.add_argument("--speed-unit", choices=["mph", "km/h"])
 
 
-def choices_from(options: Mapping[str, Any]) -> Choices:
+def choices_from(options: Mapping[str, Any], fields: Mapping[str, str] = FIELDS) -> Choices:
     choices = Choices(
         sheet=options["sheet"],
         date_order=options["date_order"],
-        speed_unit=options["speed_unit"],
+        speed_unit=options.get("speed_unit"),
         day=options["day"],
         skip_unknown=options["skip_bad_rows"],
     )
     for option in ("column", "category", "exhaust"):
-        for pair in options[option]:
+        for pair in options.get(option, ()):
             # A heading may hold "=", and so may a word; a field and a code never do.
             name, equals, value = pair.partition("=") if option == "column" else pair.rpartition("=")
             if not equals:
                 raise CommandError(f"--{option} takes two parts joined by =, and “{pair}” has one.")
-            if option == "column" and name not in FIELDS:
-                raise CommandError(f"--column: “{name}” is not a field. The fields are {', '.join(FIELDS)}.")
+            if option == "column" and name not in fields:
+                raise CommandError(f"--column: “{name}” is not a field. The fields are {', '.join(fields)}.")
             choices = choices.answered(f"{option}:{name}", value)
     return choices
 
@@ -68,6 +69,10 @@ def read_or_refuse(
         file = read_passbys(data, choices=choices, catalogue=catalogue, time_zone=time_zone)
     except UnreadableFile as error:
         raise CommandError(f"{path}: {error}") from None
+    return file, warnings_or_refuse(path, file, choices)
+
+
+def warnings_or_refuse(path: Path, file: PassbyFile | LogFile, choices: Choices) -> list[str]:
     problems = [str(problem) for problem in file.problems[:MOST_PROBLEMS_SHOWN]]
     if file.bad_rows > MOST_PROBLEMS_SHOWN:
         problems.append(f"... and more: {file.bad_rows:,} rows are bad in all.")
@@ -76,7 +81,7 @@ def read_or_refuse(
         if file.has_good_rows and file.bad_rows and not choices.skip_unknown:
             lines.append("Correct these rows, or add --skip-bad-rows to leave them out.")
         raise CommandError("\n  ".join([f"{path} was not used.", *lines]))
-    return file, [*file.warnings, *(f"Left out: {problem}" for problem in problems)]
+    return [*file.warnings, *(f"Left out: {problem}" for problem in problems)]
 
 
 def _with_remedy(question: Question) -> str:

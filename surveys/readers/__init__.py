@@ -1,11 +1,13 @@
 """Bytes in; clean columns and a list of problems out. pandas, no Django.
 
-The modules here read any table of measurements. `passbys` holds what is particular to vehicles.
+The modules here read any table of measurements. `passbys` and `logs` hold what is particular to each.
 """
 
 from surveys.readers.choices import ALL_SHEETS, LEAVE_OUT, Choices
 from surveys.readers.findings import Problem, Question
-from surveys.readers.limits import MAX_BYTES, MAX_VEHICLES, UnreadableFile
+from surveys.readers.limits import MAX_BYTES, MAX_SAMPLES, MAX_VEHICLES, UnreadableFile
+from surveys.readers.logs.reader import looks_like_log, read_log
+from surveys.readers.logs.result import LOG_FIELDS, LogFile, Samples
 from surveys.readers.passbys.reader import read_passbys
 from surveys.readers.passbys.result import FIELDS, Layout, PassbyFile
 
@@ -13,13 +15,19 @@ __all__ = [
     "ALL_SHEETS",
     "FIELDS",
     "LEAVE_OUT",
+    "LOG_FIELDS",
     "MAX_BYTES",
+    "MAX_SAMPLES",
     "MAX_VEHICLES",
     "Choices",
     "Layout",
+    "LogFile",
     "PassbyFile",
     "Problem",
     "Question",
+    "Samples",
     "UnreadableFile",
+    "looks_like_log",
+    "read_log",
     "read_passbys",
 ]

@@ -1,6 +1,6 @@
 """Cells as text, held by column, so that each distinct text is parsed once however many rows there are."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Collection, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
@@ -156,3 +156,5 @@ class Sheet:
     head: Sequence[Sequence[str]]
     columns: Callable[[], Sequence[Column]]
     separator: str = ""  # of a text file
+    # As `columns`, but faster: those at other positions than these may come back blank.
+    some_columns: Callable[[Collection[int]], Sequence[Column]] | None = None

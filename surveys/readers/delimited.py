@@ -4,14 +4,15 @@ import codecs
 import csv
 import io
 import re
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass
+from functools import partial
 from itertools import islice
 
 import numpy as np
 import pandas as pd
 
-from surveys.readers.cells import HEAD_ROWS, Column, PackedColumn, Sheet, as_matrix
+from surveys.readers.cells import HEAD_ROWS, Column, PackedColumn, Sheet, as_matrix, blank_column
 from surveys.readers.limits import MAX_CELLS, MAX_COLUMNS, UnreadableFile, too_large
 from surveys.readers.quantities import is_numeric
 
@@ -55,7 +56,8 @@ def read_text(data: bytes, *, max_rows: int) -> Sheet:
         head.pop()  # cut short
     if max(map(len, head), default=0) > MAX_COLUMNS:
         raise too_large(f"{MAX_COLUMNS:,} columns")
-    return Sheet("", head, lambda: _columns(data, dialect, head, max_rows), dialect.separator)
+    columns = partial(_columns, data, dialect, head, max_rows)
+    return Sheet("", head, columns, dialect.separator, columns)
 
 
 def _as_utf8(data: bytes) -> bytes:
@@ -140,14 +142,20 @@ def _is_one_column(top: str) -> bool:
     return len(numbers) > 0.8 * sum(any(map(str.isdigit, line)) for line in lines[numbers[0] :])
 
 
-def _columns(data: bytes, dialect: _Dialect, head: Sequence[Sequence[str]], max_rows: int) -> list[Column]:
-    types = [_type_for([cells[at] for cells in head if at < len(cells)]) for at in range(max(map(len, head)))]
+def _columns(
+    data: bytes, dialect: _Dialect, head: Sequence[Sequence[str]], max_rows: int, wanted: Collection[int] | None = None
+) -> list[Column]:
+    width = max(map(len, head))
+    skipped = set() if wanted is None else set(range(width)) - set(wanted)
+    types = [
+        "S1" if at in skipped else _type_for([cells[at] for cells in head if at < len(cells)]) for at in range(width)
+    ]
     # pandas can drop a row's surplus cells unannounced. A spare column catches them.
     types.append("S1")
     quote_closed = False
     while True:
         try:
-            frame = _parse(data, dialect, types, max_rows)
+            frame = _parse(data, dialect, types, max_rows, len(skipped))
         except pd.errors.ParserError as error:
             if wider := re.search(r"saw (\d+)", str(error)):
                 if int(wider[1]) > MAX_COLUMNS:
@@ -159,9 +167,10 @@ def _columns(data: bytes, dialect: _Dialect, head: Sequence[Sequence[str]], max_
             else:
                 raise UnreadableFile(f"The file is damaged: its rows cannot be told apart. {_SAVE_AS}") from error
             continue
-        misfits = [at for at in range(len(types)) if not _is_verbatim(frame[at])]
+        misfits = [at for at in range(len(types)) if at not in skipped and not _is_verbatim(frame[at])]
         if not misfits:
-            return [_column(frame[at]) for at in frame.columns[: -1 if types[-1] == "S1" else None]]
+            blank = blank_column(len(frame) if skipped else 0)
+            return [blank if at in skipped else _column(frame[at]) for at in range(len(types) - (types[-1] == "S1"))]
         types = ["object" if at in misfits else kind for at, kind in enumerate(types)]
 
 
@@ -173,8 +182,9 @@ def _type_for(cells: Sequence[str]) -> str:
     return f"S{longest + 5}" if longest <= _WIDEST_PACKED else "object"
 
 
-def _parse(data: bytes, dialect: _Dialect, types: Sequence[str], max_rows: int) -> pd.DataFrame:
-    most_rows = min(max_rows, MAX_CELLS // len(types))
+def _parse(data: bytes, dialect: _Dialect, types: Sequence[str], max_rows: int, skipped: int) -> pd.DataFrame:
+    # A skipped cell takes one byte, a tenth as much as another.
+    most_rows = min(max_rows, MAX_CELLS // (len(types) - skipped + skipped // 10))
     frame = pd.read_csv(
         io.BytesIO(data),
         sep=dialect.separator,

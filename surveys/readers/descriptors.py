@@ -41,6 +41,12 @@ def describe_level(heading: str) -> LevelHeading | None:
     return LevelHeading(meter, "other" in parts or mentions(heading, _WORDS["not_a_vehicle"]))
 
 
+def beside_symbol(heading: str) -> str | None:
+    """The words of a heading apart from its symbol: "dt db" of "LAeq_dt [dB]". None if it has no symbol."""
+    rest, symbols = _SYMBOL.subn(" ", plain(heading), count=1)
+    return rest.strip() if symbols else None
+
+
 def is_decibels(unit: str, weighting: Weighting | None) -> bool:
     """Whether a cell's unit, if it has one, is dB with this weighting (by default, A)."""
     return plain(unit).replace(" ", "") in ("", "db", f"db{(weighting or Weighting.A).lower()}")

@@ -129,7 +129,7 @@ def _fill_days(table: Table, day: Ints, clock: Ints, choices: Choices, findings:
         return day
     tops = table.starts_of_sheets()
     if (tops & ~dated).any():
-        day = np.where(tops & ~dated, _first_day(table, choices, findings), day)
+        day = np.where(tops & ~dated, first_day(table, choices, findings), day)
     anchor = np.maximum.accumulate(np.where(dated | tops, rows, 0))
     latest_clock = clock[np.maximum.accumulate(np.where(timed | dated | tops, rows, 0))]
     fell = np.diff(latest_clock, prepend=0) < -DAY // 2
@@ -147,7 +147,7 @@ def _fill_days(table: Table, day: Ints, clock: Ints, choices: Choices, findings:
     return filled
 
 
-def _first_day(table: Table, choices: Choices, findings: Findings) -> int:
+def first_day(table: Table, choices: Choices, findings: Findings) -> int:
     """The day that the user gave, or else the only one that is named above the headings."""
     if choices.day:
         try:

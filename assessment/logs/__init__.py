@@ -1,0 +1,1 @@
+"""Meter logs, between the readers or the database and `methods.logs`."""

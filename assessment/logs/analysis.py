@@ -1,0 +1,70 @@
+"""A log's samples, and what the methods make of them. No Django."""
+
+from dataclasses import replace
+from datetime import UTC, datetime, timedelta, tzinfo
+from functools import cached_property
+
+import numpy as np
+import pandas as pd
+
+from assessment.methods.logs import DetectedPassby, Detection, History, LogSummary, detect_passbys, summarise
+from assessment.methods.logs.wall_clock import WallClock
+from surveys.meters import Descriptor, MeterSettings, Response, Weighting
+from surveys.readers import LogFile, Samples
+
+# Every zone changes its clocks on a quarter hour of UTC.
+QUARTER_HOUR_S = 900
+
+
+class Analysis:
+    """Each part is worked out when it is first asked for."""
+
+    def __init__(self, samples: Samples, meter: MeterSettings, started_at: datetime | None) -> None:
+        """Hours are those of the zone that `started_at` is in; with no zone, those that the stamps show."""
+        self.meter, self.started_at = meter, started_at
+        naive = started_at is not None and started_at.tzinfo is None
+        local = np.datetime64(started_at, "us") + (samples.start_s * 1e6).astype("m8[us]") if naive else None
+        self.history = History.of(
+            samples.start_s, samples.duration_s, **samples.levels, overload=samples.overload, local_time=local
+        )
+        if started_at and started_at.tzinfo:
+            self.history = replace(self.history, clock=_clock(started_at, started_at.tzinfo, self.history.span.to_s))
+
+    @classmethod
+    def of_file(cls, file: LogFile) -> "Analysis":
+        return cls(file.samples, file.meter, file.started_at)
+
+    @cached_property
+    def summary(self) -> LogSummary:
+        return summarise(self.history)
+
+    @cached_property
+    def detection(self) -> Detection:
+        return detect_passbys(self.history)
+
+    @cached_property
+    def peaks(self) -> dict[int, DetectedPassby]:
+        """In order of time, each under its offset in milliseconds."""
+        return {round(1000 * peak.offset_s): peak for peak in self.detection.passbys or ()}
+
+    @property
+    def lafmax_dba(self) -> float | None:
+        """None too where the column of maxima is of another kind."""
+        meter = self.meter
+        fit = meter.weighting in (None, Weighting.A) and meter.response in (None, Response.FAST)
+        return self.summary.overall.lmax_dba if fit and meter.descriptor == Descriptor.MAXIMUM else None
+
+    def local(self, at_s: float) -> datetime | None:
+        return self.history.clock.local(at_s) if self.history.clock else None
+
+
+def _clock(started_at: datetime, zone: tzinfo, seconds: float) -> WallClock | None:
+    first_s = -started_at.timestamp() % QUARTER_HOUR_S
+    marks_s = np.append(0.0, np.arange(first_s or QUARTER_HOUR_S, seconds, QUARTER_HOUR_S))
+    moments = pd.Timestamp(started_at.astimezone(UTC)) + pd.to_timedelta(marks_s, unit="s")
+    return WallClock.of(moments.tz_convert(zone).tz_localize(None).to_numpy(), marks_s, slice(None))
+
+
+def moment_in(started_at: datetime, at_s: float) -> datetime:
+    """In UTC, where adding seconds takes no notice of summer time."""
+    return started_at.astimezone(UTC) + timedelta(seconds=at_s)

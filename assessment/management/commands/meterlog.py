@@ -1,0 +1,76 @@
+from pathlib import Path
+from typing import Any
+
+from django.core.management.base import CommandError, CommandParser
+
+from assessment.as_text import PLAIN, table_text
+from assessment.logs.analysis import Analysis
+from assessment.methods.logs import Descriptors
+from assessment.wording import logs as words
+from surveys.commands import PassbyCommand, Reply
+from surveys.file_options import add_file_options, choices_from, read_bytes, warnings_or_refuse
+from surveys.readers import LOG_FIELDS, LogFile, UnreadableFile, read_log
+
+
+class Command(PassbyCommand):
+    help = "The levels and the passbys in a sound level meter's log."
+
+    def add_arguments(self, parser: CommandParser) -> None:
+        parser.add_argument("file", metavar="FILE", type=Path, help="a meter's own export, or times beside levels")
+        add_file_options(parser, LOG_FIELDS)
+
+    def run(self, **options: Any) -> Reply:
+        path, choices = Path(options["file"]), choices_from(options, LOG_FIELDS)
+        try:
+            file = read_log(read_bytes(path), choices=choices)
+        except UnreadableFile as error:
+            raise CommandError(f"{path}: {error}") from None
+        warnings = warnings_or_refuse(path, file, choices)
+        log = Analysis.of_file(file)
+        warnings += [*words.level_cautions(log), *words.peak_cautions(log)]
+        return Reply("", _json(log, file), warnings) if options["json"] else Reply(_text(path, log), {}, warnings)
+
+
+def _text(path: Path, log: Analysis) -> str:
+    sentences = [f"{path.name}: {words.extent(log)}.", words.headline(log), words.day_and_night(log)]
+    tables = [words.overall_table(log), words.days_table(log), words.hours_table(log)]
+    lead = "\n".join(filter(None, [*sentences, words.peaks_found(log)]))
+    return "\n\n".join([lead, *(table_text(table) for table in tables if table.rows)]).translate(PLAIN)
+
+
+def _json(log: Analysis, file: LogFile) -> dict[str, Any]:
+    def levels(each: Descriptors) -> dict[str, float | None]:
+        percentiles = {"l10": each.l10_dba, "l50": each.l50_dba, "l90": each.l90_dba}
+        lmax = None if log.lafmax_dba is None else each.lmax_dba
+        return {"laeq": each.laeq_dba, "lmax": lmax, "highest": each.highest_dba, **percentiles}
+
+    summary, peaks = log.summary, log.detection.passbys
+    return {
+        "samples": len(log.history),
+        **levels(summary.overall),
+        "ldn": summary.ldn_dba,
+        "start": file.started_at and file.started_at.isoformat(),
+        "step_s": log.history.step_s,
+        "duration_s": log.history.span.seconds,
+        "stamps": "end" if file.stamps_mark_ends else "start",
+        "columns": dict(file.layout.columns),
+        "gaps": [[span.from_s, span.to_s] for span in summary.gaps],
+        "overloads": [[span.from_s, span.to_s] for span in summary.overloads],
+        "hours": [
+            {"start": hour.start.isoformat(), "seconds": hour.levels.seconds, **levels(hour.levels)}
+            for hour in summary.hours
+        ],
+        "passbys": None
+        if peaks is None
+        else [
+            {
+                "offset_s": peak.offset_s,
+                "lmax_dba": peak.lmax_dba,
+                "quality": peak.quality,
+                "lmin_before_dba": peak.before_dba,
+                "lmin_after_dba": peak.after_dba,
+                "flags": sorted(flag.name.lower() for flag in peak.flags),
+            }
+            for peak in peaks
+        ],
+    }

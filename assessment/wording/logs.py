@@ -1,0 +1,178 @@
+"""A meter's log in words and tables."""
+
+from collections import Counter
+from collections.abc import Iterable
+
+import numpy as np
+
+from assessment.logs.analysis import Analysis
+from assessment.methods.logs import Descriptors, DetectionOutcome, LdnOutcome, LogCaveat, PeakFlag, Series, Span
+from assessment.methods.logs.crowding import is_crowded
+from assessment.methods.logs.descriptors import energy_mean
+from assessment.methods.logs.summary import DAYTIME_FROM, NIGHT_FROM
+from assessment.wording.phrases import db, decimal, listed, percent
+from assessment.wording.table import Number, Row, Table
+from surveys.details import counted, written_date
+
+SERIES_NAMES = {Series.LAFMAX: "Maximum level", Series.LAF: "Level", Series.LAEQ: "Average level"}
+QUALITIES = ("Poor", "Fair", "Clean")
+FLAGS = {
+    PeakFlag.OVERLAP: "Overlaps its neighbour",
+    PeakFlag.TWIN: "May be two vehicles",
+    PeakFlag.OVERLOAD: "The meter was overloaded",
+    PeakFlag.CUT_OFF: "Cut off by a gap or an end",
+    PeakFlag.BRIEF: "Too brief for a vehicle",
+}
+LEVEL_HEADINGS = ("LAeq", "L10", "L50", "L90")
+TERMS = (
+    "LAeq is the average by energy. L10, L50 and L90 are the levels exceeded 10%, 50% and 90% of the time. "
+    "Ldn is a whole day’s LAeq, with 10 dB added from 22:00 to 07:00. Levels are as measured at the microphone."
+)
+# Less of the day or the night than this is no basis for comparing them.
+LEAST_COMPARED_S = 1800
+SAME_DB = 1.0
+
+
+def lasting(seconds: float) -> str:
+    for unit, size, from_s in (("day", 86_400, 172_800), ("hour", 3600, 5400), ("minute", 60, 60)):
+        if seconds >= from_s:
+            return f"{round(seconds / size, 1):g} {unit}{'s' * (round(seconds / size, 1) != 1)}"
+    return f"{round(seconds, 3):g} second{'s' * (round(seconds, 3) != 1)}"
+
+
+def when(log: Analysis, at_s: float) -> str:
+    if local := log.local(at_s):
+        return f"{written_date(local)}, {local:%H:%M:%S}"
+    return f"{at_s // 3600:.0f}:{at_s // 60 % 60:02.0f}:{at_s // 1 % 60:02.0f} from the start"
+
+
+def extent(log: Analysis) -> str:
+    history = log.history
+    start = f", from {when(log, 0)}" if history.clock else ""
+    return f"{counted(len(history), 'sample')} of {lasting(history.step_s)} over {lasting(history.span.seconds)}{start}"
+
+
+def headline(log: Analysis) -> str:
+    overall, top = log.summary.overall, "maximum" if log.lafmax_dba is not None else "highest sample"
+    highest = f"{top} was {db(overall.highest_dba or 0)}"
+    if overall.laeq_dba is None:
+        return f"The {highest}."
+    return f"The level averaged {db(overall.laeq_dba)} over {lasting(overall.seconds)}, and its {highest}."
+
+
+def day_and_night(log: Analysis) -> str:
+    summary = log.summary
+    parts: dict[bool, list[Descriptors]] = {True: [], False: []}
+    for hour in summary.hours:
+        if hour.levels.laeq_dba is not None:
+            parts[DAYTIME_FROM <= hour.start.time() < NIGHT_FROM].append(hour.levels)
+    if any(sum(each.seconds for each in part) < LEAST_COMPARED_S for part in parts.values()):
+        return "The log does not cover both day and night, so there is no Ldn." if any(parts.values()) else ""
+    day, night = (
+        energy_mean(np.array([each.laeq_dba for each in part]), np.array([each.seconds for each in part]))
+        for part in parts.values()
+    )
+    gap = round(day, 1) - round(night, 1)
+    how = "about as loud as" if abs(gap) < SAME_DB else f"{db(abs(gap))} {'quieter' if gap > 0 else 'louder'} than"
+    words = f"The night was {how} the day: {db(night)} from 22:00 to 07:00, against {db(day)}."
+    if summary.ldn_dba is None:
+        return f"{words} No day is whole, so there is no Ldn."
+    calendar = summary.ldn_outcome == LdnOutcome.CALENDAR_DAYS
+    basis = counted(len(summary.days), "whole day") if calendar else "the first 24 hours"
+    return f"{words} The day-night level (Ldn) is {db(summary.ldn_dba)}, from {basis}."
+
+
+def peaks_found(log: Analysis) -> str:
+    peaks = log.detection.passbys
+    if peaks is None:
+        return "This log is too coarse to show single vehicles."
+    if not peaks:
+        return "No peak in this log rises and falls like a passing vehicle."
+    counts = Counter(peak.quality for peak in peaks)
+    kinds = [f"{counts[grade]:,} {QUALITIES[grade].lower()}" for grade in (2, 1, 0) if counts[grade]]
+    return f"{counted(len(peaks), 'peak')} may be {'a vehicle' if len(peaks) == 1 else 'vehicles'}: {listed(kinds)}."
+
+
+def level_cautions(log: Analysis) -> list[str]:
+    summary = log.summary
+    words = {
+        LogCaveat.MAXIMA_ONLY: "The log holds only maxima, which give no average level and no percentiles.",
+        LogCaveat.NO_MAXIMA: "The log has no LAFmax, so its highest sample understates the true maximum.",
+        LogCaveat.COARSE: f"The percentiles are of {lasting(log.history.step_s)} at a time, so they understate "
+        "how much the sound varies.",
+        LogCaveat.GAPS: f"The log has {_spans(log, summary.gaps, 'gap')}. No level counts there.",
+        LogCaveat.OVERLOADS: f"The log has {_spans(log, summary.overloads, 'overload')}. The true level there was "
+        "higher than the one that counts.",
+        LogCaveat.REORDERED: "Some rows were out of order, and have been sorted by time.",
+    }
+    no_percentiles = {LogCaveat.COARSE} if LogCaveat.MAXIMA_ONLY in summary.caveats else set()
+    return [text for caveat, text in words.items() if caveat in summary.caveats - no_percentiles]
+
+
+def _spans(log: Analysis, spans: tuple[Span, ...], name: str) -> str:
+    if not spans:
+        return ""
+    total, first = lasting(sum(span.seconds for span in spans)), when(log, spans[0].from_s)
+    return f"{counted(len(spans), name)} of {total}{' in all, the first' * (len(spans) > 1)} at {first}"
+
+
+def peak_cautions(log: Analysis) -> list[str]:
+    words = {
+        DetectionOutcome.TOO_COARSE: f"A sample of {lasting(log.history.step_s)} is too coarse to show single "
+        "vehicles. For those, set the meter to log LAFmax every second or faster.",
+        DetectionOutcome.LEQ_ONLY: "The log holds only Leq, whose peaks understate each vehicle’s maximum. Vehicles "
+        "taken from it get their statistics, but no EPA verdict. Next time, log LAFmax too.",
+        DetectionOutcome.INSTANTS: "The log holds single readings, not maxima, and so can miss the very top of a peak.",
+    }
+    return [*filter(None, [words.get(log.detection.outcome)]), *crowding(log)]
+
+
+def crowding(log: Analysis) -> list[str]:
+    if not is_crowded(log.detection):
+        return []
+    peaks = log.detection.passbys or ()
+    clean = percent(sum(peak.quality == 2 for peak in peaks) / len(peaks))
+    return [
+        f"The road is so busy, or the background so loud, that only {clean} of the peaks stand clear. Quiet vehicles "
+        "are lost among the others, so the peaks are no fair sample of the traffic and make it seem louder."
+    ]
+
+
+def flag_words(flags: Iterable[PeakFlag]) -> list[str]:
+    return [text for flag, text in FLAGS.items() if flag in flags]
+
+
+def _levels(levels: Descriptors) -> list[Number]:
+    return [*map(Number, (levels.laeq_dba, levels.l10_dba, levels.l50_dba, levels.l90_dba, levels.highest_dba))]
+
+
+def _level_headings(log: Analysis) -> list[str]:
+    return [*(f"{name}, dB" for name in LEVEL_HEADINGS), "Highest, dB" if log.lafmax_dba is None else "Maximum, dB"]
+
+
+def overall_table(log: Analysis) -> Table:
+    return Table("Overall", ["Period", *_level_headings(log)], [["The whole log", *_levels(log.summary.overall)]])
+
+
+def hours_table(log: Analysis, most: int | None = None) -> Table:
+    hours = log.summary.hours
+    rows: list[Row] = [
+        [
+            f"{hour.start:%Y-%m-%d %H:%M}",
+            *_levels(hour.levels),
+            Number(log.history.seconds_in(hour.window).sum() / 60, 0),
+            *(["Yes" * hour.levels.overloaded] if log.summary.overloads else []),
+        ]
+        for hour in hours[:most]
+    ]
+    headings = ["Hour from", *_level_headings(log), "Minutes", *(["Overload"] if log.summary.overloads else [])]
+    note = f"These are the first {decimal(len(rows), 0)} of {len(hours):,} hours." if len(rows) < len(hours) else ""
+    return Table("By hour", headings, rows, note)
+
+
+def days_table(log: Analysis) -> Table:
+    rows: list[Row] = [
+        [f"{day.start:%Y-%m-%d %H:%M}", *map(Number, (day.daytime_dba, day.night_dba, day.ldn_dba))]
+        for day in log.summary.days
+    ]
+    return Table("By whole day", ["24 hours from", "Day, dB", "Night, dB", "Ldn, dB"], rows)

@@ -1,0 +1,1 @@
+"""A meter's level history, from its own export or from a plain table."""

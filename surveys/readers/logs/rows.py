@@ -1,0 +1,72 @@
+"""Tell a log's samples from the titles, repeated headings and summaries among them."""
+
+from collections.abc import Mapping
+
+import numpy as np
+
+from surveys.readers.cells import Bools, Floats
+from surveys.readers.logs.columns import STAMP_FIELDS, Plan
+from surveys.readers.logs.words import parse_seconds, tells
+from surveys.readers.stamps import read_stamps
+from surveys.readers.tables import Header, Table
+from surveys.readers.vocabulary import key, says
+
+_ROWS_AHEAD = 6  # headings, units and two samples
+
+
+def sample_rows(table: Table, header: Header, plan: Plan, levels: Mapping[str, Floats]) -> tuple[Bools, Bools]:
+    """The rows that are samples, with a level or not, and those of them that stand beneath changed headings."""
+    numbered = np.logical_or.reduce([np.isfinite(level) for level in levels.values()])
+    others = np.flatnonzero(~numbered)
+    kept = numbered.copy()
+    kept[others] = _is_timed(table.take(others), plan)
+    titles = np.flatnonzero(~kept)
+    titles = titles[np.logical_or.reduce([column.take(titles).filled() for column in table.columns.values()])]
+    for heading in dict.fromkeys([table.headings[0], *plan.headings(*STAMP_FIELDS, "elapsed")]):
+        kept &= ~table[heading].where_label(_labels_a_summary)
+
+    moved = np.zeros(len(table), dtype=bool)
+    written = dict(zip(header.sample, header.sheet.head[header.row - 1], strict=False)) if header.row else {}
+    named = {name: key(written[name]) for name in plan.columns.values() if key(written.get(name, ""))}
+    in_summary = changed = False
+    for title, end in zip(titles.tolist(), [*titles[1:].tolist(), len(table)], strict=False):
+        cells = {heading: column[title] for heading, column in table.columns.items()}
+        same = [key(cells[name]) == text for name, text in named.items()]
+        if any(tells(cell, "summary") for cell in cells.values()) and not any(same):
+            in_summary = True
+        elif any(same):
+            changed = not all(same)
+            # A summary may have headings of its own, but then has only a row.
+            in_summary = in_summary and not _has_a_run(kept[title : title + _ROWS_AHEAD])
+        rows = title + np.flatnonzero(kept[title:end])
+        if len(rows) and (in_summary or (len(rows) == 1 and _repeats_an_end(table, plan, kept, int(rows[0])))):
+            kept[rows] = False
+        moved[title:end] = changed
+    return kept, moved & kept
+
+
+def _is_timed(table: Table, plan: Plan) -> Bools:
+    """Whether rows that have no level are samples all the same."""
+    timed = np.ones(len(table), dtype=bool)
+    for heading in plan.headings(*STAMP_FIELDS):
+        timed &= ~read_stamps(table[heading]).unreadable
+    if stamps := plan.headings("time", "end_time"):
+        return timed & table[stamps[0]].filled()
+    return timed & table[plan.headings("elapsed", "duration")[0]].where(lambda text: np.isfinite(parse_seconds(text)))
+
+
+def _labels_a_summary(text: str) -> bool:
+    return text.rstrip().endswith(":") or tells(text, "summary") or says(text, "total") or says(text, "statistic")
+
+
+def _has_a_run(kept: Bools) -> bool:
+    return bool((kept[1:] & kept[:-1]).any())
+
+
+def _repeats_an_end(table: Table, plan: Plan, kept: Bools, row: int) -> bool:
+    """In any language, a lone row beneath a title, with the time of the first or the last sample, is a summary."""
+    stamps = plan.headings(*STAMP_FIELDS)
+    if not stamps or not kept[:row].any():
+        return False
+    ends = int(np.argmax(kept)), row - 1 - int(np.argmax(kept[:row][::-1]))
+    return any(all(table[each][row].strip() == table[each][end].strip() for each in stamps) for end in ends)

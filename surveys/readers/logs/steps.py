@@ -1,0 +1,92 @@
+"""How long each sample lasted, from the steps between its stamps. Every threshold is the project's own."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from surveys.readers.cells import Bools, Floats
+
+# A step this near the usual one, as a share of it, is the same step with jitter.
+JITTER = 0.5
+# A log has a steady step if this share of its steps are the usual one or repeat a stamp.
+STEADY_SHARE = 0.6
+# Without one, a step is a gap if it is this many times as long as both its neighbours.
+GAP_FACTOR = 10
+ALIKE = 0.02
+
+
+@dataclass(frozen=True, eq=False)
+class Steps:
+    """Of each step between two stamps, the part that a sample lasted."""
+
+    lasted_s: Floats
+    first_s: float  # for a sample before the first step
+    last_s: float  # for one after the last
+    last_is_short: bool
+
+    def durations(self, *, ends: bool) -> Floats:
+        return np.append(self.first_s, self.lasted_s) if ends else np.append(self.lasted_s, self.last_s)
+
+
+def usual_step(steps_s: Floats) -> float | None:
+    forward = steps_s[steps_s > 0]
+    return float(np.quantile(forward, 0.5, method="higher")) if len(forward) else None
+
+
+def measure_steps(stamps_s: Floats) -> Steps | None:
+    """None if the stamps never advance."""
+    steps = np.diff(stamps_s).round(6)
+    if (usual := usual_step(steps)) is None:
+        return None
+    if steps.min() == steps.max():
+        return Steps(steps, usual, usual, False)
+    sustained = _sustained(steps, usual)
+    near = np.abs(steps - usual) <= JITTER * usual
+    # A stamp rounded down, with the next one on time, makes steps of 0 and 2.
+    doubled = np.abs(steps - 2 * usual) <= JITTER * usual if (steps == 0).any() else False
+    if len(steps) > 2 and np.mean(near | doubled | sustained | (steps <= 0)) < STEADY_SHARE:
+        before, after = _neighbours(steps)
+        own = (steps > 0) & (steps <= GAP_FACTOR * np.maximum(np.maximum(before, after), usual))
+        return Steps(np.where(own, steps, usual), usual, usual, False)
+
+    step = _steady_step(steps[~sustained], usual)
+    short = _cut_short(steps, usual) & ~sustained
+    lasted = np.where(sustained | short, steps, step)
+    first, last = (float(lasted[at]) if sustained[at] else step for at in (0, -1))
+    return Steps(lasted, first, last, bool(short[-1]))
+
+
+def _neighbours(steps: Floats) -> tuple[Floats, Floats]:
+    return np.append(0, steps[:-1]), np.append(steps[1:], 0)
+
+
+def _sustained(steps: Floats, usual: float) -> Bools:
+    """Where the meter was set to another step: three alike in a row, or two that no dropped sample explains."""
+    other = (steps > 0) & (np.abs(steps - usual) > JITTER / 2 * usual)
+    pair = other[1:] & (np.abs(np.diff(steps)) <= ALIKE * steps[1:])
+    in_three = pair & (np.append(False, pair[:-1]) | np.append(pair[1:], False))
+    held = in_three | (pair & (steps[1:] > 2.5 * usual))
+    return np.append(held, False) | np.append(False, held)
+
+
+def _steady_step(steps: Floats, usual: float) -> float:
+    """Stamps that are coarser than the step, or that jitter, give it only on average."""
+    if np.mean(np.abs(steps - usual) <= ALIKE * usual) >= 0.75 and np.mean(steps == 0) < 0.05:
+        return usual
+    longest = 2.5 if (steps == 0).any() else 1.9
+    unbroken = steps[(steps >= 0) & (steps <= longest * usual)]
+    if np.mean(unbroken == 0) > 0.5:  # the stamps at each end have only some of their samples
+        advances = np.flatnonzero(unbroken)
+        unbroken = unbroken[advances[0] : advances[-1]] if len(advances) > 1 else unbroken
+    mean = float(unbroken.mean())
+    # A mean of few jittering steps must not make a log at 1 s too coarse.
+    return 1.0 if abs(mean - 1) <= 0.15 else float(f"{mean:.3g}")
+
+
+def _cut_short(steps: Floats, usual: float) -> Bools:
+    """Steps too short to be jitter, which no longer neighbour makes up for."""
+    near = np.abs(steps - usual)[1:-1]
+    near = near[near <= JITTER * usual]
+    margin = max(0.05 * usual, 2 * float(np.quantile(near, 0.9)) if len(near) > 9 else 0)
+    made_up = np.logical_or.reduce([np.abs(steps + each - 2 * usual) <= margin for each in _neighbours(steps)])
+    return np.asarray((steps > 0) & (steps < usual - margin) & ~made_up)
