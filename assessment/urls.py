@@ -1,6 +1,17 @@
 from django.urls import include, path
 
-from assessment.views import baselines, dashboard, first_run, guide, ordinances, reports, sharing, sites, studies, topics
+from assessment.views import (
+    baselines,
+    dashboard,
+    first_run,
+    guide,
+    ordinances,
+    reports,
+    sharing,
+    sites,
+    studies,
+    topics,
+)
 
 jurisdiction = [
     path("", dashboard.dashboard, name="dashboard"),
@@ -66,6 +77,7 @@ study = [
 
 urlpatterns = [
     path("first-run/<str:token>/", first_run.first_run, name="first_run"),
+    path("", include("assessment.views.logs.urls")),
     path("example/", first_run.open_example, name="open_example"),
     path("jurisdictions/<slug:slug>/", include(jurisdiction)),
     path("sites/<uuid:pk>/", include(site)),

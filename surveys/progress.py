@@ -3,7 +3,7 @@
 from collections import Counter
 from typing import Any
 
-from django.db.models import F
+from django.db.models import Count, F
 from django.db.models.functions import Round
 
 from surveys.categories import Exhaust
@@ -19,4 +19,5 @@ def progress(survey: Survey) -> dict[str, Any]:
         for tenths, exhaust, n in rows.values_list(Round(level), "exhaust").annotate(n=rows.vehicles):
             levels[int(tenths)] += n
             defective += n * (exhaust == Exhaust.DEFECTIVE)
-    return {"levels": levels, "defective": defective}
+    taps = dict(Passby.objects.of(survey).waiting().values_list("exhaust").annotate(Count("pk")))
+    return {"levels": levels, "defective": defective + taps.get(Exhaust.DEFECTIVE, 0), "taps": sum(taps.values())}

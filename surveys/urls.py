@@ -8,6 +8,7 @@ register_converter(SpreadsheetFormat, "sheet")
 jurisdiction = [
     path("sites/new/", sites.add_site, name="add_site"),
     path("upload/", uploads.upload_new_site, name="upload_new_site"),
+    path("upload/log/", uploads.upload_new_site, {"is_log": True}, name="log_new_site"),
     path("templates/<slug:kind>.<sheet:ending>", uploads.template, name="template"),
     path("categories/", categories.categories, name="categories"),
     path("categories/new/", categories.add_category, name="add_category"),
@@ -22,6 +23,7 @@ site = [
     path("surveys/new/", surveys.add_survey, name="add_survey"),
     path("roadside/", roadside.start, name="start_roadside"),
     path("upload/", uploads.upload_new_survey, name="upload_new_survey"),
+    path("upload/log/", uploads.upload_new_survey, {"is_log": True}, name="log_new_survey"),
 ]
 survey = [
     path("", surveys.survey, name="survey"),
@@ -34,6 +36,7 @@ survey = [
     path("data.<sheet:ending>", surveys.export_survey, name="export_survey"),
     path("passbys/new/", passbys.add_passby, name="add_passby"),
     path("upload/", uploads.upload_to_survey, name="upload_to_survey"),
+    path("upload/log/", uploads.upload_to_survey, {"is_log": True}, name="log_to_survey"),
 ]
 upload = [
     path("", uploads.check_upload, name="upload"),

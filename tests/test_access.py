@@ -17,6 +17,7 @@ from surveys.accounts.actions import invite
 from surveys.actions import uploads
 from surveys.actions.sites import edit_site
 from surveys.readers import Choices
+from tests.logs import draft_log, humps, import_log, log_csv
 from tests.records import as_csv, body, fleet, import_file
 
 ROLES = ["viewer", "surveyor", "admin"]
@@ -28,21 +29,24 @@ ROUTES = {
         "site": "site topic export_results export_data site_reports draft_report draft_cover site_history site_surveys",
         "survey": "survey survey_vehicles survey_history export_survey",
         "upload": "original_upload",
+        "log": "log log_trace export_hours",
         "report": "report report_file",
         "photo": "photo",
         "baseline": "baseline export_baseline",
         "ordinance": "ordinance export_exceeding",
     },
     "surveyor": {
-        "jurisdiction": "add_site upload_new_site build_baseline import_baseline",
+        "jurisdiction": "add_site upload_new_site build_baseline import_baseline log_new_site",
         "report": "share_report revoke_link",
         "site": "edit_site archive_site restore_site add_survey upload_new_survey start_roadside issue_report "
-        "report_part",
+        "report_part log_new_survey",
         "survey": "edit_survey archive_survey restore_survey add_passby upload_to_survey type_in "
-        "roadside roadside_entries",
+        "roadside roadside_entries log_to_survey",
         "change": "undo_change",
         "upload": "undo_upload restore_upload rejected_rows",
         "draft": "upload import_upload upload_progress discard_upload",
+        "log_draft": "check_log import_log read_as_vehicles",
+        "log": "log_start review_log decide_peak accept_peaks clear_review match_log unmatch_log",
     },
     "admin": {
         "jurisdiction": "edit_jurisdiction people categories add_category remove_category use_epa_baseline "
@@ -68,10 +72,13 @@ MORE_ARGUMENTS = {
     "export_results": ["csv"],
     "export_data": ["xlsx"],
     "export_survey": ["csv"],
+    "export_hours": ["csv"],
 }
 OTHER_STATUSES = {
     ("roadside_entries", "surveyor"): (400,),  # it takes only JSON
     ("roadside_entries", "admin"): (400,),
+    ("decide_peak", "surveyor"): (400,),  # it needs a peak
+    ("decide_peak", "admin"): (400,),
     ("survey_vehicles", "viewer"): (200, 404),  # a POST changes rows: see test_review.py
 }
 SERVER_ADMIN = ["add_jurisdiction", "open_example"]
@@ -119,6 +126,8 @@ def keys(town, site, admin, viewer):
         "change": survey.history.first().pk,
         "upload": survey.uploads.get().uuid,
         "draft": draft.uuid,
+        "log": import_log(survey, log_csv(humps([70]))).pk,
+        "log_draft": draft_log(site, log_csv(humps([71]))).uuid,
         "report": report.pk,
         "baseline": add_baseline(jurisdiction=town, name="Theirs", sites=epa.baselines().sites, by=None).pk,
         "ordinance": town.ordinances.create(title="Code 9", level_dba=60).pk,

@@ -1,7 +1,7 @@
 """A log's samples, and what the methods make of them. No Django."""
 
 from dataclasses import replace
-from datetime import UTC, datetime, timedelta, tzinfo
+from datetime import UTC, datetime, tzinfo
 from functools import cached_property
 
 import numpy as np
@@ -63,8 +63,3 @@ def _clock(started_at: datetime, zone: tzinfo, seconds: float) -> WallClock | No
     marks_s = np.append(0.0, np.arange(first_s or QUARTER_HOUR_S, seconds, QUARTER_HOUR_S))
     moments = pd.Timestamp(started_at.astimezone(UTC)) + pd.to_timedelta(marks_s, unit="s")
     return WallClock.of(moments.tz_convert(zone).tz_localize(None).to_numpy(), marks_s, slice(None))
-
-
-def moment_in(started_at: datetime, at_s: float) -> datetime:
-    """In UTC, where adding seconds takes no notice of summer time."""
-    return started_at.astimezone(UTC) + timedelta(seconds=at_s)

@@ -2,23 +2,19 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from datetime import timedelta
 from typing import Any
 from uuid import UUID
 
 from django.db import transaction
-from django.utils import timezone
 
 from surveys.accounts.changes import apply_edit
 from surveys.accounts.models import User
-from surveys.actions.history import record_change
+from surveys.actions.history import record_change, record_spell
 from surveys.actions.sites import dates_covering, edit_survey
 from surveys.conditions import Road
 from surveys.models import Passby, Site, Survey
 
 BEGAN = "Began entering vehicles at the roadside"
-# Each passby names its observer, so the history notes a spell of entry once, not every vehicle.
-SPELL = timedelta(hours=12)
 
 
 @dataclass(frozen=True)
@@ -57,10 +53,7 @@ def store_entries(*, survey: Survey, entries: Sequence[Entry], by: User) -> None
         elif entry.revision > (passby.entry_revision or 0):
             _correct(passby, entry, by)
     if added:
-        if survey.history.filter(by=by, summary=BEGAN, at__gt=timezone.now() - SPELL).exists():
-            Site.objects.filter(pk=survey.site_id).mark_changed()
-        else:
-            record_change(survey, BEGAN, by=by)
+        record_spell(survey, BEGAN, by=by)
         survey.refresh_from_db(fields=["started_on", "ended_on"])
         days = [entry.values["time"].astimezone(survey.jurisdiction.zone).date() for entry in added]
         edit_survey(survey=survey, version=None, by=by, **dates_covering(survey, days))

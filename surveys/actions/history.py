@@ -1,12 +1,16 @@
 """The last step of every action: note the change, and retire the results that it outdates."""
 
 from collections.abc import Mapping
+from datetime import timedelta
 from typing import Any
 
 from django.db import models
+from django.utils import timezone
 
 from surveys.accounts.models import User
 from surveys.models import Change, Site, Survey
+
+SPELL = timedelta(hours=12)
 
 
 def record_change(
@@ -25,3 +29,11 @@ def record_change(
     Site.objects.filter(pk=site.pk).mark_changed()
     site.refresh_from_db(fields=["data_version"])
     return Change.objects.create(site=site, survey=survey, by=by, summary=summary, values=plain, rows=rows)
+
+
+def record_spell(survey: Survey, summary: str, *, by: User | None) -> None:
+    """For work done a vehicle at a time: the history notes a spell of it once."""
+    if survey.history.filter(by=by, summary=summary, at__gt=timezone.now() - SPELL).exists():
+        Site.objects.filter(pk=survey.site_id).mark_changed()
+    else:
+        record_change(survey, summary, by=by)

@@ -30,12 +30,13 @@ def refuse_repeat(upload: Upload) -> None:
         )
 
 
-def refuse_misfit(upload: Upload, file: PassbyFile) -> None:
+def refuse_misfit(upload: Upload, file: PassbyFile | None) -> None:
+    """A log, which adds no vehicle by itself, needs no `file`."""
     refuse_repeat(upload)
     for record in (upload.site, upload.survey):
         if record and record.archived:
             raise Refused(f"{record} is archived. Restore it first.")
-    if upload.survey:
+    if upload.survey and file:
         _refuse_other_settings(upload.survey, file)
 
 

@@ -2,6 +2,7 @@
 
 import hashlib
 import zlib
+from collections.abc import Mapping
 from dataclasses import asdict, replace
 from datetime import timedelta
 from typing import Any
@@ -14,10 +15,11 @@ from surveys.accounts.models import Jurisdiction, User
 from surveys.actions import upload_checks as checks
 from surveys.actions.bulk import delete_rows, insert_rows
 from surveys.actions.history import record_change
+from surveys.actions.peaks import follow_import
 from surveys.actions.sites import create_site, create_survey, dates_covering, edit_survey
 from surveys.details import counted
-from surveys.models import Passby, Site, Survey, Tally, Upload, catalogue_of
-from surveys.readers import Choices, PassbyFile, read_passbys
+from surveys.models import Microphone, Passby, Site, Survey, Tally, Upload, catalogue_of
+from surveys.readers import Choices, LogFile, PassbyFile, read_passbys
 
 PART_BYTES = 4_000_000
 DRAFT_LIFE = timedelta(days=1)
@@ -34,7 +36,7 @@ def read_upload(upload: Upload) -> PassbyFile:
     return read_file(upload.original(), jurisdiction=upload.jurisdiction, choices=Choices.from_json(upload.choices))
 
 
-def remembered_choices(file: PassbyFile, *, jurisdiction: Jurisdiction) -> Choices:
+def remembered_choices(file: PassbyFile | LogFile, *, jurisdiction: Jurisdiction) -> Choices:
     """The answers given for the last imported file that had the same headings."""
     alike = jurisdiction.uploads.published().filter(signature=file.layout.signature).order_by("pk").last()
     # The sheet and the day belong to one file, and leaving rows out is for the user to choose each time.
@@ -50,6 +52,8 @@ def keep_draft(
     choices: Choices,
     new_site: dict[str, Any] | None = None,
     new_survey: dict[str, Any] | None = None,
+    is_log: bool = False,
+    microphone: Microphone | None = None,
 ) -> Upload:
     """Keep a file until it is imported. No site, survey or measurement exists before then."""
     sweep_uploads()
@@ -61,6 +65,8 @@ def keep_draft(
         survey=survey,
         new_site=new_site,
         new_survey=None if survey else new_survey or {},
+        is_log=is_log,
+        microphone=microphone,
         filename=filename[-255:],
         size=len(data),
         digest=hashlib.sha256(data).hexdigest(),
@@ -85,19 +91,23 @@ def discard_draft(*, upload: Upload) -> None:
     Upload.objects.filter(pk=upload.pk, status=Upload.Status.DRAFT).delete()
 
 
+def refuse_unsettled(file: PassbyFile | LogFile, *, skip_bad_rows: bool) -> None:
+    if file.questions:
+        raise Refused("Answer the questions about this file first.")
+    if file.problems and not skip_bad_rows:
+        raise Refused("This file has problems, so nothing was stored.")
+
+
 def import_upload(*, upload: Upload, file: PassbyFile, by: User | None, skip_bad_rows: bool = False) -> Survey:
     """Store the file's vehicles, or nothing.
 
     The rows go in short transactions while the upload is pending, and one flag then makes them all count.
     """
-    if file.questions:
-        raise Refused("Answer the questions about this file first.")
-    if file.problems and not skip_bad_rows:
-        raise Refused("This file has problems, so nothing was stored.")
+    refuse_unsettled(file, skip_bad_rows=skip_bad_rows)
     file = checks.without_known_entries(upload, file) if file.has_good_rows else file
     if not file.has_good_rows:
         raise Refused(" ".join(["This file has no vehicle to import.", *file.warnings[-1:]]))
-    survey = _begin(upload, file, by)
+    survey = begin(upload, file, by)
     try:
         constants = {"microphone_id": survey.microphone.pk, "upload_id": upload.pk}
         for model, frame in ((Tally, file.tallies), (Passby, file.passbys)):
@@ -133,6 +143,8 @@ def set_withdrawn(*, upload: Upload, withdrawn: bool, by: User | None) -> None:
         verb = "Undid" if withdrawn else "Restored"
         record_change(upload.survey, f"{verb} the import of {upload.filename}", by=by)
         _set_learned(upload, forget=withdrawn, by=by)
+        if upload.is_log:
+            follow_import(upload, by)
 
 
 def _set_learned(upload: Upload, *, forget: bool, by: User | None) -> None:
@@ -156,7 +168,7 @@ def sweep_uploads() -> None:
 
 
 @transaction.atomic
-def _begin(upload: Upload, file: PassbyFile, by: User | None) -> Survey:
+def begin(upload: Upload, file: PassbyFile | None, by: User | None) -> Survey:
     if not Upload.objects.filter(pk=upload.pk, status=Upload.Status.DRAFT).update(status=Upload.Status.PENDING):
         raise Refused("This file is already being imported.")
     checks.refuse_misfit(upload, file)
@@ -174,6 +186,21 @@ def _publish(upload: Upload, survey: Survey, file: PassbyFile, by: User | None) 
         name: str(value) for name, value in asdict(file.meter).items() if value and not getattr(survey, name)
     }
     learned |= dates_covering(survey, checks.days_of(upload, file))
+    summary = f"Imported {counted(file.vehicles, 'vehicle')} from {upload.filename}"
+    publish(upload, survey, file, summary, by, learned=learned, warnings=list(file.warnings), vehicles=file.vehicles)
+
+
+def publish(
+    upload: Upload,
+    survey: Survey,
+    file: PassbyFile | LogFile,
+    summary: str,
+    by: User | None,
+    *,
+    learned: Mapping[str, Any],
+    **values: Any,
+) -> None:
+    """Make a pending upload count, and tell its survey what was `learned` from it."""
     before = {name: getattr(survey, name) for name in learned}
     edit_survey(survey=survey, version=None, by=by, **learned)
     _touch(
@@ -181,11 +208,10 @@ def _publish(upload: Upload, survey: Survey, file: PassbyFile, by: User | None) 
         status=Upload.Status.PUBLISHED,
         learned={name: [before[name], value] for name, value in learned.items()},
         signature=file.layout.signature,
-        warnings=list(file.warnings),
-        vehicles=file.vehicles,
         skipped_rows=file.bad_rows,
+        **values,
     )
-    record_change(survey, f"Imported {counted(file.vehicles, 'vehicle')} from {upload.filename}", by=by)
+    record_change(survey, summary, by=by)
 
 
 def _touch(upload: Upload, **values: Any) -> None:

@@ -22,6 +22,7 @@ class RowFilter(QueryForm):
             ("slips", "Worth a second look"),
             ("excluded", "Excluded"),
             ("missed", "Missed"),
+            ("tapped", "Tapped, with no level"),
             ("deleted", "Deleted"),
         ]
     )
@@ -52,7 +53,8 @@ class RowFilter(QueryForm):
             "counted": Q(exclusion_reason="", **{f"{low}__isnull": False}),
             "slips": Q(pk__in=slips),
             "excluded": ~Q(exclusion_reason=""),
-            "missed": Q(**{low: None}),
+            "missed": Q(**{low: None}) & (Q(tapped=False) if single else Q()),
+            "tapped": Q(**{low: None}) & (Q(tapped=True) if single else Q()),
         }
         rows = rows.landed().filter(shown.get(show, Q()), deleted=show == "deleted")
         lookups = {"category": "category", "exhaust": "exhaust", "lowest": f"{low}__gte", "highest": f"{high}__lte"}

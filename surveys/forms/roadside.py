@@ -56,6 +56,7 @@ class EntryForm(forms.Form):
     visibly = forms.BooleanField(required=False)
     notes = forms.CharField(max_length=LONGEST_NOTE, required=False)
     deleted = forms.BooleanField(required=False)
+    tapped = forms.BooleanField(required=False)
 
     def __init__(self, *args: Any, catalogue: Catalogue, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)

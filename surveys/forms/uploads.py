@@ -9,7 +9,8 @@ from surveys.accounts.forms import PageForm
 from surveys.conditions import EPA_HEIGHT_FT, EPA_PAST_STOP_FT, Flow
 from surveys.forms.fields import RecordForm, day_field
 from surveys.forms.sites import CAMPAIGN_HELP, FLOW_HELP, microphone_field
-from surveys.readers import ALL_SHEETS, FIELDS, MAX_BYTES, Choices, PassbyFile
+from surveys.models import Survey
+from surveys.readers import ALL_SHEETS, FIELDS, LOG_FIELDS, MAX_BYTES, Choices, LogFile, PassbyFile
 
 NO_COLUMN = "(none)"
 
@@ -31,6 +32,14 @@ class UploadForm(RecordForm, forms.Form):
                 f"It is taken as {length(EPA_HEIGHT_FT)} high and {length(EPA_PAST_STOP_FT, 0)} past the stop "
                 "line, like the EPA’s. You can correct that later."
             )
+
+    def for_a_log(self, survey: Survey | None) -> None:
+        file = self.fields["file"]
+        file.label, file.help_text = "Meter log", "The meter’s own export, or any table of times and levels."
+        file.widget.attrs.pop("accept")  # meters have endings of their own
+        if survey and survey.microphones.count() > 1:
+            microphones = survey.microphones.order_by("-is_reference", "distance_ft", "height_ft")
+            self.fields["microphone"] = forms.ModelChoiceField(microphones, empty_label=None)
 
     def clean_file(self) -> UploadedFile:
         file: UploadedFile = self.cleaned_data["file"]
@@ -68,9 +77,10 @@ class NewSiteUploadForm(UploadForm):
 class ChoicesForm(PageForm, forms.Form):
     """The reader's questions about a file, and what it took as each column."""
 
-    def __init__(self, *args: Any, file: PassbyFile, choices: Choices, **kwargs: Any) -> None:
+    def __init__(self, *args: Any, file: PassbyFile | LogFile, choices: Choices, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
         self.choices = choices
+        self.names = LOG_FIELDS if isinstance(file, LogFile) else FIELDS
         layout = file.layout
         columns = [(NO_COLUMN, "No such column"), *((heading, heading) for heading in layout.headings)]
         asked = {question.key for question in file.questions}
@@ -80,7 +90,7 @@ class ChoicesForm(PageForm, forms.Form):
         if len(layout.sheets) > 1 and "sheet" not in asked:
             sheets = [*((name, name) for name in layout.sheets), (ALL_SHEETS, "Every sheet with this table")]
             self._add("sheet", "Sheet", sheets, layout.sheet)
-        for field, name in FIELDS.items():
+        for field, name in self.names.items():
             if f"column:{field}" not in asked:
                 self._add(f"column:{field}", name, columns, layout.columns.get(field, NO_COLUMN))
         self.questions = [self[name] for name in self.fields if name in asked]
@@ -95,7 +105,7 @@ class ChoicesForm(PageForm, forms.Form):
         orders = {"dmy": "day first", "mdy": "month first", "ymd": "year first"}
         return [
             *(
-                f"{FIELDS[name]}: {f'the column “{heading}”' if heading else 'no column'}"
+                f"{self.names[name]}: {f'the column “{heading}”' if heading else 'no column'}"
                 for name, heading in choices.columns.items()
             ),
             *([f"Dates are {orders[choices.date_order]}"] if choices.date_order in orders else []),

@@ -1,4 +1,5 @@
 from surveys.models.history import Change
+from surveys.models.logs import LogColumn, MeterLog, Peak
 from surveys.models.measurements import Passby, Tally
 from surveys.models.sites import LocalCategory, Microphone, Photo, Site, Survey, catalogue_of
 from surveys.models.uploads import Upload, UploadPart
@@ -6,8 +7,11 @@ from surveys.models.uploads import Upload, UploadPart
 __all__ = [
     "Change",
     "LocalCategory",
+    "LogColumn",
+    "MeterLog",
     "Microphone",
     "Passby",
+    "Peak",
     "Photo",
     "Site",
     "Survey",

@@ -4,7 +4,7 @@ from typing import Self
 from uuid import UUID
 
 from django.db import models
-from django.db.models import Count, F, Q, Sum
+from django.db.models import Count, Exists, F, OuterRef, Q, Sum
 from django.db.models.functions import Coalesce
 
 from surveys.accounts.changes import Versioned
@@ -81,8 +81,13 @@ class PassbyQuerySet(MeasurementQuerySet["Passby"]):
         return super().counted().filter(lmax_dba__isnull=False)
 
     def missed(self) -> Self:
-        """Vehicles that passed without a level being read."""
-        return super().counted().filter(lmax_dba=None)
+        """Vehicles that passed without a level being read. A tap is one once matching has left it without."""
+        matched = Passby.objects.filter(microphone=OuterRef("microphone"), tapped=True, lmax_dba__isnull=False)
+        return super().counted().filter(Q(tapped=False) | Exists(matched), lmax_dba=None)
+
+    def waiting(self) -> Self:
+        """Vehicles tapped at the roadside, whose levels a meter's log has yet to give."""
+        return self.heard().filter(tapped=True, lmax_dba=None)
 
 
 class Passby(Measurement):
@@ -110,6 +115,7 @@ class Passby(Measurement):
     observer = models.ForeignKey(User, models.PROTECT, null=True, editable=False, db_index=False, related_name="+")
     entry_id = models.UUIDField(null=True, editable=False)
     entry_revision = models.PositiveIntegerField(null=True, editable=False)
+    tapped = models.BooleanField(default=False, db_default=False)  # its level is to come from a meter's log
 
     objects = PassbyQuerySet.as_manager()
 

@@ -10,7 +10,7 @@ from django.db.models import Q
 from django.urls import reverse
 
 from surveys.accounts.models import Jurisdiction, OwnedQuerySet, User
-from surveys.models.sites import Site, Survey
+from surveys.models.sites import Microphone, Site, Survey
 
 
 class UploadQuerySet(OwnedQuerySet["Upload"]):
@@ -39,6 +39,8 @@ class Upload(models.Model):
     # The fields of the site and the survey that importing will create, where they do not exist yet.
     new_site = models.JSONField(null=True, encoder=DjangoJSONEncoder)
     new_survey = models.JSONField(null=True, encoder=DjangoJSONEncoder)
+    is_log = models.BooleanField(default=False, db_default=False)  # a meter's level history, and no list of vehicles
+    microphone = models.ForeignKey(Microphone, models.SET_NULL, null=True, related_name="+")  # if not the reference
     status = models.CharField(max_length=10, choices=Status, default=Status.DRAFT)
     filename = models.CharField(max_length=255)
     size = models.PositiveBigIntegerField()
@@ -67,7 +69,7 @@ class Upload(models.Model):
         return self.filename
 
     def get_absolute_url(self) -> str:
-        return reverse("upload", args=[self.uuid])
+        return reverse("check_log" if self.is_log else "upload", args=[self.uuid])
 
     @property
     def trail(self) -> list[Any]:

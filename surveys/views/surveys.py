@@ -62,7 +62,7 @@ def survey(request: SignedInRequest, pk: UUID) -> HttpResponse:
     sections = {
         title: {field: survey.recorded(field) for field in fields} for title, fields in details.SURVEY_SECTIONS.items()
     }
-    uploads = survey.uploads.finished().select_related("by").order_by("pk")
+    uploads = survey.uploads.finished().select_related("by", "log").order_by("pk")
     return page(request, "surveys/survey.html", survey, survey=survey, sections=sections, uploads=uploads)
 
 

@@ -17,40 +17,42 @@ from surveys.accounts.models import Jurisdiction
 from surveys.accounts.pages import form_page, page, submitted
 from surveys.actions import upload_checks as checks
 from surveys.actions import uploads as actions
+from surveys.actions.logs import read_log_upload
 from surveys.details import counted
 from surveys.downloads import download, spreadsheet
 from surveys.forms.uploads import ChoicesForm, NewSiteUploadForm, NewSurveyUploadForm, UploadForm
 from surveys.models import Site, Survey, Upload, catalogue_of
-from surveys.readers import Choices, UnreadableFile
+from surveys.readers import Choices, LogFile, PassbyFile, UnreadableFile, looks_like_log, read_log
 from surveys.spreadsheets import Sheet
 
 
-def upload_new_site(request: SignedInRequest, slug: str) -> HttpResponse:
+def upload_new_site(request: SignedInRequest, slug: str, is_log: bool = False) -> HttpResponse:
     jurisdiction = get_object_or_404(Jurisdiction.objects.editable_by(request.user), slug=slug)
-    return _upload_page(request, NewSiteUploadForm, jurisdiction, "Assess a new site")
+    return _upload_page(request, NewSiteUploadForm, jurisdiction, "Assess a new site", is_log)
 
 
-def upload_new_survey(request: SignedInRequest, pk: UUID) -> HttpResponse:
+def upload_new_survey(request: SignedInRequest, pk: UUID, is_log: bool = False) -> HttpResponse:
     site = get_object_or_404(Site.objects.editable_by(request.user).active(), pk=pk)
-    return _upload_page(request, NewSurveyUploadForm, site, "Upload a new survey")
+    return _upload_page(request, NewSurveyUploadForm, site, "Upload a new survey", is_log)
 
 
-def upload_to_survey(request: SignedInRequest, pk: UUID) -> HttpResponse:
+def upload_to_survey(request: SignedInRequest, pk: UUID, is_log: bool = False) -> HttpResponse:
     survey = get_object_or_404(Survey.objects.editable_by(request.user).active(), pk=pk)
-    return _upload_page(request, UploadForm, survey, "Add a file to this survey")
+    return _upload_page(request, UploadForm, survey, "Add a file to this survey", is_log)
 
 
 def _upload_page(
-    request: SignedInRequest, form_class: type[UploadForm], into: Jurisdiction | Site | Survey, title: str
+    request: SignedInRequest, form_class: type[UploadForm], into: Jurisdiction | Site | Survey, title: str, is_log: bool
 ) -> HttpResponse:
     def keep(file: "UploadedFile[bytes]", **values: Any) -> HttpResponse:
         data, name = file.read(), file.name or "upload"
         try:
-            read = actions.read_file(data, jurisdiction=into.jurisdiction, choices=Choices())
+            read = _first_reading(data, into.jurisdiction, is_log=is_log)
         except UnreadableFile as error:
             raise Refused(f"{name}: {error}") from None
-        if read.distance_ft and "distance_ft" in values and "distance_ft" not in form.changed_data:
-            values["distance_ft"] = read.distance_ft
+        distance_ft = None if isinstance(read, LogFile) else read.distance_ft
+        if distance_ft and "distance_ft" in values and "distance_ft" not in form.changed_data:
+            values["distance_ft"] = distance_ft
         site: dict[str, Any] = {
             field: values.pop(field) for field in ("name", "speed_limit_mph", "flow") if field in values
         }
@@ -61,6 +63,8 @@ def _upload_page(
                 into=into,
                 by=request.user,
                 choices=actions.remembered_choices(read, jurisdiction=into.jurisdiction),
+                is_log=isinstance(read, LogFile),
+                microphone=values.pop("microphone", None),
                 new_site=site,
                 new_survey=values,
             )
@@ -68,13 +72,32 @@ def _upload_page(
 
     initial = into.last_position() if isinstance(into, Site) else {}
     form = form_class(**submitted(request), initial=initial, jurisdiction=into.jurisdiction)
-    return form_page(request, form, keep, into, template="surveys/upload.html", title=title, submit="Check the file")
+    if is_log:
+        form.for_a_log(into if isinstance(into, Survey) else None)
+        title = "Upload a meter log"
+    template = "surveys/upload_log.html" if is_log else "surveys/upload.html"
+    return form_page(request, form, keep, into, template=template, title=title, submit="Check the file")
+
+
+def _first_reading(data: bytes, jurisdiction: Jurisdiction, *, is_log: bool) -> PassbyFile | LogFile:
+    """A log is recognised even where vehicles were expected."""
+    if not is_log:
+        try:
+            file = actions.read_file(data, jurisdiction=jurisdiction, choices=Choices())
+            if {"category", "exhaust", "count"} & set(file.layout.columns) or not looks_like_log(data):
+                return file
+        except UnreadableFile:  # a log may have more rows
+            if not looks_like_log(data):
+                raise
+    return read_log(data, time_zone=jurisdiction.time_zone)
 
 
 def check_upload(request: SignedInRequest, uuid: UUID) -> HttpResponse:
     upload = get_object_or_404(Upload.objects.editable_by(request.user), uuid=uuid)
     if upload.survey and upload.status in (Upload.Status.PUBLISHED, Upload.Status.WITHDRAWN):
         return redirect(upload.survey)
+    if upload.is_log:
+        return redirect(upload)
     if upload.status == Upload.Status.PENDING:
         actions.sweep_uploads()
         return page(request, "surveys/importing.html", upload, upload=upload)
@@ -113,6 +136,8 @@ def import_upload(request: SignedInRequest, uuid: UUID) -> HttpResponse:
     upload = get_object_or_404(Upload.objects.editable_by(request.user), uuid=uuid)
     if upload.survey and upload.status == Upload.Status.PUBLISHED:  # a second click
         return _show_result(upload.survey)
+    if upload.is_log:
+        return redirect(upload)
     try:
         survey = actions.import_upload(
             upload=upload,
@@ -145,7 +170,8 @@ def withdraw_upload(request: SignedInRequest, uuid: UUID, withdrawn: bool) -> Ht
     upload = get_object_or_404(Upload.objects.editable_by(request.user).finished(), uuid=uuid)
     try:
         actions.set_withdrawn(upload=upload, withdrawn=withdrawn, by=request.user)
-        messages.success(request, f"The vehicles from {upload} {'no longer count' if withdrawn else 'count again'}.")
+        what = "levels" if upload.is_log else "vehicles"
+        messages.success(request, f"The {what} from {upload} {'no longer count' if withdrawn else 'count again'}.")
     except Refused as refusal:
         messages.error(request, str(refusal))
     return redirect("survey", upload.survey_id)
@@ -159,7 +185,7 @@ def original(request: SignedInRequest, uuid: UUID) -> HttpResponseBase:
 
 def rejected_rows(request: SignedInRequest, uuid: UUID) -> HttpResponseBase:
     upload = get_object_or_404(Upload.objects.editable_by(request.user), uuid=uuid)
-    rows = actions.read_upload(upload).rejected().astype(object)
+    rows = (read_log_upload if upload.is_log else actions.read_upload)(upload).rejected().astype(object)
     sheet = Sheet("Bad rows", list(rows.columns), rows.where(rows.notna(), None).itertuples(index=False))
     return spreadsheet([sheet], upload.filename.rpartition(".")[0], "bad rows", ending="csv")
 

@@ -61,3 +61,11 @@ def upload_first_file(page, path):
 def broken_images(page):
     page.evaluate("Promise.allSettled([...document.images].map(image => image.decode()))")
     return page.evaluate("[...document.images].filter(image => !image.naturalWidth).map(image => image.src)")
+
+
+def upload_log(page, path):
+    """From the form that asks for it."""
+    page.get_by_label("Meter log").set_input_files(path)
+    page.get_by_role("button", name="Check the file").click()
+    page.get_by_role("button", name="Import the log").click()
+    page.wait_for_url("**/logs/**")

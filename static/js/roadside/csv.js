@@ -10,9 +10,10 @@ function cell(value) {
 
 export function saveAsCsv(items) {
   const vehicles = items.filter((item) => item.kind === "vehicle" && !item.values.deleted);
+  const fields = vehicles.some((item) => item.values.tapped) ? [...FIELDS, "tapped"] : FIELDS;
   // The hyphens keep a spreadsheet from taking an id for a number.
-  const rows = vehicles.map((item) => [...FIELDS.map((name) => item.values[name]), item.id.replace(/^(.{8})(.{4})(.{4})(.{4})/, "$1-$2-$3-$4-")]);
-  const text = [[...FIELDS, "entry_id"], ...rows].map((row) => row.map(cell).join(",") + "\r\n").join("");
+  const rows = vehicles.map((item) => [...fields.map((name) => item.values[name]), item.id.replace(/^(.{8})(.{4})(.{4})(.{4})/, "$1-$2-$3-$4-")]);
+  const text = [[...fields, "entry_id"], ...rows].map((row) => row.map(cell).join(",") + "\r\n").join("");
   const link = document.createElement("a");
   link.href = URL.createObjectURL(new Blob(["\ufeff", text], { type: "text/csv" }));
   link.download = `unsent-passbys-${new Date().toISOString().slice(0, 10)}.csv`;

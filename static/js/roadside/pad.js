@@ -4,16 +4,16 @@ import { TypedLevel } from "./level.js";
 
 const $ = (id) => document.getElementById(id);
 
-// With its offset, so that a saved CSV shows the time of day.
-function now() {
+// With its offset, so that a saved CSV shows the time of day. A tap is matched to its peak by the fraction too.
+function now({ precise = false } = {}) {
   const date = new Date();
   const ahead = -date.getTimezoneOffset();
   const [hours, minutes] = [Math.trunc(ahead / 60), ahead % 60].map((n) => String(Math.abs(n)).padStart(2, "0"));
-  return `${new Date(+date + ahead * 60000).toISOString().slice(0, 19)}${ahead < 0 ? "-" : "+"}${hours}:${minutes}`;
+  return `${new Date(+date + ahead * 60000).toISOString().slice(0, precise ? 23 : 19)}${ahead < 0 ? "-" : "+"}${hours}:${minutes}`;
 }
 
 export function describe(values, categories) {
-  const level = values.lmax_dba === null ? "Missed" : values.lmax_dba.toFixed(1);
+  const level = values.lmax_dba === null ? (values.tapped ? "Tap" : "Missed") : values.lmax_dba.toFixed(1);
   const marks = [values.exhaust === "normal" ? "" : values.exhaust, values.visibly ? "seen" : ""];
   return [level, [categories[values.category] ?? values.category, ...marks].filter(Boolean).join(", ")];
 }
@@ -39,12 +39,18 @@ export class Pad {
     return this.outbox.items.filter((item) => item.kind === "vehicle");
   }
 
+  // Whether the vehicle in hand takes its level from the meter's log.
+  get #tapping() {
+    return Boolean(this.#correcting ? this.outbox.find(this.#correcting).values.tapped : this.outbox.notes.alone);
+  }
+
   reset() {
     const usual = { category: this.outbox.notes.usual ?? "CAR", exhaust: "normal", visibly: false, notes: "" };
     this.#show(this.#interrupted ?? { ...usual, digits: "" });
     this.#correcting = this.#interrupted = null;
     this.form.classList.remove("correcting");
-    $("save").textContent = "Save";
+    this.form.classList.toggle("tapping", this.#tapping);
+    $("save").textContent = this.#tapping ? "Tap as it passes" : "Save";
   }
 
   correct(id) {
@@ -54,6 +60,7 @@ export class Pad {
     this.level.value = values.lmax_dba;
     this.#show({ ...values, digits: this.level.digits });
     this.form.classList.add("correcting");
+    this.form.classList.toggle("tapping", this.#tapping);
     $("save").textContent = values.deleted ? "Restore" : "Update";
     this.#say(`Correcting the entry of ${values.time.slice(11, 19)}.`);
     document.activeElement.blur();
@@ -92,7 +99,7 @@ export class Pad {
   }
 
   #press(button) {
-    if (!button) return;
+    if (!button || (this.#tapping && (button.dataset.digit || button.id === "missed"))) return;
     if (button.dataset.digit) return this.#type(button.dataset.digit);
     const actions = {
       save: () => (this.level.fault && !this.#staysMissed ? this.#say(this.level.fault, "fault") : this.#save()),
@@ -106,6 +113,7 @@ export class Pad {
   }
 
   get #staysMissed() {
+    if (this.#tapping) return true;
     return this.#correcting && !this.level.digits && this.outbox.find(this.#correcting).values.lmax_dba === null;
   }
 
@@ -116,16 +124,17 @@ export class Pad {
 
   #save({ missed = this.#staysMissed } = {}) {
     const values = { ...this.#chosen(), lmax_dba: missed ? null : this.level.value, deleted: false };
+    if (this.#tapping) values.tapped = true;
     const words = describe(values, this.outbox.setup.categories).join(" · ");
     const id = this.#correcting;
     // A vehicle may be missed while the level of the one before is half typed.
-    if (missed && !id && this.level.digits) {
+    if (missed && !id && !values.tapped && this.level.digits) {
       const unknown = { category: "unclassified", exhaust: "not judged", visibly: false, notes: "" };
       this.outbox.add("vehicle", { ...values, ...unknown, time: now() });
       return this.#say("Saved a missed vehicle. This level is not saved yet.", "done");
     }
     if (id) this.outbox.correct(id, values);
-    else this.outbox.add("vehicle", { ...values, time: now() });
+    else this.outbox.add("vehicle", { ...values, time: now({ precise: values.tapped }) });
     this.reset();
     document.activeElement.matches("input, select") && document.activeElement.blur();
     this.#say(`${id ? "Updated" : "Saved"}: ${words}`, "done");

@@ -5,12 +5,14 @@ import { isUnsent } from "./store.js";
 export function progress(reported, items) {
   const levels = new Map(Object.entries(reported?.levels ?? {}).map(([tenths, n]) => [Number(tenths), n]));
   let defective = reported?.defective ?? 0;
+  let taps = reported?.taps ?? 0; // vehicles whose levels the meter's log will give
 
   function count(values, sign) {
-    if (!values || values.deleted || values.lmax_dba === null) return;
+    if (!values || values.deleted || (values.lmax_dba === null && !values.tapped)) return;
+    if (values.exhaust === "defective") defective += sign;
+    if (values.lmax_dba === null) return (taps += sign);
     const tenths = Math.round(values.lmax_dba * 10);
     levels.set(tenths, Math.max((levels.get(tenths) ?? 0) + sign, 0));
-    if (values.exhaust === "defective") defective += sign;
   }
 
   for (const item of items.filter((item) => item.kind === "vehicle" && isUnsent(item))) {
@@ -26,5 +28,5 @@ export function progress(reported, items) {
   }
 
   const l50 = vehicles ? (levelAt(Math.ceil(vehicles / 2)) + levelAt(Math.floor(vehicles / 2) + 1)) / 2 : null;
-  return { vehicles, defective: Math.max(defective, 0), l50 };
+  return { vehicles: vehicles + Math.max(taps, 0), defective: Math.max(defective, 0), l50 };
 }

@@ -47,6 +47,8 @@ function showSending(unsent) {
     archived: outbox.notes.archived,
     fragile: !survivesReload(),
     "all-sent": !unsent.length,
+    "levels-sent": !unsent.length && !outbox.notes.progress?.taps,
+    "taps-sent": !unsent.length && outbox.notes.progress?.taps,
     "some-unsent": unsent.length,
   };
   for (const note of document.querySelectorAll("[data-when]")) note.hidden = !states[note.dataset.when];
@@ -108,6 +110,11 @@ $("csv").onclick = () => saveAsCsv(outbox.items.filter(isUnsent));
 $("usual").value = outbox.notes.usual ?? "CAR";
 $("usual").onchange = () => {
   outbox.remember({ usual: $("usual").value });
+  pad.reset();
+};
+$("alone").checked = Boolean(outbox.notes.alone);
+$("alone").onchange = () => {
+  outbox.remember({ alone: $("alone").checked });
   pad.reset();
 };
 

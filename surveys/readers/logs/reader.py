@@ -41,7 +41,7 @@ def read_log(data: bytes, *, choices: Choices = _NO_CHOICES, time_zone: str | No
     else:
         samples, timing = NO_SAMPLES, None
         findings = Findings(Table({}, np.empty(0, dtype=int), np.empty(0, dtype=int), ("",)))
-        if not questions and plan.headings(*SERIES):
+        if not questions and any(header.sample[each] for each in plan.headings(*SERIES)):
             findings.refuse("The samples have no times. Add a column of times, or of each sample’s length in seconds.")
     questions += findings.questions
     if not (questions or timing or findings.problems()):

@@ -66,7 +66,7 @@ def _sustained(steps: Floats, usual: float) -> Bools:
     pair = other[1:] & (np.abs(np.diff(steps)) <= ALIKE * steps[1:])
     in_three = pair & (np.append(False, pair[:-1]) | np.append(pair[1:], False))
     held = in_three | (pair & (steps[1:] > 2.5 * usual))
-    return np.append(held, False) | np.append(False, held)
+    return np.asarray(np.append(held, False) | np.append(False, held))
 
 
 def _steady_step(steps: Floats, usual: float) -> float:

@@ -136,7 +136,7 @@ def _counted(plan: Plan, stated_s: Floats | None, titled: int | None, findings: 
 
 
 def _microseconds(seconds: Floats) -> Ints:
-    return np.rint(seconds.clip(max=20 * LONGEST_LOG_S) * SECOND).astype(np.int64)
+    return np.asarray(np.rint(seconds.clip(max=20 * LONGEST_LOG_S) * SECOND), dtype=np.int64)
 
 
 def _in_order(rows: Ints, times: Ints, findings: Findings) -> Ints:

@@ -1,0 +1,138 @@
+"""What a meter's log shows, and how its peaks fit a survey's taps."""
+
+from functools import partial
+
+import numpy as np
+
+from assessment.charts.chart import Chart
+from assessment.charts.plots import Series, draw_xy
+from assessment.logs.analysis import Analysis
+from assessment.logs.taps import Pair, Proposal
+from assessment.methods.logs import Doubt, OffsetOutcome, thin
+from assessment.methods.logs.matching import FEWEST_TAPS
+from assessment.sections.section import Section
+from assessment.wording import logs as words
+from assessment.wording.phrases import decimal, listed
+from surveys.details import counted
+
+HOURS_SHOWN = 48
+MOST_TICKS = 6
+DOUBTS = {
+    Doubt.OFFSET: "The clocks’ offset is uncertain",
+    Doubt.AMBIGUOUS: "Another pairing is plausible",
+    Doubt.SHARED: "Another tapped vehicle may be in this peak",
+    Doubt.FAR: "The tap is far from the peak",
+}
+GIVE_OFFSET = "If you know how far apart the clocks were, give that below."
+
+
+def levels_section(log: Analysis) -> Section:
+    return Section(
+        "How loud was it?",
+        words.headline(log),
+        paragraphs=[words.day_and_night(log)],
+        cautions=[*words.level_cautions(log), *words.peak_cautions(log)],
+    )
+
+
+def history_chart(log: Analysis) -> Chart:
+    """A still picture of the whole log."""
+    line = thin(log.history, columns=300)
+    unit, size_s = next(
+        ((u, s) for u, s in (("Hours", 3600), ("Minutes", 60)) if log.history.span.to_s > 3 * s), ("Seconds", 1)
+    )
+    x, y = (np.insert(each, np.flatnonzero(line.after_gap), np.nan) for each in (line.start_s / size_s, line.level_dba))
+    series = [Series("", x, y, look="faint")]
+    draw = partial(draw_xy, series=series, x_label=f"{unit} from the start", y_label="Level, dB")
+    return Chart("history", "The level history", "", words.headline(log), draw)
+
+
+def hours_section(log: Analysis) -> Section | None:
+    """None for a log that has no clock, or lies within one hour."""
+    hours = log.summary.hours
+    if len(hours) < 2:
+        return None
+    level = np.array([hour.levels.laeq_dba or np.nan for hour in hours])
+    # A few minutes are no fair match for an hour.
+    rated = [hour for hour in hours if hour.levels.laeq_dba and hour.coverage >= 0.5]
+    answer = "Each clock hour is in the table."
+    if len(rated) > 1:
+        ends = [pick(rated, key=lambda hour: hour.levels.laeq_dba or 0) for pick in (max, min)]
+        loudest, quietest = (
+            f"{hour.start:%H:%M} on {hour.start:%b} {hour.start.day} ({decimal(hour.levels.laeq_dba or 0)} dB)"
+            for hour in ends
+        )
+        answer = f"The loudest hour began at {loudest}, and the quietest at {quietest}."
+    tables = [words.days_table(log), words.hours_table(log, HOURS_SHOWN)]
+    return Section(
+        "When was it loudest?",
+        answer,
+        charts=[_hours_chart(log, answer)] if np.isfinite(level).sum() > 2 else [],
+        tables=[table for table in tables if table.rows],
+    )
+
+
+def _hours_chart(log: Analysis, alt: str) -> Chart:
+    hours = log.summary.hours
+    at = np.array([round(hour.window.from_s / 3600, 2) for hour in hours])
+    breaks = np.flatnonzero(np.diff(at) > 1.5) + 1
+
+    def line(name: str, field: str, look: str) -> Series:
+        level = [getattr(hour.levels, field) or np.nan for hour in hours]
+        return Series(name, np.insert(at, breaks, np.nan), np.insert(level, breaks, np.nan), look=look)
+
+    every = -(-len(hours) // MOST_TICKS)
+    days = at[-1] - at[0] > 24
+    ticks = {
+        float(x): f"{hour.start:%H:%M}" + (f"\n{hour.start:%b} {hour.start.day}" if days else "")
+        for x, hour in zip(at[::every], hours[::every], strict=True)
+    }
+    series = [line("LAeq", "laeq_dba", "main"), line("L10", "l10_dba", "second"), line("L90", "l90_dba", "third")]
+    draw = partial(draw_xy, series=series, x_label="Hour from", y_label="Level, dB", x_ticks=ticks)
+    caption = "LAeq is the average. L10 follows the traffic, and L90 the background between vehicles."
+    return Chart("hours", "The level hour by hour", caption, alt, draw)
+
+
+def clock_difference(offset_s: float) -> str:
+    minutes, seconds = divmod(round(abs(offset_s)), 60)
+    hours, minutes = divmod(minutes, 60)
+    parts = [f"{n}\N{NO-BREAK SPACE}{unit}" for n, unit in ((hours, "h"), (minutes, "min"), (seconds, "s")) if n]
+    return f"{' '.join(parts)} {'ahead of' if offset_s > 0 else 'behind'}" if parts else "in step with"
+
+
+def matching_section(proposal: Proposal, log: Analysis) -> Section:
+    question, matching = "Which peak is each tapped vehicle?", proposal.matching
+    if matching.offset_s is None:
+        reason = (
+            f"Finding the clocks’ offset takes at least {FEWEST_TAPS} taps and as many peaks."
+            if matching.outcome == OffsetOutcome.TOO_FEW
+            else "The taps do not fit any part of this log. Check that it is the right one, and correct its start on "
+            "the Levels tab if the meter’s date was wrong."
+        )
+        return Section(question, "The taps cannot be placed on the log.", [f"{reason} {GIVE_OFFSET}"])
+    counts = (
+        (len(proposal.sure), "a sure match"),
+        (len(proposal.doubtful), "a doubtful one" if proposal.sure else "a doubtful match"),
+        (len(proposal.without_peak), "no peak of its own" if len(proposal.without_peak) == 1 else "no peak"),
+    )
+    parts = [f"{n:,} {'has' if n == 1 else 'have'} {what}" for n, what in counts if n]
+    total = sum(n for n, _ in counts)
+    how = "As given" if matching.outcome == OffsetOutcome.GIVEN else "Judging by the peaks"
+    cautions = words.peak_cautions(log)
+    if matching.outcome == OffsetOutcome.UNCERTAIN:
+        others = listed([f"{decimal(each, 0)} s" for each in matching.other_offsets_s])
+        rivals = f" Others that fit about as well: {others}." if others else ""
+        cautions.insert(0, f"That offset is only a guess, so every match is doubtful.{rivals} {GIVE_OFFSET}")
+    if proposal.outside:
+        cautions.append(f"{counted(proposal.outside, 'tap')} came while the meter was not logging to this file.")
+    return Section(
+        question,
+        f"Of {counted(total, 'tap')} with no level, {listed(parts)}." if total else "No tap falls within this log.",
+        [f"{how}, the meter’s clock was {clock_difference(matching.offset_s)} the taps."],
+        cautions=cautions,
+    )
+
+
+def doubts_about(pair: Pair) -> str:
+    reasons = [text for doubt, text in DOUBTS.items() if doubt in pair.match.doubts] + words.flag_words(pair.peak.flags)
+    return " ".join(f"{reason}." for reason in reasons)

@@ -1,0 +1,93 @@
+"""A log's level history and its figures."""
+
+from typing import Any
+from uuid import UUID
+
+from django.contrib import messages
+from django.http import HttpResponse, HttpResponseBase, JsonResponse
+from django.shortcuts import get_object_or_404, redirect
+from django.urls import reverse
+
+from assessment.forms.logs import StartForm, WindowForm
+from assessment.logs.drawing import chart_setup, trace
+from assessment.logs.stored import analysis_of
+from assessment.sections.logs import hours_section, levels_section
+from assessment.views.charts import requested_chart
+from assessment.wording import logs as words
+from assessment.wording.table import values
+from surveys.accounts.access import SignedInRequest
+from surveys.accounts.pages import form_page, page, submitted
+from surveys.actions.logs import set_start
+from surveys.downloads import spreadsheet
+from surveys.models import MeterLog, Passby
+from surveys.spreadsheets import Sheet
+
+
+def find_log(request: SignedInRequest, pk: UUID, *, to_edit: bool = False) -> MeterLog:
+    logs = (MeterLog.objects.editable_by if to_edit else MeterLog.objects.visible_to)(request.user)
+    return get_object_or_404(logs.select_related("upload__jurisdiction", "microphone__survey__site"), pk=pk)
+
+
+def log_page(request: SignedInRequest, template: str, stored: MeterLog, **context: Any) -> HttpResponse:
+    log = analysis_of(stored)
+    return page(
+        request,
+        f"assessment/logs/{template}.html",
+        stored,
+        log=stored,
+        extent=words.extent(log),
+        peaks_found=words.peaks_found(log),
+        has_peaks=bool(log.peaks),
+        waiting=Passby.objects.filter(microphone=stored.microphone).waiting().count(),
+        matched=stored.peaks.exclude(tap=None).count(),
+        **context,
+    )
+
+
+def chart_of(stored: MeterLog) -> dict[str, Any]:
+    return chart_setup(analysis_of(stored), reverse("log_trace", args=[stored.pk]))
+
+
+def levels(request: SignedInRequest, pk: UUID) -> HttpResponse:
+    stored = find_log(request, pk)
+    log = analysis_of(stored)
+    hours = hours_section(log)
+    return requested_chart(request, hours.charts if hours else ()) or log_page(
+        request,
+        "levels",
+        stored,
+        levels=levels_section(log),
+        overall=words.overall_table(log),
+        hours=hours,
+        terms=words.TERMS,
+        history=chart_of(stored),
+    )
+
+
+def window(request: SignedInRequest, pk: UUID) -> HttpResponse:
+    log = analysis_of(find_log(request, pk))
+    return JsonResponse(trace(log, WindowForm(request.GET).window(log.history.span)))
+
+
+def export_hours(request: SignedInRequest, pk: UUID, ending: str) -> HttpResponseBase:
+    stored = find_log(request, pk)
+    log = analysis_of(stored)
+    tables = [
+        table for table in (words.hours_table(log), words.days_table(log), words.overall_table(log)) if table.rows
+    ]
+    sheets = [Sheet(each.title, each.headings, map(values, each.rows), [18], number_format="0.0") for each in tables]
+    return spreadsheet(sheets, stored.survey.site, "hourly levels", ending=ending)
+
+
+def correct_start(request: SignedInRequest, pk: UUID) -> HttpResponse:
+    stored = find_log(request, pk, to_edit=True)
+
+    def save(**values: Any) -> HttpResponse:
+        set_start(log=stored, by=request.user, **values)
+        messages.success(request, "The log’s start is saved.")
+        return redirect(stored)
+
+    intro = "For a file that gives no date, or a meter whose clock was wrong. The hours and Ldn follow from it."
+    return form_page(
+        request, StartForm(**submitted(request), log=stored), save, stored, title="When did the log start?", intro=intro
+    )

@@ -1,0 +1,193 @@
+"""From peaks to passbys, by review and by taps: each counts once."""
+
+from datetime import UTC, datetime
+from itertools import accumulate
+
+import pytest
+from django.urls import reverse
+
+from assessment.methods.protocol import unfit_items
+from assessment.stored import site_result
+from surveys.actions.measurements import add_passby
+from surveys.actions.uploads import set_withdrawn
+from surveys.models import Passby, Peak
+from tests.logs import humps, import_log, log_csv, tap
+from tests.records import as_csv, import_file, page_text
+
+TOPS = [70, 66, 81, 68, 72, 65, 77, 69, 71, 67, 74, 73]
+GAPS_S = [15, 31, 22, 47, 26, 38, 19, 55, 24, 42, 29, 35]
+AT_S = list(accumulate(GAPS_S))
+BEHIND_S = 200
+
+
+@pytest.fixture
+def log(survey):
+    return import_log(survey, log_csv(humps(TOPS, GAPS_S)))
+
+
+@pytest.fixture
+def decide(browse):
+    def post(log, at_s, verdict="accepted", category="CAR", exhaust="normal", **more):
+        values = {"peak": 1000 * at_s, "verdict": verdict, "category": category, "exhaust": exhaust, **more}
+        return browse.post(reverse("decide_peak", args=[log.pk]), values)
+
+    return post
+
+
+@pytest.fixture
+def send(browse, survey):
+    address = reverse("roadside_entries", args=[survey.pk])
+    return lambda *items: browse.post(address, {"items": items}, content_type="application/json").json()
+
+
+@pytest.fixture
+def taps(send):
+    """Every vehicle but the last; and one, 100 s into the log, that made no peak."""
+    kinds = [("CAR", "normal")] * 2 + [("LT", "defective")] + [("CAR", "normal")] * 8
+    return send(*(tap(at_s - BEHIND_S, *kind) for at_s, kind in zip(AT_S, kinds, strict=False)), tap(92 - BEHIND_S))
+
+
+@pytest.fixture
+def confirm(browse):
+    def post(log, query=None, **values):
+        address = reverse("match_log", args=[log.pk], query=query)
+        digest = browse.get(address).context["proposal"].digest
+        return browse.post(address, {"digest": digest, **values}, follow=True)
+
+    return post
+
+
+def levels():
+    return list(Passby.objects.counted().order_by("time").values_list("lmax_dba", flat=True))
+
+
+def test_an_accepted_peak_is_one_ordinary_passby_however_often_it_is_sent(log, decide, browse):
+    decide(log, 15)
+    state = {"verdict": "accepted", "category": "LT", "exhaust": "defective"}
+    assert decide(log, 15, **state).json() == {"state": state}
+    passby = Passby.objects.counted().get()
+    assert (passby.lmax_dba, passby.lmin_before_dba, passby.lmin_after_dba, passby.quality) == (70, 45, 45, 2)
+    assert (passby.category, passby.time, passby.upload.log) == (
+        "LT",
+        datetime(2026, 5, 13, 12, 0, 15, tzinfo=UTC),
+        log,
+    )
+    shown = browse.get(reverse("review_log", args=[log.pk])).context["setup"]["peaks"]
+    assert [peak["state"] for peak in shown[:2]] == [state, None]
+
+
+@pytest.mark.parametrize("verdict", ["rejected", ""])
+def test_rejecting_or_undoing_takes_the_passby_from_the_result(log, decide, site, verdict):
+    decide(log, 15)
+    decide(log, 46)
+    site.refresh_from_db()
+    assert site_result(site).samples[0].n == 2
+    decide(log, 15, verdict)
+    site.refresh_from_db()
+    assert (site_result(site).samples[0].n, Passby.objects.count()) == (1, 1)
+
+
+def test_only_a_real_peak_within_a_passbys_range_can_be_accepted(survey, decide):
+    log = import_log(survey, log_csv(humps([135])))
+    assert [decide(log, at_s).status_code for at_s in (15, 16)] == [409, 400]
+
+
+def test_accepting_the_rest_leaves_what_was_decided_and_can_be_undone(log, decide, browse):
+    decide(log, 15, "rejected")
+    for _ in range(2):
+        browse.post(reverse("accept_peaks", args=[log.pk]))
+    assert levels() == TOPS[1:]
+    browse.post(reverse("clear_review", args=[log.pk]))
+    assert (Passby.objects.count(), Peak.objects.count()) == (0, 0)
+
+
+def test_undoing_the_import_stops_accepted_and_matched_levels_from_counting(log, taps, decide, confirm):
+    confirm(log)
+    decide(log, AT_S[-1])
+    set_withdrawn(upload=log.upload, withdrawn=True, by=None)
+    assert (levels(), Passby.objects.waiting().count(), decide(log, 15).status_code) == ([], 12, 409)
+    set_withdrawn(upload=log.upload, withdrawn=False, by=None)
+    assert sorted(levels()) == sorted(TOPS)
+
+
+def test_peaks_of_leq_make_the_survey_unfit_for_as_long_as_they_count(survey, decide):
+    log = import_log(survey, log_csv(humps([70]), "laeq_dba"))
+
+    def descriptor():
+        survey.refresh_from_db()
+        return survey.descriptor
+
+    assert descriptor() == ""
+    decide(log, 15)
+    survey.site.refresh_from_db()
+    assert [item.name for item in unfit_items(site_result(survey.site).samples[0].record)] == ["DESCRIPTOR"]
+    for withdrawn, expected in ((True, ""), (False, "leq")):
+        set_withdrawn(upload=log.upload, withdrawn=withdrawn, by=None)
+        assert descriptor() == expected
+    decide(log, 15, "")
+    assert descriptor() == ""
+
+
+def test_peaks_of_leq_are_not_mixed_with_true_maxima(survey, decide):
+    add_passby(survey=survey, lmax_dba=66, by=None)
+    refusal = decide(import_log(survey, log_csv(humps([70]), "laeq_dba")), 15)
+    assert "a survey of its own" in refusal.json()["error"]
+    assert levels() == [66]
+
+
+def test_taps_count_towards_progress_and_are_not_missed_vehicles(taps, send, browse, survey):
+    assert send({**tap(0), "tapped": False})["progress"] == {"levels": {}, "defective": 1, "taps": 12}
+    assert (Passby.objects.waiting().count(), Passby.objects.missed().count()) == (12, 1)
+    assert "12 tapped vehicles have no level yet" in page_text(browse.get(survey.get_absolute_url()))
+
+
+def test_taps_saved_as_a_file_are_still_taps(survey):
+    rows = [(each["time"], "CAR", "normal", "", "yes", each["id"]) for each in map(tap, AT_S)]
+    import_file(survey, as_csv(rows, ("time", "category", "exhaust", "lmax_dba", "tapped", "entry_id")))
+    assert Passby.objects.waiting().count() == 12
+
+
+def test_matching_finds_the_clock_and_fills_in_levels_only_once_confirmed(log, taps, browse, confirm):
+    text = page_text(browse.get(reverse("match_log", args=[log.pk])))
+    assert "Of 12 taps with no level, 11 have a sure match and 1 has no peak" in text
+    assert "the meter’s clock was 3 min 20 s ahead of the taps" in text
+    assert levels() == []
+    confirm(log)
+    loud = Passby.objects.get(exhaust="defective")
+    assert (levels(), loud.lmax_dba, loud.quality, loud.matched_peaks.get().log) == (TOPS[:-1], 81, 2, log)
+    assert Passby.objects.missed().count() == 1
+    browse.post(reverse("unmatch_log", args=[log.pk]))
+    assert (levels(), Passby.objects.missed().count(), Peak.objects.count()) == ([], 0, 0)
+
+
+def test_a_peak_is_one_passby_whether_it_is_accepted_before_or_after_matching(log, taps, decide, confirm):
+    decide(log, 15, category="BUS")
+    decide(log, 46, "rejected")
+    confirm(log)
+    assert levels() == [70, *TOPS[2:-1]]
+    assert not Passby.objects.filter(category="BUS").exists()
+    assert decide(log, 68).status_code == 409
+    assert decide(log, 15, unmatch=1).json()["state"]["category"] == "BUS"
+    assert levels().count(70) == 1
+
+
+def test_few_taps_need_a_given_offset_and_a_doubtful_match_needs_a_tick(log, send, browse, confirm):
+    send(tap(15 + 60), tap(46 + 60 + 3.5))
+    address = reverse("match_log", args=[log.pk])
+    assert "takes at least 5 taps" in page_text(browse.get(address))
+    (doubtful,) = browse.get(address, {"offset_s": -60}).context["proposal"].doubtful
+    confirm(log, {"offset_s": -60})
+    assert levels() == [70]
+    confirm(log, {"offset_s": -60}, pair=doubtful.key)
+    assert levels() == [70, 66]
+
+
+def test_a_meter_in_another_time_zone_is_found(log, send, confirm):
+    send(*(tap(at_s - 6 * 3600) for at_s in AT_S))
+    confirm(log)
+    assert levels() == TOPS
+
+
+def test_what_is_confirmed_is_what_was_shown(log, taps, confirm):
+    assert "changed after you opened this page" in page_text(confirm(log, digest="stale"))
+    assert levels() == []
