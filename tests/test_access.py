@@ -25,18 +25,20 @@ ROLES = ["viewer", "surveyor", "admin"]
 ROUTES = {
     "viewer": {
         "jurisdiction": "dashboard geojson priorities programme_pdf baselines ordinances plan "
-        "reports guide printed_guide field_sheet template",
+        "studies tool reports guide printed_guide field_sheet template",
         "site": "site topic export_results export_data site_reports draft_report draft_cover site_history site_surveys",
         "survey": "survey survey_vehicles survey_history export_survey",
         "upload": "original_upload",
         "log": "log log_trace export_hours",
         "report": "report report_file",
         "photo": "photo",
+        "study": "study study_tab study_reports study_draft study_workbook",
         "baseline": "baseline export_baseline",
         "ordinance": "ordinance export_exceeding",
     },
     "surveyor": {
-        "jurisdiction": "add_site upload_new_site build_baseline import_baseline log_new_site",
+        "jurisdiction": "add_site upload_new_site build_baseline import_baseline add_study log_new_site",
+        "study": "edit_study archive_study restore_study keep_study_tab issue_study",
         "report": "share_report revoke_link",
         "site": "edit_site archive_site restore_site add_survey upload_new_survey start_roadside issue_report "
         "report_part log_new_survey",
@@ -67,6 +69,10 @@ MORE_ARGUMENTS = {
     "template": ["tally", "xlsx"],
     "type_in": ["tally"],
     "topic": ["change"],
+    "tool": ["hill"],
+    "add_study": ["emission"],
+    "study_tab": ["tests"],
+    "keep_study_tab": ["what-if"],
     "report_part": ["limit"],
     "export_exceeding": ["csv"],
     "export_results": ["csv"],
@@ -130,6 +136,7 @@ def keys(town, site, admin, viewer):
         "log_draft": draft_log(site, log_csv(humps([71]))).uuid,
         "report": report.pk,
         "baseline": add_baseline(jurisdiction=town, name="Theirs", sites=epa.baselines().sites, by=None).pk,
+        "study": town.studies.create(kind="emission", title="Curves", settings={"method": "general"}).pk,
         "ordinance": town.ordinances.create(title="Code 9", level_dba=60).pk,
         "photo": site.photo_id,
         "membership": viewer.memberships.get().pk,

@@ -1,5 +1,7 @@
 """The emission methods' outcomes, speeds and equations in words."""
 
+from collections.abc import Iterable
+
 from assessment.methods.emission.comparison import Comparison, Finding, Likeness
 from assessment.methods.emission.contrasts import Basis
 from assessment.methods.emission.curves import Curve
@@ -141,12 +143,16 @@ def finding_sentence(vehicles: str, comparison: Comparison, units: Units) -> str
         Finding.CROSSES: f"are louder than {other} at some speeds and quieter at others",
     }[comparison.finding]
     partly = comparison.finding in (Finding.LOUDER_IN_PART, Finding.QUIETER_IN_PART, Finding.CROSSES)
-    return f"{vehicles} here {words} from {speeds(*comparison.shared_mph, units)}{f'; the widest gap is {most}' * partly}."
+    return (
+        f"{vehicles} here {words} from {speeds(*comparison.shared_mph, units)}{f'; the widest gap is {most}' * partly}."
+    )
 
 
 def curve_cautions(curve: Curve) -> list[str]:
-    return [
-        *[f"The ends of the speed range of “{curve.name}” are assumed."] * (not curve.range_confirmed),
-        *[f"“{curve.name}” is a mean of levels, which reads 1 to 2 dB under an energy mean at low speed."]
-        * (not curve.energy_mean),
-    ]
+    words = f"“{curve.name}” is a mean of levels, which reads 1 to 2 dB under an energy mean at low speed."
+    return [] if curve.energy_mean else [words]
+
+
+def assumed_ranges(curves: Iterable[Curve]) -> str:
+    sources = list(dict.fromkeys(f"“{curve.source.label}”" for curve in curves if not curve.range_confirmed))
+    return f" The range of speeds is partly assumed for {listed(sources)}." if sources else ""

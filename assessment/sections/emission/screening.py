@@ -4,6 +4,7 @@ from collections.abc import Mapping, Sequence
 
 from assessment.methods.emission.presets import Reason, SiteRule
 from assessment.methods.emission.results import Caveat, ClassStudy, Study
+from assessment.methods.emission.speed_classes import FEWEST_FOR_SPREAD
 from assessment.methods.emission.vocabulary import REFERENCE_FT
 from assessment.sections.section import Section
 from assessment.wording.emission import REASONS, speed_class
@@ -40,7 +41,9 @@ def screening_section(study: Study, units: Units) -> Section:
     counts = study.screening.counts()
     events = sum(n for reason, n in counts.items() if reason not in NOT_EVENTS)
     out = {reason: n for reason, n in counts.items() if reason not in (*NOT_EVENTS, Reason.KEPT, Reason.CRUISE_CHECK)}
-    commonest = f"; the commonest reason for the rest is “{lowered(REASONS[max(out, key=out.__getitem__)])}”" if out else ""
+    commonest = (
+        f"; the commonest reason for the rest is “{lowered(REASONS[max(out, key=out.__getitem__)])}”" if out else ""
+    )
     preset, length = study.preset, units.length
     rules = {
         SiteRule.OPEN_GROUND: f"no obstacle or large reflector within {length(100, 0)}",
@@ -54,14 +57,25 @@ def screening_section(study: Study, units: Units) -> Section:
         SiteRule.PAIRED_CRUISE_SITE: "a nearby cruising site on the same pavement",
         SiteRule.CALIBRATED: "calibration before and after",
     }
-    asked = f"The data cannot show what the method asks of a site, so check: {listed([rules[r] for r in preset.site_rules])}."
+    asked = (
+        "The data cannot show what the method asks of a site, so check: "
+        f"{listed([rules[r] for r in preset.site_rules])}."
+    )
     return Section(
         "Which events were kept?",
         f"{events - sum(out.values()):,} of {counted(events, 'event was', 'events were')} kept{commonest}.",
         paragraphs=[asked] * bool(preset.site_rules),
-        tables=[Table("Every reading", ["What became of it", "Readings"], [[REASONS[r], Number(n, 0)] for r, n in counts.items()])],
-        method=f"An event is one vehicle at the microphones nearest to {length(REFERENCE_FT)}. It needs a rise and a fall "
-        f"of {preset.least_rise_db:g} dB. What was not recorded breaks no rule, and no vehicle is dropped for being loud.",
+        tables=[
+            Table(
+                "Every reading",
+                ["What became of it", "Readings"],
+                [[REASONS[r], Number(n, 0)] for r, n in counts.items()],
+            )
+        ],
+        method=f"An event is one vehicle at the microphones nearest to {length(REFERENCE_FT)}. It needs a "
+        "rise and a fall "
+        f"of {preset.least_rise_db:g} dB. What was not recorded breaks no rule, and no vehicle is dropped for "
+        "being loud.",
     )
 
 
@@ -76,18 +90,22 @@ def speed_classes_section(study: ClassStudy, screened_out: Table, units: Units) 
             Number(each.n, 0),
             *(Number(getattr(each.levels, name, None)) for name in ("mean_db", "sd_db", "energy_mean_db")),
             Number(each.half_width_db),
-            Number(each.required_n, 0),
+            Number(each.required_n if each.n >= FEWEST_FOR_SPREAD else None, 0),
             Number(each.more_needed, 0),
             _reasons(each.rejected),
         ]
         for each in shown
     ]
     headings = ["Speed", "Kept", "Mean", "Deviation", "Energy mean", "±", "Required", "More needed", "Screened out"]
-    note = "Levels are in dB. Required is Calveno’s (t s / 1 dB)² for the events so far; t falls as more come."
+    note = (
+        "Levels are in dB. Required is Calveno’s (t s / 1 dB)² for the events so far; t falls as more "
+        "come. Under five events, a planning size is used."
+    )
     rest = f"; the rest need {counted(more, 'more event')}" * bool(more)
     return Section(
         f"Are there enough {vehicles}?",
-        f"{enough} of the {counted(len(shown), 'speed class', 'speed classes')} measured {'is' if enough == 1 else 'are'} "
+        f"{enough} of the {counted(len(shown), 'speed class', 'speed classes')} measured "
+        f"{'is' if enough == 1 else 'are'} "
         f"good to ±1 dB{rest}."
         if shown
         else "None has both a level and a speed.",
