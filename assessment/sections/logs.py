@@ -15,7 +15,7 @@ from assessment.wording import logs as words
 from assessment.wording.phrases import decimal, listed
 from surveys.details import counted
 
-HOURS_SHOWN = 48
+HOURS_SHOWN = 24
 MOST_TICKS = 6
 DOUBTS = {
     Doubt.OFFSET: "The clocks’ offset is uncertain",
@@ -81,15 +81,18 @@ def _hours_chart(log: Analysis, alt: str) -> Chart:
         level = [getattr(hour.levels, field) or np.nan for hour in hours]
         return Series(name, np.insert(at, breaks, np.nan), np.insert(level, breaks, np.nan), look=look)
 
-    every = -(-len(hours) // MOST_TICKS)
-    days = at[-1] - at[0] > 24
+    long = at[-1] - at[0] > 24
+    every_h = next((each for each in (1, 2, 3, 6, 12) if at[-1] - at[0] <= each * MOST_TICKS), 24)
+    on_the_mark = [(float(x), hour.start) for x, hour in zip(at, hours, strict=True) if not hour.start.hour % every_h]
     ticks = {
-        float(x): f"{hour.start:%H:%M}" + (f"\n{hour.start:%b} {hour.start.day}" if days else "")
-        for x, hour in zip(at[::every], hours[::every], strict=True)
+        x: f"{start:%b} {start.day}" if long and not start.hour else f"{start:%H:%M}"
+        for x, start in on_the_mark[:: len(on_the_mark) // (MOST_TICKS + 1) + 1]
     }
-    series = [line("LAeq", "laeq_dba", "main"), line("L10", "l10_dba", "second"), line("L90", "l90_dba", "third")]
+    series, caption = [line("LAeq", "laeq_dba", "main")], "LAeq is the average by energy."
+    if not log.history.coarse:
+        series += [line("L10", "l10_dba", "second"), line("L90", "l90_dba", "third")]
+        caption += " L10 follows the traffic, and L90 the background between vehicles."
     draw = partial(draw_xy, series=series, x_label="Hour from", y_label="Level, dB", x_ticks=ticks)
-    caption = "LAeq is the average. L10 follows the traffic, and L90 the background between vehicles."
     return Chart("hours", "The level hour by hour", caption, alt, draw)
 
 

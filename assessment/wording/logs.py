@@ -166,7 +166,7 @@ def hours_table(log: Analysis, most: int | None = None) -> Table:
         for hour in hours[:most]
     ]
     headings = ["Hour from", *_level_headings(log), "Minutes", *(["Overload"] if log.summary.overloads else [])]
-    note = f"These are the first {decimal(len(rows), 0)} of {len(hours):,} hours." if len(rows) < len(hours) else ""
+    note = f"These are the first {decimal(len(rows), 0)} of {len(hours):,} hours. The download has all." if len(rows) < len(hours) else ""
     return Table("By hour", headings, rows, note)
 
 

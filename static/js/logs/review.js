@@ -59,6 +59,11 @@ function go(index, seconds = chart.seconds) {
   show();
 }
 
+function goOn() {
+  const undecided = peaks.findIndex((peak, index) => index > current && !peak.state.verdict);
+  go(undecided < 0 ? current + 1 : undecided);
+}
+
 async function post(peak, values) {
   const body = new URLSearchParams({ ...values, peak: peak.id, csrfmiddlewaretoken: form.elements.csrfmiddlewaretoken.value });
   const reply = await fetch(setup.address, { method: "POST", body, signal: AbortSignal.timeout(TIMEOUT_MS) })
@@ -99,8 +104,8 @@ function undo() {
 const actions = {
   previous: () => go(current - 1),
   next: () => go(current + 1),
-  accept: () => (decide({ verdict: "accepted" }), go(current + 1)),
-  reject: () => (decide({ verdict: "rejected" }), go(current + 1)),
+  accept: () => (decide({ verdict: "accepted" }), goOn()),
+  reject: () => (decide({ verdict: "rejected" }), goOn()),
   unmatch: () => send(peaks[current], { ...UNDECIDED, unmatch: 1 }),
   undo,
 };
