@@ -4,6 +4,7 @@ Build a `History`, then give it to `summarise`, `describe`, `thin`, `detect_pass
 `match_taps` joins the passbys to what an observer tapped.
 """
 
+from assessment.methods.logs.crowding import is_crowded
 from assessment.methods.logs.descriptors import Descriptors, describe
 from assessment.methods.logs.detection import DetectedPassby, Detection, DetectionOutcome, PeakFlag, detect_passbys
 from assessment.methods.logs.history import History, Series
@@ -37,6 +38,7 @@ __all__ = [
     "Trace",
     "describe",
     "detect_passbys",
+    "is_crowded",
     "match_taps",
     "run_readings",
     "shared_runs",

@@ -2,7 +2,8 @@
 
 import re
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
+from itertools import pairwise
 
 import numpy as np
 
@@ -12,16 +13,16 @@ from surveys.readers.choices import Choices
 from surveys.readers.descriptors import describe_level
 from surveys.readers.findings import Question, quoted
 from surveys.readers.logs.result import LOG_FIELDS, SERIES
-from surveys.readers.logs.words import Level, level_of, mostly, parse_seconds, tells
+from surveys.readers.logs.words import Level, level_of, mostly, parse_seconds, settings_in, tells
 from surveys.readers.quantities import is_numeric
 from surveys.readers.stamps import NONE, is_stamp, read_stamps
+from surveys.readers.tables import Header
 from surveys.readers.vocabulary import key, mentions
-
-Sample = Mapping[str, Sequence[str]]
 
 STAMP_FIELDS = ("time", "date", "end_time", "end_date")
 TIMING_FIELDS = ("time", "end_time", "elapsed", "duration")
 _CELLS_JUDGED = 20
+_UNIT = re.compile(r"(?i)\s*db ?\(?[acz]?\)?\s*")
 # As a spreadsheet shows a time that has a fraction of a second.
 _MINUTES_AND_SECONDS = re.compile(r"\s*\d+:\d\d[.,]\d\s*")
 # A spreadsheet's count of days with a fraction, a fraction of a day, or Unix's count of seconds.
@@ -36,6 +37,7 @@ class Plan:
     columns: dict[str, str] = field(default_factory=dict)
     questions: list[Question] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
+    stated: MeterSettings = field(default_factory=MeterSettings)  # in the titles, or a column of units
 
     def headings(self, *fields: str) -> list[str]:
         return [self.columns[name] for name in fields if name in self.columns]
@@ -44,16 +46,18 @@ class Plan:
         """How a series was read. Only an average differs from a maximum, as far as a passby goes."""
         level = describe_level(self.columns[series])
         meter = level.meter if level else MeterSettings()
+        weighting = meter.weighting or self.stated.weighting
         if series == "laeq_dba":
-            return MeterSettings(meter.weighting, None, Descriptor.LEQ)
-        return replace(meter, descriptor=meter.descriptor or Descriptor.MAXIMUM)
+            return MeterSettings(weighting, None, Descriptor.LEQ)
+        return MeterSettings(weighting, meter.response or self.stated.response, meter.descriptor or Descriptor.MAXIMUM)
 
 
 class Planner:
-    def __init__(self, sample: Sample, choices: Choices) -> None:
-        self.sample = {heading: cells[:_CELLS_JUDGED] for heading, cells in sample.items()}
+    def __init__(self, header: Header, choices: Choices) -> None:
+        self.sample = {heading: cells[:_CELLS_JUDGED] for heading, cells in header.sample.items()}
+        self.units = {heading: cells[0] for heading, cells in self.sample.items() if mostly(cells, _UNIT.fullmatch)}
         self.choices = choices
-        self.plan = Plan()
+        self.plan = Plan(stated=settings_in([*header.titles, *(f"Unit {unit}" for unit in self.units.values())]))
         self.settled: set[str] = set()
 
     def make_plan(self) -> Plan:
@@ -64,11 +68,15 @@ class Planner:
             self._take(name, [each for each in self._free if tells(each, name) and not tells(each, "not_an_overload")])
         self._take("half", [each for each in self._free if mostly(self.sample[each], lambda c: key(c) in ("am", "pm"))])
         if not self.plan.questions and not self.plan.headings(*SERIES):
+            before_a_unit = [each for each, after in pairwise(self.sample) if after in self.units]
+            self._take("laf_dba", [each for each in before_a_unit if mostly(self.sample[each], is_numeric)])
+        if not self.plan.questions and not self.plan.headings(*SERIES):
             self._ask_for_level()
         if not self.plan.headings(*TIMING_FIELDS):
             self._ask_for_time()
-        for heading in self.plan.headings(*SERIES):
-            self._doubt(heading)
+        for series in SERIES:
+            if series in self.plan.columns:
+                self._doubt(self.plan.columns[series], self.plan.meter(series))
         return self.plan
 
     @property
@@ -183,14 +191,12 @@ class Planner:
                 "time", "No times were recognised. Which column holds each sample’s time, or its seconds?", likely
             )
 
-    def _doubt(self, heading: str) -> None:
-        level = describe_level(heading)
-        meter = level.meter if level else MeterSettings()
+    def _doubt(self, heading: str, meter: MeterSettings) -> None:
         if meter.weighting not in (None, Weighting.A):
             self.plan.warnings.append(f"{quoted(heading)} is {meter.weighting}-weighted, so its results are not dB(A).")
         if meter.descriptor == Descriptor.PEAK:
             self.plan.warnings.append(f"{quoted(heading)} is a peak level, which lies well above the maximum.")
-        elif meter.descriptor != Descriptor.LEQ and meter.response not in (None, Response.FAST):
+        elif meter.response not in (None, Response.FAST):
             self.plan.warnings.append(f"{quoted(heading)} was read with the {meter.response} response, not the fast.")
 
 

@@ -34,7 +34,7 @@ def read_log(data: bytes, *, choices: Choices = _NO_CHOICES, time_zone: str | No
     sheets = open_sheets(data, max_rows=MAX_ROWS)
     selection = find_log(sheets, choices.sheet)
     header = selection.headers[0]
-    plan = Planner(header.sample, choices).make_plan()
+    plan = Planner(header, choices).make_plan()
     questions = [*filter(None, [selection.question]), *plan.questions]
     if not questions and plan.headings(*SERIES) and plan.headings(*TIMING_FIELDS):
         samples, timing, findings = _read_rows(selection, plan, choices, ZoneInfo(time_zone) if time_zone else None)
@@ -78,7 +78,7 @@ def looks_like_log(data: bytes) -> bool:
     of_vehicles = [VOCABULARY["headings"][name]["patterns"] for name in ("category", "exhaust", "count", "speed_mph")]
     if "lmax_dba" in header.sample or any(mentions(each, words) for each in header.sample for words in of_vehicles):
         return False
-    plan = Planner(header.sample, _NO_CHOICES).make_plan()
+    plan = Planner(header, _NO_CHOICES).make_plan()
     return bool(plan.headings(*TIMING_FIELDS) and sign_of_a_log(header.sample, plan.headings("time", "end_time")))
 
 

@@ -23,6 +23,7 @@ class Steps:
     first_s: float  # for a sample before the first step
     last_s: float  # for one after the last
     last_is_short: bool
+    steady: bool = True
 
     def durations(self, *, ends: bool) -> Floats:
         return np.append(self.first_s, self.lasted_s) if ends else np.append(self.lasted_s, self.last_s)
@@ -47,7 +48,7 @@ def measure_steps(stamps_s: Floats) -> Steps | None:
     if len(steps) > 2 and np.mean(near | doubled | sustained | (steps <= 0)) < STEADY_SHARE:
         before, after = _neighbours(steps)
         own = (steps > 0) & (steps <= GAP_FACTOR * np.maximum(np.maximum(before, after), usual))
-        return Steps(np.where(own, steps, usual), usual, usual, False)
+        return Steps(np.where(own, steps, usual), usual, usual, False, steady=False)
 
     step = _steady_step(steps[~sustained], usual)
     short = _cut_short(steps, usual) & ~sustained

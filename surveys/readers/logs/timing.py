@@ -61,6 +61,8 @@ def read_timing(
         stamps_s = without_skipped_hours(stamps_s, clock.moment(zero, place), usual_s)
 
     steps = measure_steps(stamps_s)
+    if steps and not steps.steady and stated_s is None:
+        findings.warn("The rows come at no steady step, so each is taken to last until the next. Is this a log?")
     ends = stamped and "time" not in plan.columns
     if steps and "end_time" not in plan.columns and stop is None:
         # A meter that gives its start above the table shows by it what its stamps mark.

@@ -49,6 +49,18 @@ def level_of(heading: str) -> Level | None:
     return Level(_SERIES[meter.descriptor], meter, len(others), rest is not None)
 
 
+def settings_in(lines: Sequence[str]) -> MeterSettings:
+    """What such lines as "Weighting: C" agree on."""
+    weightings, responses = (
+        {first_mentioned(line, VOCABULARY["level"][setting]) for line in lines if tells(line, "setting")} - {None}
+        for setting in ("weighting", "response")
+    )
+    return MeterSettings(
+        Weighting(str(*weightings)) if len(weightings) == 1 else None,
+        Response(str(*responses)) if len(responses) == 1 else None,
+    )
+
+
 def seconds_per_unit(text: str) -> float | None:
     """By the unit that a heading or a cell names."""
     unit = first_mentioned(text, _WORDS["seconds"])

@@ -181,6 +181,12 @@ def test_a_slow_maximum_is_not_lafmax():
     assert (chosen.meter.response, Analysis.of_file(chosen).lafmax_dba) == ("slow", None)
 
 
+def test_settings_above_the_table_or_in_a_column_of_units_are_believed():
+    file = clean("Weighting: C\nResponse: Slow\ntime,Lmax\n07:00:00,70\n07:00:01,71\n")
+    assert (file.meter.weighting, file.meter.response, len(file.warnings)) == ("C", "slow", 2)
+    assert clean("time,Value,Unit\n07:00:00,70,dBC\n07:00:01,71,dBC\n").meter.weighting == "C"
+
+
 def test_an_unknown_meter_goes_through_the_mapping():
     text = "Nr;Wann;Wert\n" + "".join(f"{at};13.05.2026 07:00:0{at};{level}\n" for at, level in enumerate(LEVELS))
     assert [question.key for question in read(text).questions] == ["column:laeq_dba"]
