@@ -34,7 +34,7 @@ def import_log(*, upload: Upload, file: LogFile, by: User | None, skip_bad_rows:
         raise Refused("This file has no sample to import.")
     columns = pack(file.samples)  # before the transaction, which must be short
     with transaction.atomic():
-        survey = uploads.begin(upload, None, by)
+        survey = uploads.claim(upload, None, by)
         log = MeterLog.objects.create(
             microphone=upload.microphone or survey.microphone,
             upload=upload,

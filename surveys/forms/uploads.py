@@ -10,7 +10,7 @@ from surveys.conditions import EPA_HEIGHT_FT, EPA_PAST_STOP_FT, Flow
 from surveys.forms.fields import RecordForm, day_field
 from surveys.forms.sites import CAMPAIGN_HELP, FLOW_HELP, microphone_field
 from surveys.models import Survey
-from surveys.readers import ALL_SHEETS, FIELDS, LOG_FIELDS, MAX_BYTES, Choices, LogFile, PassbyFile
+from surveys.readers import ALL_SHEETS, FIELDS, FURTHER_FIELDS, LOG_FIELDS, MAX_BYTES, Choices, LogFile, PassbyFile
 
 NO_COLUMN = "(none)"
 
@@ -39,7 +39,8 @@ class UploadForm(RecordForm, forms.Form):
         file.widget.attrs.pop("accept")  # meters have endings of their own
         if survey and survey.microphones.count() > 1:
             microphones = survey.microphones.order_by("-is_reference", "distance_ft", "height_ft")
-            self.fields["microphone"] = forms.ModelChoiceField(microphones, empty_label=None)
+            field = self.fields["microphone"] = forms.ModelChoiceField(microphones, empty_label=None)
+            field.label_from_instance = lambda obj: obj.position.written(self.jurisdiction.units)  # type: ignore[method-assign]
 
     def clean_file(self) -> UploadedFile:
         file: UploadedFile = self.cleaned_data["file"]
@@ -90,11 +91,14 @@ class ChoicesForm(PageForm, forms.Form):
         if len(layout.sheets) > 1 and "sheet" not in asked:
             sheets = [*((name, name) for name in layout.sheets), (ALL_SHEETS, "Every sheet with this table")]
             self._add("sheet", "Sheet", sheets, layout.sheet)
+        taken = {**({} if isinstance(file, LogFile) else file.microphones[file.reference].columns), **layout.columns}
         for field, name in self.names.items():
             if f"column:{field}" not in asked:
-                self._add(f"column:{field}", name, columns, layout.columns.get(field, NO_COLUMN))
+                self._add(f"column:{field}", name, columns, taken.get(field, NO_COLUMN))
         self.questions = [self[name] for name in self.fields if name in asked]
-        self.mapping = [self[name] for name in self.fields if name not in asked]
+        unused = {f"column:{field}" for field in FURTHER_FIELDS if field not in taken} - asked
+        self.mapping = [self[name] for name in self.fields if name not in asked | unused]
+        self.further = [self[name] for name in self.fields if name in unused]
         self.fields["day"] = day_field(label="Day of the survey", required=False, initial=choices.day)
         self.fields["forget"] = forms.BooleanField(required=False)
 

@@ -9,11 +9,12 @@ from surveys.readers.limits import MAX_BYTES, MAX_SAMPLES, MAX_VEHICLES, Unreada
 from surveys.readers.logs.reader import looks_like_log, read_log
 from surveys.readers.logs.result import LOG_FIELDS, LogFile, Samples
 from surveys.readers.passbys.reader import read_passbys
-from surveys.readers.passbys.result import FIELDS, Layout, PassbyFile
+from surveys.readers.passbys.result import FIELDS, FURTHER_FIELDS, Layout, PassbyFile
 
 __all__ = [
     "ALL_SHEETS",
     "FIELDS",
+    "FURTHER_FIELDS",
     "LEAVE_OUT",
     "LOG_FIELDS",
     "MAX_BYTES",

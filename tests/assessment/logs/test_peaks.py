@@ -11,8 +11,9 @@ from assessment.stored import site_result
 from surveys.actions.measurements import add_passby
 from surveys.actions.uploads import set_withdrawn
 from surveys.models import Passby, Peak
+from surveys.readers import read_passbys
 from tests.logs import humps, import_log, log_csv, tap
-from tests.records import as_csv, import_file, page_text
+from tests.records import as_csv, body, import_file, page_text
 
 TOPS = [70, 66, 81, 68, 72, 65, 77, 69, 71, 67, 74, 73]
 GAPS_S = [15, 31, 22, 47, 26, 38, 19, 55, 24, 42, 29, 35]
@@ -141,10 +142,11 @@ def test_taps_count_towards_progress_and_are_not_missed_vehicles(taps, send, bro
     assert "12 tapped vehicles have no level yet" in page_text(browse.get(survey.get_absolute_url()))
 
 
-def test_taps_saved_as_a_file_are_still_taps(survey):
+def test_taps_saved_as_a_file_are_still_taps(survey, browse):
     rows = [(each["time"], "CAR", "normal", "", "yes", each["id"]) for each in map(tap, AT_S)]
     import_file(survey, as_csv(rows, ("time", "category", "exhaust", "lmax_dba", "tapped", "entry_id")))
     assert Passby.objects.waiting().count() == 12
+    assert read_passbys(body(browse.get(reverse("export_survey", args=[survey.pk, "csv"])))).passbys["tapped"].all()
 
 
 def test_matching_finds_the_clock_and_fills_in_levels_only_once_confirmed(log, taps, browse, confirm):
