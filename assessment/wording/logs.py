@@ -10,7 +10,7 @@ from assessment.methods.logs import Descriptors, DetectionOutcome, LdnOutcome, L
 from assessment.methods.logs.crowding import is_crowded
 from assessment.methods.logs.descriptors import energy_mean
 from assessment.methods.logs.summary import DAYTIME_FROM, NIGHT_FROM
-from assessment.wording.phrases import db, decimal, listed, percent
+from assessment.wording.phrases import db, listed, percent
 from assessment.wording.table import Number, Row, Table
 from surveys.details import counted, written_date
 
@@ -166,12 +166,8 @@ def hours_table(log: Analysis, most: int | None = None) -> Table:
         for hour in hours[:most]
     ]
     headings = ["Hour from", *_level_headings(log), "Minutes", *(["Overload"] if log.summary.overloads else [])]
-    note = (
-        f"These are the first {decimal(len(rows), 0)} of {len(hours):,} hours. The download has all."
-        if len(rows) < len(hours)
-        else ""
-    )
-    return Table("By hour", headings, rows, note)
+    note = f"These are the first {len(rows):,} of {len(hours):,} hours. The download has all."
+    return Table("By hour", headings, rows, note * (len(rows) < len(hours)))
 
 
 def days_table(log: Analysis) -> Table:

@@ -64,6 +64,7 @@ def read_log(data: bytes, *, choices: Choices = _NO_CHOICES, time_zone: str | No
             headings=tuple(header.sample),
             columns={name: plan.columns[name] for name in LOG_FIELDS if name in plan.columns},
             signature=f"log:{header.signature}",
+            timing={},
         ),
         _rejected=findings.rejected,
     )

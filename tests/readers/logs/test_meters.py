@@ -28,7 +28,7 @@ XL2_LOG = """XL2 Broadband Logging:||x\\Log.txt
 |End:       |2026-05-13, 07:00:04
 
 # Broadband LOG Results
-|Date        |Time      |Timer     |LZFmax_dt|LAFmax_dt|LAeq  |LAeq_dt|LAeq5"  |LAeq10'max|LAPKmax_dt|ImpPen_max_dt|Overload
+|Date  |Time  |Timer  |LZFmax_dt|LAFmax_dt|LAeq  |LAeq_dt|LAeq5"|LAeq5"max|LAPKmax_dt|ImpPen_max_dt|Overload
 |[YYYY-MM-DD]|[hh:mm:ss]|[hh:mm:ss]|[dB]     |[dB]     |[dB]  |[dB]   |[dB]    |[dB]      |[dB]      |[dB]         |
 |2026-05-13  |07:00:01  |00:00:03  |90.0     |52.0     |50.0  |50.0   |-.-     |-.-       |99.0      |0.0          |
 |2026-05-13  |07:00:02  |00:00:02  |90.0     |-.-      |50.0  |-.-    |-.-     |-.-       |99.0      |0.0          |
@@ -49,7 +49,7 @@ XL2_REPORT = """# Broadband Results
 |2026-05-13  |23:55:00  |2026-05-14  |00:00:00  |61.0  |62.0  |50.0     |60.0|3.0         |61.0
 |2026-05-14  |00:00:00  |2026-05-14  |00:01:48  |71.0  |72.0  |60.0     |70.0|3.0         |71.0
 """.replace("|", "\t")
-LARSON_DAVIS = """  Record Type  ,   Date/Time   ,LApk,LAeq,LCeq,Battery (%),Overload,1/3 LAFmax 1000,LASmax,LAFmax,Invalid
+LARSON_DAVIS = """ Record Type , Date/Time ,LApk,LAeq,LCeq,Battery,Overload,1/3 LAFmax 1000,LASmax,LAFmax,Invalid
 Start,2026-05-13  07:00:00,88.0,50.0,80.0,95.0,,99.0,51.0,52.0,
 ,2026-05-13  07:00:01,88.0,60.0,80.0,95.0,,99.0,61.0,62.0,
 ,2026-05-13  07:00:02,88.0,70.0,80.0,95.0,,99.0,71.0,72.0,
