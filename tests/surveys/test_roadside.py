@@ -94,7 +94,7 @@ def test_two_observers_share_the_progress_and_one_history_line_each(send, signed
     send(vehicle(60), vehicle(None))
     send(vehicle(60))
     reply = send(vehicle(81.5, exhaust="defective"), client=signed_in(admin))
-    assert reply["progress"] == {"levels": {"600": 2, "815": 1}, "defective": 1}
+    assert reply["progress"] == {"levels": {"600": 2, "815": 1}, "defective": 1, "taps": 0}
     assert survey.history.filter(summary__startswith="Began").count() == 2
 
 

@@ -37,7 +37,7 @@ def level_of(heading: str) -> Level | None:
     """None too for a peak, a minimum, a band, a running total, or another weighting than A."""
     # "LAeq 15 min" is no minimum.
     level = describe_level(re.sub(r"(?i)\d+ ?min\b", "", heading))
-    if level is None or level.of_something_else or tells(heading, "not_own_interval"):
+    if level is None or level.of_something_else or tells(heading, "not_own_interval") or tells(heading, "dose"):
         return None
     meter = level.meter
     if meter.descriptor not in _SERIES or meter.weighting not in (None, Weighting.A):

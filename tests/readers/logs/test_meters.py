@@ -57,8 +57,8 @@ Stop,2026-05-13  07:00:03,,,,,,,,,
 """
 SVANTEK = """L1
 
-,flags,measure_time,"P1 (A, Fast)","P1 (A, Lin)","P1 (A, Fast)",ovl_time,"P2 (C, Lin)","P1 (A, Lin)",1/3 Octave
-,,,LAFmax(SR) [dB],LAeq(SR) [dB],LAV(SR) [dB],,LCeq(SR) [dB],LAeq Histogram (SR) [dB],1/3 Oct LZeq (SR) [dB]
+,flags,measure_time,"P1 (A, Fast)","P1 (A, Lin)","P1 (A, Fast)",ovl_time,"P2 (C, Fast)","P1 (A, Lin)",1/3 Octave
+,,,LAFmax(SR) [dB],LAeq(SR) [dB],LAV(SR) [dB],,LAV(SR) [dB],LAeq Histogram (SR) [dB],1/3 Oct LZeq (SR) [dB]
 Start date & time,,,,,,,,L10,8 Hz
 2026-05-13 07:00:00,0,300,52,50,532.48,369676288,80,55,40
 2026-05-13 07:05:00,1,300,532.48,532.48,532.48,369676288,80,55,40
