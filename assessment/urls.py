@@ -7,6 +7,7 @@ from assessment.views import (
     guide,
     ordinances,
     reports,
+    runs,
     sharing,
     sites,
     studies,
@@ -77,9 +78,11 @@ study = [
 
 urlpatterns = [
     path("first-run/<str:token>/", first_run.first_run, name="first_run"),
+    path("", include("assessment.views.logs.urls")),
     path("example/", first_run.open_example, name="open_example"),
     path("jurisdictions/<slug:slug>/", include(jurisdiction)),
     path("sites/<uuid:pk>/", include(site)),
+    path("surveys/<uuid:pk>/runs/from-logs/", runs.from_logs, name="runs_from_logs"),
     path("reports/<uuid:pk>/", include(report)),
     path("studies/<uuid:pk>/", include(study)),
     path("baselines/<uuid:pk>/", include(baseline)),

@@ -60,7 +60,8 @@ def _further_fields_in_use(surveys: Sequence[Survey]) -> list[str]:
     text = ("vehicle_key", "subtype", "fault")
     filled = {f"n_{name}": Count(name, filter=~Q(**{name: ""}) if name in text else None) for name in PASSBY_DETAILS}
     counts = Passby.objects.of(*surveys).recorded().aggregate(**filled)
-    return [name for name in PASSBY_DETAILS if counts[f"n_{name}"]]
+    tapped = ["tapped"] * Passby.objects.of(*surveys).waiting().exists()
+    return [name for name in PASSBY_DETAILS if counts[f"n_{name}"]] + tapped
 
 
 def _rows(
@@ -72,7 +73,7 @@ def _rows(
             stored = model.objects.of(survey).recorded().order_by("pk")
             for *values, microphone in stored.values_list(*fields, "microphone").iterator():
                 row: dict[str, Any] = dict(zip(fields, values, strict=True), **places[microphone])
-                row["visibly"] = "yes" if row.get("visibly") else None
+                row |= {name: "yes" if row.get(name) else None for name in ("visibly", "tapped")}
                 if row.get("time"):
                     row["time"] = row["time"].astimezone(zone).isoformat(sep=" ")
                 yield [row.get(heading) for heading in headings]

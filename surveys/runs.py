@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from itertools import pairwise
 from typing import Any
 
 from surveys.choices import Choice
@@ -67,7 +68,7 @@ class NewRun:
 def disorder(levels: Mapping[str, float | None]) -> tuple[str, str] | None:
     """The first level that is under one that it cannot be under, and the remedy."""
     read = [(name, level) for name in RISING if (level := levels.get(name)) is not None]
-    for (lower, low), (upper, high) in zip(read, read[1:], strict=False):
+    for (lower, low), (upper, high) in pairwise(read):
         if low > high:
             return upper, (
                 f"{LEVELS[upper]} ({high:g} dB) cannot be under {LEVELS[lower]} ({low:g} dB). "

@@ -16,7 +16,9 @@ from assessment.published import epa
 from surveys.accounts.actions import invite
 from surveys.actions import uploads
 from surveys.actions.sites import edit_site
+from surveys.models import Run, SpeakerReading
 from surveys.readers import Choices
+from tests.logs import draft_log, humps, import_log, log_csv
 from tests.records import as_csv, body, fleet, import_file
 
 ROLES = ["viewer", "surveyor", "admin"]
@@ -27,7 +29,9 @@ ROUTES = {
         "studies tool reports guide printed_guide field_sheet template",
         "site": "site topic export_results export_data site_reports draft_report draft_cover site_history site_surveys",
         "survey": "survey survey_vehicles survey_history export_survey",
+        "runs": "survey_runs export_runs speaker_tests export_speaker_tests",
         "upload": "original_upload",
+        "log": "log log_trace export_hours",
         "report": "report report_file",
         "photo": "photo",
         "study": "study study_tab study_reports study_draft study_workbook",
@@ -35,17 +39,24 @@ ROUTES = {
         "ordinance": "ordinance export_exceeding",
     },
     "surveyor": {
-        "jurisdiction": "add_site upload_new_site build_baseline import_baseline add_study",
+        "jurisdiction": "add_site upload_new_site build_baseline import_baseline add_study log_new_site",
         "study": "edit_study archive_study restore_study keep_study_tab issue_study",
         "report": "share_report revoke_link",
         "site": "edit_site archive_site restore_site add_survey upload_new_survey start_roadside issue_report "
-        "report_part",
+        "report_part log_new_survey",
         "survey": "edit_survey archive_survey restore_survey add_passby upload_to_survey type_in "
-        "roadside roadside_entries add_microphone",
+        "roadside roadside_entries add_microphone log_to_survey",
         "microphone": "edit_microphone remove_microphone make_reference",
+        "runs": "type_runs upload_runs upload_speaker_tests runs_from_logs",
+        "homes": "add_home runs_new_survey",
+        "run": "edit_run delete_run restore_run",
+        "speaker": "edit_speaker_reading delete_speaker_reading restore_speaker_reading",
+        "home": "edit_home remove_home",
         "change": "undo_change",
         "upload": "undo_upload restore_upload rejected_rows",
         "draft": "upload import_upload upload_progress discard_upload",
+        "log_draft": "check_log import_log read_as_vehicles",
+        "log": "log_start review_log decide_peak accept_peaks clear_review match_log unmatch_log",
     },
     "admin": {
         "jurisdiction": "edit_jurisdiction people categories add_category remove_category use_epa_baseline "
@@ -75,10 +86,15 @@ MORE_ARGUMENTS = {
     "export_results": ["csv"],
     "export_data": ["xlsx"],
     "export_survey": ["csv"],
+    "export_runs": ["csv"],
+    "export_speaker_tests": ["xlsx"],
+    "export_hours": ["csv"],
 }
 OTHER_STATUSES = {
     ("roadside_entries", "surveyor"): (400,),  # it takes only JSON
     ("roadside_entries", "admin"): (400,),
+    ("decide_peak", "surveyor"): (400,),  # it needs a peak
+    ("decide_peak", "admin"): (400,),
     ("survey_vehicles", "viewer"): (200, 404),  # a POST changes rows: see test_review.py
 }
 SERVER_ADMIN = ["add_jurisdiction", "open_example"]
@@ -127,10 +143,19 @@ def keys(town, site, admin, viewer):
         "change": survey.history.first().pk,
         "upload": survey.uploads.get().uuid,
         "draft": draft.uuid,
+        "log": import_log(survey, log_csv(humps([70]))).pk,
+        "log_draft": draft_log(site, log_csv(humps([71]))).uuid,
         "report": report.pk,
         "baseline": add_baseline(jurisdiction=town, name="Theirs", sites=epa.baselines().sites, by=None).pk,
         "study": town.studies.create(kind="emission", title="Curves", settings={"method": "general"}).pk,
         "ordinance": town.ordinances.create(title="Code 9", level_dba=60).pk,
+        "runs": survey.pk,
+        "run": Run.objects.create(survey=survey, name="1").pk,
+        "speaker": SpeakerReading.objects.create(
+            survey=survey, band="A", source_height_ft=0, height_ft=4, distance_ft=25, level_db=80
+        ).pk,
+        "homes": site.pk,
+        "home": site.homes.create(name="12 Elm Street", distance_ft=100).pk,
         "photo": site.photo_id,
         "membership": viewer.memberships.get().pk,
         "invitation": town.invitations.get().pk,

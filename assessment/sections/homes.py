@@ -118,7 +118,7 @@ class HomeSections:
 
     def _hourly(self) -> str:
         if (hourly := self.first.hourly) is None:
-            return "There is no hourly level: that needs a run or a meter’s log in this campaign."
+            return "There is no hourly level: that needs a run, or a meter’s log with LAeq, in this campaign."
         source = hourly.source
         return (
             f"The hourly level (Leq) is about {whole(hourly.now_dba)}, give or take {db(hourly.error_db)}, in traffic "

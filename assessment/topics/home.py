@@ -9,6 +9,7 @@ from django import forms
 
 from assessment.caching import cached
 from assessment.dropoff.homes import Evidence, named
+from assessment.dropoff.logs import hourly_level, usable_logs
 from assessment.forms.limits import PREFIX, SHARED, LimitFields, as_fields
 from assessment.methods import dropoff
 from assessment.methods.dropoff.homes import THRESHOLD_DBA
@@ -106,6 +107,10 @@ class HomeTopic(LimitFields, RemedyFields):
         surveys = site.surveys.order_by("number")
         inputs = ("evidence", site.data_version, self.jurisdiction.version)
         evidence = cached(lambda: Evidence.of(list(surveys), result.assessment.catalogue), *inputs)
+        level_runs, hourly = evidence.runs_by_campaign.get(result.campaign, ()), None
+        if not any(reading.leq_dba for run in level_runs if not run.too_windy for reading in run.readings):
+            of_campaign = [survey for survey in surveys if survey.campaign_name == result.campaign]
+            hourly = cached(lambda: hourly_level(usable_logs(*of_campaign)), "hourly", result.campaign, *inputs)
         scenario = self._scenario(chosen)
         found = dropoff.at_homes(
             [home for _, home in homes],
@@ -115,7 +120,8 @@ class HomeTopic(LimitFields, RemedyFields):
             scenario=scenario,
             vehicle_rates=evidence.vehicles,
             runs=evidence.runs,
-            level_runs=evidence.runs_by_campaign.get(result.campaign, ()),
+            level_runs=level_runs,
+            hourly=hourly,
         )
         return HomeSections(result, [(name, at) for (name, _), at in zip(homes, found, strict=True)], scenario)
 

@@ -7,19 +7,16 @@ from typing import Any
 from uuid import UUID
 
 from django.db import transaction
-from django.utils import timezone
 
 from surveys.accounts.changes import apply_edit
 from surveys.accounts.models import User
-from surveys.actions.history import record_change
+from surveys.actions.history import record_change, record_spell
 from surveys.actions.measurements import share_correction
 from surveys.actions.sites import dates_covering, edit_survey
 from surveys.conditions import Road
 from surveys.models import Passby, Site, Survey
 
 BEGAN = "Began entering vehicles at the roadside"
-# Each passby names its observer, so the history notes a spell of entry once, not every vehicle.
-SPELL = timedelta(hours=12)
 EARLIEST = timedelta(days=31)  # before a survey's first day
 
 
@@ -62,10 +59,7 @@ def store_entries(*, survey: Survey, entries: Sequence[Entry], by: User) -> None
         if entry.revision > (passby.entry_revision or 0):
             _correct(passby, entry, by)
     if added:
-        if survey.history.filter(by=by, summary=BEGAN, at__gt=timezone.now() - SPELL).exists():
-            Site.objects.filter(pk=survey.site_id).mark_changed()
-        else:
-            record_change(survey, BEGAN, by=by)
+        record_spell(survey, BEGAN, by=by)
         survey.refresh_from_db(fields=["started_on", "ended_on"])
         days = [e.values["time"].astimezone(survey.jurisdiction.zone).date() for e in added if not e.values["deleted"]]
         if survey.started_on:  # a device's clock may be years out, and the dates decide the campaign

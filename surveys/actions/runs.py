@@ -145,9 +145,12 @@ def _land(
 
 
 def _microphone(survey: Survey, position: Position, by: User | None) -> Microphone:
-    position = replace(position, ground=position.ground or survey.microphone.ground)
+    """Where no ground is given, a new microphone has that of the reference."""
+    usual = replace(position, ground=position.ground or survey.microphone.ground)
     for each in survey.microphones.order_by("pk"):
-        gaps = (abs((getattr(each, name) or 0) - feet) for name, feet in position.lengths.items())
-        if each.ground == position.ground and each.height_ft is not None and max(gaps) <= SAME_WITHIN_FT:
+        own = {name: getattr(each, name) for name in position.lengths}
+        if each.ground in (position.ground, usual.ground) and all(
+            own[name] is not None and abs(own[name] - feet) <= SAME_WITHIN_FT for name, feet in position.lengths.items()
+        ):
             return each
-    return add_microphone(survey=survey, version=None, by=by, **vars(position))
+    return add_microphone(survey=survey, version=None, by=by, **vars(usual))

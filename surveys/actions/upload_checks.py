@@ -28,7 +28,8 @@ def refuse_repeat(upload: Upload) -> None:
         day = written_date(earlier.created_at.astimezone(upload.jurisdiction.zone))
         raise Refused(
             f"{upload.site} already has this file: {earlier.filename} was imported into {earlier.survey} on "
-            f"{day}. Importing it again would count its vehicles twice. To replace it, undo that import first."
+            f"{day}. Importing it again would count its {'readings' if earlier.readings else 'vehicles'} twice. "
+            "To replace it, undo that import first."
         )
 
 
@@ -38,12 +39,13 @@ def refuse_sent_since(upload: Upload, site: Site) -> None:
         raise Refused("Vehicles in this file have since come from the roadside. Upload it again to add the rest.")
 
 
-def refuse_misfit(upload: Upload, file: PassbyFile) -> None:
+def refuse_misfit(upload: Upload, file: PassbyFile | None) -> None:
+    """A log, which adds no vehicle by itself, needs no `file`."""
     refuse_repeat(upload)
     for record in (upload.site, upload.survey):
         if record and record.archived:
             raise Refused(f"{record} is archived. Restore it first.")
-    if upload.survey:
+    if upload.survey and file:
         _refuse_other_settings(upload.survey, file)
 
 

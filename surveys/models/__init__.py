@@ -1,4 +1,5 @@
 from surveys.models.history import Change
+from surveys.models.logs import LogColumn, MeterLog, Peak
 from surveys.models.measurements import Passby, Tally
 from surveys.models.runs import Home, Reading, Run, SpeakerReading
 from surveys.models.sites import LocalCategory, Microphone, Photo, Site, Survey, catalogue_of
@@ -8,8 +9,11 @@ __all__ = [
     "Change",
     "Home",
     "LocalCategory",
+    "LogColumn",
+    "MeterLog",
     "Microphone",
     "Passby",
+    "Peak",
     "Photo",
     "Reading",
     "Run",

@@ -47,6 +47,8 @@ function showSending(unsent) {
     archived: outbox.notes.archived,
     fragile: !survivesReload(),
     "all-sent": !unsent.length,
+    "levels-sent": !unsent.length && !outbox.notes.progress?.taps,
+    "taps-sent": !unsent.length && outbox.notes.progress?.taps,
     "some-unsent": unsent.length,
   };
   for (const note of document.querySelectorAll("[data-when]")) note.hidden = !states[note.dataset.when];
@@ -113,6 +115,11 @@ $("usual").onchange = () => {
 $("with-speed").checked = Boolean(outbox.notes.withSpeed);
 $("with-speed").onchange = () => {
   outbox.remember({ withSpeed: $("with-speed").checked });
+  pad.reset();
+};
+$("alone").checked = Boolean(outbox.notes.alone);
+$("alone").onchange = () => {
+  outbox.remember({ alone: $("alone").checked });
   pad.reset();
 };
 

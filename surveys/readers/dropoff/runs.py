@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Mapping, Sequence
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -99,7 +100,7 @@ def _names(columns: Columns, findings: Findings) -> list[str]:
     table, source = findings.table, next((name for name in ("run", "time") if name in columns), "")
     names = texts(source, columns, findings) if source else ["1"] * len(table)
     given = [name for name in names if name]
-    if all(name != after for name, after in zip(given, given[1:], strict=False)):
+    if all(name != after for name, after in pairwise(given)):
         names = _filled_down(names)  # written once for each run, as merged cells leave it
     if source:
         findings.reject(np.array([not name for name in names]), columns[source], "It is empty. Say which run this is.")

@@ -74,7 +74,7 @@ class Planner:
         self._take("category", lambda cells: _mostly(cells, self.categories.find), ask=True)
         self._take("speed_mph", ask=True)
         self._take("exclusion_reason", lambda cells: all(map(mark, cells)))
-        for name in ("notes", "distance_ft", "site", "survey", "entry_id"):
+        for name in ("notes", "distance_ft", "site", "survey", "entry_id", "tapped"):
             self._take(name)
         further.find_positions()
         further.drop_timing_beside_speeds()

@@ -69,7 +69,8 @@ def read_passbys(
 
     if len(passbys) + tallies["count"].sum() > MAX_VEHICLES:
         raise too_large(f"{MAX_VEHICLES:,} vehicles")
-    if not findings.questions and tallies.empty and passbys["lmax_dba"].isna().all():
+    has_taps = "tapped" in passbys and passbys["tapped"].any()  # their levels are to come from a log
+    if not findings.questions and tallies.empty and passbys["lmax_dba"].isna().all() and not has_taps:
         findings.refuse("No row holds a usable level. Check that this is the right file, sheet and column.")
     return PassbyFile(
         passbys=passbys,
@@ -129,6 +130,8 @@ def _read_rows(
     )
     if "entry_id" in plan.columns:
         rows["entry_id"] = read_entry_ids(plan.columns["entry_id"], findings)
+    if "tapped" in plan.columns:
+        rows["tapped"] = table[plan.columns["tapped"]].where(lambda text: mark(text) == "yes")
     return rows, levels
 
 
