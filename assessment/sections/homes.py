@@ -68,8 +68,9 @@ class HomeSections:
         )
         return Section(
             question,
-            f"{raised(self._remedies())} would take {db(now.loud_dba - after.loud_dba)} off a loud vehicle {self._where()}, "
-            f"and those reaching {self._threshold()} from {_frequency(now)} to {_frequency(after)} {_per(now)}.",
+            f"{raised(self._remedies())} would take {db(now.loud_dba - after.loud_dba)} off a loud vehicle "
+            f"{self._where()}. Vehicles that reach {self._threshold()} would go from {_frequency(now)} to "
+            f"{_frequency(after)} {_per(now)}.",
             [
                 f"{total}. A change of under {NOTICED_DB:g} dB in the total is hard to notice, but fewer loud "
                 "vehicles may still be. These changes in decibels are the same at any distance."
@@ -142,8 +143,8 @@ class HomeSections:
         of_a_home = {
             HomeCaveat.OUTSIDE_STUDIED_RANGE: f"the home or the microphone is {outside_studied_range(self.units)}",
             HomeCaveat.BEYOND_MICROPHONES: "the measured rate is used beyond the distances that it came from",
-            HomeCaveat.MEASURED_RATE_UNUSED: "a rate measured here is not used, being of another height or ground, or not above 0",
-            HomeCaveat.OTHER_HEIGHT: f"only one of the window and the microphone is over {high} high, which adds to the error",
+            HomeCaveat.MEASURED_RATE_UNUSED: "a rate measured here does not suit the height or ground, so it is unused",
+            HomeCaveat.OTHER_HEIGHT: f"only the window or the microphone is over {high} high, which adds error",
         }
         of_the_survey = {
             HomeCaveat.UNFIT_READINGS: "The survey’s readings are not fast, A-weighted maxima, so neither are these.",

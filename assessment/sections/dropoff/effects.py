@@ -100,8 +100,9 @@ class EffectSections:
             tables=[
                 self._table("Rate by ground", "Ground", self.effects.ground, lambda g: raised(cover_name(g)), theirs)
             ],
-            method=f"These are rates of {self.descriptor.label}, with microphones {self.units.length(self.setup.height_ft)} "
-            "high. Kentucky’s figure for pavement by a busy road is twice what its own readings give.",
+            method=f"These are rates of {self.descriptor.label}, with microphones "
+            f"{self.units.length(self.setup.height_ft)} high. Kentucky’s figure for pavement by a busy road is twice "
+            "what its own readings give.",
         )
 
     def weather(self) -> Section:

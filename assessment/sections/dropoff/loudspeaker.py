@@ -47,8 +47,8 @@ def speaker_section(rates: Sequence[SpeakerRate], units: Units) -> Section:
     chart = distance_chart(
         "loudspeaker",
         f"{band.label} level at each distance",
-        f"With the loudspeaker {units.length(first.source_height_ft)} and the microphone {units.length(first.height_ft)} "
-        f"high. Up to {MOST_CURVES} grounds are drawn, from the lowest rate to the highest.",
+        f"With the loudspeaker {units.length(first.source_height_ft)} and the microphone "
+        f"{units.length(first.height_ft)} high. Up to {MOST_CURVES} grounds are drawn, from the lowest rate up.",
         curve_series([(raised(cover_name(each.test.ground)), each.curve) for each in alike]),
         units,
         "Level, dB",
@@ -80,8 +80,8 @@ def speaker_section(rates: Sequence[SpeakerRate], units: Units) -> Section:
         speaker_answer(rates, units),
         charts=[chart],
         tables=[Table(f"Loudspeaker, {PER_DOUBLING}", headings, rows)],
-        method=f"The rate is taken from {between(RATED_FROM_FT, RATED_TO_FT, units)}, to the nearest 0.5 dB. It compares "
-        "grounds, and does not apply to traffic.",
+        method=f"The rate is taken from {between(RATED_FROM_FT, RATED_TO_FT, units)}, to the nearest 0.5 dB. It "
+        "compares grounds, and does not apply to traffic.",
     )
 
 

@@ -40,7 +40,7 @@ def vehicles_answer(rates: VehicleRates, units: Units) -> str:
 def vehicles_section(rates: VehicleRates, units: Units) -> Section:
     question, published = "How fast does one vehicle’s noise fall?", kentucky.rates()
     if not rates.steps:
-        how = "Give a survey a second microphone, and each vehicle’s passbys one key. A file with a level for each distance does both."
+        how = "Upload a file of passbys that has a column of levels for each distance."
         return Section(question, NONE_HEARD, [how])
     pairs: list[Row] = []
     classes: list[Row] = []

@@ -43,7 +43,7 @@ class DropoffWorkup(DropoffResults):
 
     def cautions(self) -> list[str]:
         left_out = [
-            f"{s.site}, {str(s).lower()} {'is left out' if s.archived else 'gives no rate for single vehicles'}, because {why}."
+            f"{s.site}, {str(s).lower()} {'is' if s.archived else 'has its passbys'} left out, because {why}."
             for s in self.surveys
             if (why := why_left_out(s))
         ]

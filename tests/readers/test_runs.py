@@ -1,0 +1,73 @@
+import pytest
+
+from surveys.readers import Choices
+from surveys.readers.dropoff.loudspeaker import read_speaker_tests
+from surveys.readers.dropoff.runs import read_runs
+
+
+def read(text, **options):
+    return read_runs(text.encode(), choices=Choices(), **options)
+
+
+def test_a_sheet_as_a_person_writes_it_is_read_in_stored_units():
+    file = read(
+        "Ring road, north side\n\n"
+        "Run no.;Distance (m);Mic height (m);LA10 dB;LAeq;Surface;Minutes;Cars;HGV;Wind (m/s);Wind angle;Temp °C;RH %\n"
+        "1;15;1,5;70,5;67,6;Lawn;15;300;5;2;180;20;55\n"
+        ";30;1,5;65,6;63,4;;;;;;;;\n"
+        "Average;;;68;65\n"
+    )
+    (run,) = file.records
+    assert not file.problems
+    assert run.values == pytest.approx(
+        {
+            "name": "1",
+            "minutes": 15,
+            "cars_vph": 1200,  # 300 in a quarter of an hour
+            "heavy_trucks_vph": 20,
+            "wind_mph": 4.474,  # 2 × 3600 / 1609.344
+            "wind_direction_deg": 180,
+            "temperature_f": 68,
+            "humidity_percent": 55,
+        },
+        abs=0.001,
+    )
+    assert [(round(at.distance_ft, 2), at.ground, levels["l10_dba"]) for at, levels in run.readings] == [
+        (49.21, "short_grass", 70.5),
+        (98.43, "short_grass", 65.6),
+    ]
+
+
+@pytest.mark.parametrize(
+    ("row", "problem"),
+    [
+        ("1,100,5,656,60", "Row 3, l10_dba: “656” is not a number from 10"),
+        ("1,0,5,65,60", "Row 3, distance_ft: “0” is not a number from 1"),
+        ("1,,5,65,60", "Row 3, distance_ft: It is empty."),
+        ("1,100,5,60,65", "Row 3, l10_dba: L10 (60 dB) cannot be under L90 (65 dB)."),
+        ("1,50,5,65,60", "Row 3, run: An earlier row has this run at the same distance"),
+    ],
+)
+def test_a_bad_row_is_named_with_its_column(row, problem):
+    file = read(f"run,distance_ft,height_ft,l10_dba,l90_dba\n1,50,5,70,60\n{row}\n")
+    assert [str(each)[: len(problem)] for each in file.problems] == [problem]
+
+
+def test_a_length_with_no_unit_anywhere_is_not_guessed():
+    assert "Put one in the heading" in read("Run,Distance,Leq\n1,50,70\n").problems[0].message
+
+
+def test_runs_numbered_afresh_each_day_stay_apart():
+    file = read("date,run,distance_ft,leq_dba\n2026-05-01,1,50,70\n,1,100,66\n2026-05-02,1,50,71\n,1,100,65\n")
+    assert [run.values["name"] for run in file.records] == ["2026-05-01 1", "2026-05-02 1"]
+
+
+def test_a_c_weighted_level_is_not_taken_for_leq():
+    assert "No column gives a level" in read("run,distance_ft,Leq dB(C)\n1,50,70\n").problems[0].message
+
+
+def test_bands_are_read_however_they_are_written():
+    rows = "".join(f'"{band}",25,80\n' for band in ("dB(A)", "Lin", "1 kHz", "2,000 Hz", "63", "800"))
+    file = read_speaker_tests(f"band,distance_ft,level_db\n{rows}".encode(), choices=Choices())
+    assert [each["band"] for each in file.records] == ["A", "linear", "1000", "2000", "63"]
+    assert [(each.row, each.column) for each in file.problems] == [(7, "band")]
