@@ -17,7 +17,7 @@ def runs_sheet(surveys: Sequence[Survey]) -> Sheet:
             for run in Run.objects.of(survey).recorded().with_readings():
                 name = f"{run.name} ({run.pk})" if run.name in names else run.name  # or two would be read as one
                 names.add(name)
-                time = run.time and run.time.astimezone(survey.jurisdiction.zone).isoformat(" ")
+                time = run.time.astimezone(survey.jurisdiction.zone).isoformat(" ") if run.time else None
                 for reading in run.readings.all():
                     at = reading.microphone
                     yield [

@@ -1,6 +1,6 @@
 """Kentucky's runs and loudspeaker tests, with a study."""
 
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from dataclasses import asdict
 
 from assessment.actions.studies import save_study
@@ -12,7 +12,7 @@ from surveys.actions.runs import add_speaker_readings, add_survey_of_runs
 from surveys.actions.sites import create_site, create_survey
 from surveys.conditions import Flow
 from surveys.models import Site, Survey
-from surveys.positions import Position
+from surveys.positions import MOST_MICROPHONES, Position
 from surveys.runs import CLASSES, LEVELS, MPH_PER_KNOT, USUAL_MINUTES, NewRun
 
 CREDIT = f"From {kentucky.CITATION}. Model-transcribed from OCR text, and not compared with the printed pages."
@@ -31,7 +31,7 @@ def add_kentucky_sites(jurisdiction: Jurisdiction, present: Collection[str]) -> 
         if (code := f"KY-{published.number}") not in present:
             stored = site(code, f"{published.road}, {published.town}", published.speed_limit_mph)
             tables = grouped((record.table, record) for record in published.records)
-            surveys += [_add_table(stored, records) for records in tables.values()]
+            surveys += [_add_table(stored, records) for table in tables.values() for records in _fitting(table)]
     if SPEAKER_CODE not in present:
         fields = site(SPEAKER_CODE, "Loudspeaker tests, Kentucky", 55, "Not a road: the speed limit means nothing.")
         surveys.append(create_survey(site=fields, by=None, campaign="1980", notes=CREDIT))
@@ -47,7 +47,19 @@ def add_kentucky_sites(jurisdiction: Jurisdiction, present: Collection[str]) -> 
         add_speaker_readings(survey=surveys[-1], readings=readings, by=None)
     if surveys:
         study = Study(jurisdiction=jurisdiction, kind="dropoff")
-        save_study(study=study, title="Kentucky, noise and distance, 1975–78", surveys=surveys, settings={})
+        save_study(study=study, title="Kentucky, noise and distance, 1976–78", surveys=surveys, settings={})
+
+
+def _fitting(records: Sequence[kentucky.KentuckyRun]) -> Iterator[list[kentucky.KentuckyRun]]:
+    """In as few parts as keep each within the microphones that a survey may have."""
+    part: list[kentucky.KentuckyRun] = []
+    for record in records:
+        places = {(each.distance_ft, each.setup) for one in (*part, record) for each in one.run.readings}
+        if len(places) > MOST_MICROPHONES:
+            yield part
+            part = []
+        part.append(record)
+    yield part
 
 
 def _add_table(site: Site, records: Sequence[kentucky.KentuckyRun]) -> Survey:

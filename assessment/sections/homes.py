@@ -184,14 +184,12 @@ class HomeSections:
         rows: list[Row] = []
         for name, each in self.homes:
             reach = each.vehicles and (each.vehicles.after if after else each.vehicles.now)
-            row: list[str | Number] = [name, *(Number(reach and getattr(reach, key)) for key in columns.values())]
-            row += [Number(each.hourly and (each.hourly.after_dba if after else each.hourly.now_dba))] * bool(
-                self.hours
-            )
+            row: list[str | Number] = [name, *(Number(getattr(reach, key, None)) for key in columns.values())]
+            row += [Number(getattr(each.hourly, "after_dba" if after else "now_dba", None))] * bool(self.hours)
             if not after:
                 part = each.vehicles or each.hourly
                 place = f"{self.units.length(each.home.distance_ft)} out, {setup_name(each.home.setup, self.units)}"
-                row += [Number(part and part.error_db), place]
+                row += [Number(part.error_db if part else None), place]
             rows.append(row)
         headings = ["Home", *columns, *["Hourly Leq, dB"] * bool(self.hours), *["Error, dB", "Where"] * (not after)]
         return Table("With the remedies" if after else "As measured", headings, rows)
@@ -206,7 +204,7 @@ class HomeSections:
                     (("Loud vehicle", "main"), "loud_dba"),
                     (("Ordinary vehicle", "second"), "ordinary_dba"),
                 ):
-                    after = vehicles.after and getattr(vehicles.after, level)
+                    after = getattr(vehicles.after, level, None)
                     levels.setdefault(key, []).append((row, getattr(vehicles.now, level), after, vehicles.error_db))
             if hourly := each.hourly:
                 levels.setdefault(("Hourly level", "third"), []).append(

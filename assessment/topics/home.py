@@ -71,13 +71,15 @@ class HomeTopic(LimitFields, RemedyFields):
         self.add_categories(self.result.assessment.categories)
         for name in TYPED * bool(self.homes):
             del self.fields[name]
-        self.initial |= {
-            "home_ft": USUAL_DISTANCE_FT[self.jurisdiction.units],
-            "vehicles_per_hour": self.measured_volume,
-            "calm_db": 0,
-            "distance_ft": EPA_DISTANCE_FT,
-            "tolerance_db": 0,
-        }
+        self.initial.update(
+            {
+                "home_ft": USUAL_DISTANCE_FT[self.jurisdiction.units],
+                "vehicles_per_hour": self.measured_volume,
+                "calm_db": 0,
+                "distance_ft": EPA_DISTANCE_FT,
+                "tolerance_db": 0,
+            }
+        )
         if self.result.assessment.exhaust_gain is None or not self.result.assessment.overall.dm.n:
             self.initial["repaired"] = 0
 

@@ -34,7 +34,7 @@ def falls(db_per_doubling: float) -> str:
 
 
 def mean_cell(mean: MeanRate | None, *, interval: bool = True) -> Number:
-    return Number(mean and mean.db_per_doubling, interval=mean.interval if mean and interval else None)
+    return Number(mean.db_per_doubling if mean else None, interval=mean.interval if mean and interval else None)
 
 
 def rate_source(rate: Rate, units: Units) -> str:

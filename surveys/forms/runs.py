@@ -122,7 +122,7 @@ class RunForm(RecordForm, EditForm, forms.ModelForm):
         for reading in self.readings:
             own = {f"{reading.pk}-{name}": ranged(name, label) for name, label in LEVELS.items()}
             self.fields |= own
-            self.initial |= {f"{reading.pk}-{name}": getattr(reading, name) for name in LEVELS}
+            self.initial.update({f"{reading.pk}-{name}": getattr(reading, name) for name in LEVELS})
             microphone = reading.microphone
             ground = f", over {Cover(microphone.ground).label.lower()}" if microphone.ground else ""
             self.sections[f"{microphone.position.written(self.jurisdiction.units)}{ground}: dB"] = [" ".join(own)]

@@ -108,10 +108,11 @@ def _store(
     if file.problems or file.questions:
         return refused(file)
     sent: dict[str, Any] = {"data": data, "filename": filename, "choices": choices, "into": into, "by": request.user}
+    records: Any = file.records
     stored: Upload = (
-        actions.import_speaker_readings(readings=file.records, **sent)
+        actions.import_speaker_readings(readings=records, **sent)
         if speaker
-        else actions.import_runs(runs=file.records, **sent)
+        else actions.import_runs(runs=records, **sent)
     )
     messages.success(request, f"Stored {counted(len(file.records), 'reading' if speaker else 'run')}.")
     for warning in file.warnings:

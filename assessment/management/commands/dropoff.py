@@ -48,5 +48,7 @@ class Command(PassbyCommand):
 
 
 def _run(run: NewRun) -> Run:
-    readings = (Reading(**at.lengths, ground=at.ground, **levels) for at, levels in run.readings)
+    readings = (
+        Reading(at.lengths["distance_ft"], at.lengths["height_ft"], at.ground, **levels) for at, levels in run.readings
+    )
     return Run(run.values["name"], tuple(readings))

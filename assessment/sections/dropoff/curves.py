@@ -35,7 +35,7 @@ def curve_section(study: Study, descriptor: StreamDescriptor, units: Units) -> S
             each.label,
             Number(curve.db_per_doubling),
             Number(curve.fitted_db_per_doubling),
-            Number(curve.fit and curve.fit.r2, 2),
+            Number(curve.fit.r2 if curve.fit else None, 2),
         ]
         for setup in setups
         for each, own in study.findings.items()
@@ -46,7 +46,7 @@ def curve_section(study: Study, descriptor: StreamDescriptor, units: Units) -> S
             f"{units.length(point.distance_ft)} out, {setup_name(setup, units)}",
             Number(point.n, 0),
             Number(point.level_db),
-            Number(step and step.db_per_doubling),
+            Number(step.db_per_doubling if step else None),
         ]
         for setup in setups
         for point, step in zip(curves[setup].points, (None, *curves[setup].steps), strict=True)

@@ -126,7 +126,7 @@ class CarryTab(CarryTool, DropoffTab):
     def prepare(self) -> None:
         self.ready()
         if setup := self.workup.found.setup:
-            self.initial |= {"height_ft": setup.height_ft} | ({"ground": setup.ground} if setup.ground else {})
+            self.initial.update(height_ft=setup.height_ft, ground=setup.ground or self["ground"].field.initial)
 
     def measured(self, descriptor: StreamDescriptor) -> Rate | None:
         candidates = (

@@ -34,9 +34,9 @@ class CarryTool(Tool):
 
     def ready(self) -> None:
         if (units := self.jurisdiction.units) is Units.METRIC:
-            self.initial |= {
-                name: units.length.stored(m) for name, m in (("from_ft", 15), ("to_ft", 60), ("height_ft", 1.5))
-            }
+            self.initial.update(
+                {name: units.length.stored(m) for name, m in (("from_ft", 15), ("to_ft", 60), ("height_ft", 1.5))}
+            )
 
     def measured(self, descriptor: StreamDescriptor) -> Rate | None:
         """Only a study has one."""

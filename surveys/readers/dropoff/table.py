@@ -117,7 +117,7 @@ def _measurements(table: Table, columns: Mapping[str, str], levels: Sequence[str
     """The rows to read, and those that held something else."""
 
     def anywhere(tests: Sequence[Bools]) -> Bools:
-        return np.any(tests, axis=0) if tests else np.zeros(len(table), dtype=bool)  # type: ignore[return-value]
+        return np.any(tests, axis=0) if tests else np.zeros(len(table), dtype=bool)
 
     distance = table[columns["distance_ft"]]
     placed = distance.where(lambda text: text.strip()[:1].isdigit() or is_ditto(text))
