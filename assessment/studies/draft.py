@@ -26,7 +26,8 @@ class StudyDraft:
 
     @cached_property
     def tabs(self) -> list[Tab]:
-        return [tab(workup=self.workup) for tab in self.workup.tabs if not tab.optional or tab.key in self.study.tabs]
+        tabs = (tab(workup=self.workup) for tab in self.workup.tabs if not tab.optional or tab.key in self.study.tabs)
+        return [tab for tab in tabs if not tab.empty]
 
     @cached_property
     def digest(self) -> str:
@@ -63,7 +64,8 @@ class StudyDraft:
         document.table(workup.sources_table())
         for tab in self.tabs:
             for part, sections in tab.shown().items():
-                document.heading(f"{tab.name}: {part.lower()}" if part else tab.name)
+                words = part.lower() if part.replace(" ", "").isalpha() else part  # not a code or a unit
+                document.heading(f"{tab.name}: {words}" if part else tab.name)
                 for section in sections:
                     document.section(section, level=2)
         document.add(

@@ -73,6 +73,11 @@ class Tab(QuestionForm):
     def prepare(self) -> None:
         """Fit the fields and their initial values to the study."""
 
+    @property
+    def empty(self) -> bool:
+        """With nothing to show, it is left out of the report."""
+        return False
+
     def parts(self) -> Mapping[str, Sequence[Section]]:
         """Its sections, under the names that the reader chooses between. With one part, the name is not shown."""
         return {"": self.build()}

@@ -33,13 +33,12 @@ USUAL_DISTANCE_FT = {Units.US: 100.0, Units.METRIC: Units.METRIC.length.stored(3
 class HomeTopic(LimitFields, RemedyFields):
     key, name, blurb = "home", "At the home", "What reaches a home, and what its resident would gain."
     settings_under = 1
+    records_template = "assessment/_homes.html"  # shown under the first answer
 
     home_ft = home_distance_field(help_text=HOME_HELP["distance_ft"])
     height_ft = forms.FloatField(initial=USUAL_HEIGHT_FT)
     ground = forms.ChoiceField(choices=[("", ""), *Cover.choices()], required=False, initial="")
-    threshold_dba = forms.FloatField(
-        label="Count vehicles that reach", min_value=20, max_value=120, initial=THRESHOLD_DBA
-    )
+    threshold_dba = forms.FloatField(label="Level to count", min_value=20, max_value=120, initial=THRESHOLD_DBA)
     vehicles_per_hour = volume_field(required=False)
     compliance = compliance_field()
 

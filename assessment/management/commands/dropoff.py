@@ -34,6 +34,8 @@ class Command(PassbyCommand):
         kept = [_run(each) for each in file.records if not each.values.get("exclusion_reason")]
         if excluded := len(file.records) - len(kept):
             warnings.append(f"Left out as excluded in the file: {counted(excluded, 'run')}.")
+        if not kept:
+            raise CommandError(f"{path} has no run to use: each is excluded.")
         study = study_runs(kept)
         if unrated := sum(not any(curve.steps for curve in each.curves.values()) for each in study.rates):
             warnings.append(

@@ -39,7 +39,7 @@ def curve_section(study: Study, descriptor: StreamDescriptor, units: Units) -> S
         ]
         for setup in setups
         for each, own in study.findings.items()
-        if (curve := own.curves.get(setup)) and curve.steps
+        if (setup == setups[0] or each == descriptor) and (curve := own.curves.get(setup)) and curve.steps
     ]
     levels: list[Row] = [
         [

@@ -17,7 +17,7 @@ from surveys.units import Units
 MOST_LISTED = 30
 MOST_NAMED = 5
 NO_RATE = {
-    StudyOutcome.NO_LEVELS: "No survey in this study has a run.",
+    StudyOutcome.NO_LEVELS: "No survey in this study has a run. Single vehicles and loudspeakers have their own tabs.",
     StudyOutcome.ONE_DISTANCE: "No rate can be given: that needs two distances at one height over one ground.",
     StudyOutcome.TOO_WINDY: "No rate can be given: every run was too windy.",
     StudyOutcome.CURVES_ONLY: "No single run has two distances at one height, so only the site’s curve gives a rate.",

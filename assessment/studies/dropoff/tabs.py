@@ -14,8 +14,7 @@ from assessment.sections.section import Section
 from assessment.studies.dropoff.results import DropoffResults
 from assessment.studies.dropoff.tools import CarryTool
 from assessment.studies.workup import Tab
-from assessment.wording.dropoff import setup_name
-from assessment.wording.phrases import raised
+from assessment.wording.dropoff import cover_name
 
 Parts = Mapping[str, Sequence[Section]]
 
@@ -28,7 +27,7 @@ class StreamTab(DropoffTab):
     """A page on the runs, for one descriptor and one set-up."""
 
     level = forms.ChoiceField()
-    setup = forms.ChoiceField(label="Microphones")
+    setup = forms.ChoiceField(label="Height and ground")
 
     sections = {"": ["level setup"]}
 
@@ -37,14 +36,19 @@ class StreamTab(DropoffTab):
         rated = {each.setup for each in found.rates if any(curve.steps for curve in each.curves.values())}
         self.setups = {f"{each.height_ft:g} {each.ground}".strip(): each for each in sorted(rated)}
         self.set_choices("level", [(each.value, each.label) for each in found.findings])
-        self.set_choices(
-            "setup", [(key, raised(setup_name(each, self.workup.units))) for key, each in self.setups.items()]
-        )
+        self.set_choices("setup", [(key, self._brief(each)) for key, each in self.setups.items()])
         self.initial["level"] = max(found.findings, key=lambda each: each == StreamDescriptor.LEQ, default="").lower()
         self.initial["setup"] = next((key for key, each in self.setups.items() if each == found.setup), "")
         for name, options in (("level", found.findings), ("setup", self.setups)):
             if len(options) < 2:
                 del self.fields[name]
+
+    def _brief(self, setup: Setup) -> str:
+        return self.workup.units.length(setup.height_ft) + f", {cover_name(setup.ground)}" * bool(setup.ground)
+
+    @property
+    def empty(self) -> bool:
+        return not self.workup.runs
 
     @property
     def descriptor(self) -> StreamDescriptor:
@@ -108,12 +112,20 @@ class EffectsTab(StreamTab):
 class VehiclesTab(DropoffTab):
     key, name = "vehicles", "Single vehicles"
 
+    @property
+    def empty(self) -> bool:
+        return not self.workup.vehicles.steps
+
     def build(self) -> list[Section]:
         return [vehicles_section(self.workup.vehicles, self.workup.units)]
 
 
 class SpeakerTab(DropoffTab):
     key, name = "loudspeaker", "Loudspeaker"
+
+    @property
+    def empty(self) -> bool:
+        return not self.workup.speaker
 
     def parts(self) -> Parts:
         by_band = {band.label: own for band, own in self.workup.speaker.items()} or {"": []}

@@ -9,7 +9,7 @@ from surveys.readers.passbys.lengths import FEET_PER, with_foot_mark
 from surveys.readers.passbys.microphones import cover_named
 from surveys.readers.passbys.speeds import MPH_PER
 from surveys.readers.quantities import UNREADABLE, parse_count, parse_quantity
-from surveys.readers.vocabulary import VOCABULARY, first_mentioned, plain, says, says_nothing
+from surveys.readers.vocabulary import VOCABULARY, first_mentioned, says, says_nothing
 from surveys.runs import MPH_PER_KNOT, RUN_RANGES
 from surveys.units import Unit, Units
 
@@ -114,4 +114,6 @@ def grounds(columns: Mapping[str, str], findings: Findings, *, any_name: bool = 
                 f"{quoted(text)} is not a known ground. Write pavement, gravel, short grass, hard, soft or the like."
             ),
         )
-    return [cover_named(text) or plain(text) for text in written]
+    for text in dict.fromkeys(text for text in written if any_name and text and not cover_named(text)):
+        findings.warn(f"{quoted(text)} is taken as a ground of its own, and compared with no other.")
+    return [cover_named(text) or text.lower() for text in written]
