@@ -72,8 +72,9 @@ class HomeSections:
             f"{self._where()}. Vehicles that reach {self._threshold()} would go from {_frequency(now)} to "
             f"{_frequency(after)} {_per(now)}.",
             [
-                f"{total}. A change of under {NOTICED_DB:g} dB in the total is hard to notice, but fewer loud "
-                "vehicles may still be. These changes in decibels are the same at any distance."
+                f"{total}. These changes in decibels are the same at any distance."
+                + " So small a change in the total is hard to notice, though fewer loud vehicles may not be."
+                * (-vehicles.energy_change_db < NOTICED_DB)
             ],
             cautions=[f"Repairs are left out. {reason(withheld, self.result.assessment)}"] if withheld else [],
             tables=[self._table(after=True)],

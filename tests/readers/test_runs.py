@@ -43,6 +43,7 @@ def test_a_sheet_as_a_person_writes_it_is_read_in_stored_units():
     [
         ("1,100,5,656,60", "Row 3, l10_dba: “656” is not a number from 10"),
         ("1,0,5,65,60", "Row 3, distance_ft: “0” is not a number from 1"),
+        ('1,"1,200",5,65,60', "Row 3, distance_ft: The comma in “1,200” could mark"),
         ("1,,5,65,60", "Row 3, distance_ft: It is empty."),
         ("1,100,5,60,65", "Row 3, l10_dba: L10 (60 dB) cannot be under L90 (65 dB)."),
         ("1,50,5,65,60", "Row 3, run: An earlier row has this run at the same distance"),
@@ -71,3 +72,18 @@ def test_bands_are_read_however_they_are_written():
     file = read_speaker_tests(f"band,distance_ft,level_db\n{rows}".encode(), choices=Choices())
     assert [each["band"] for each in file.records] == ["A", "linear", "1000", "2000", "63"]
     assert [(each.row, each.column) for each in file.problems] == [(7, "band")]
+
+
+def test_a_column_for_each_level_at_each_distance_is_read():
+    file = read("Run,L10 50 ft,Leq 50 ft,L10 100 ft,Leq 100 ft\nN,72,70,67,66\nS,73,71,,65\n")
+    assert [
+        (run.values["name"], at.distance_ft, dba["l10_dba"], dba["leq_dba"])
+        for run in file.records
+        for at, dba in run.readings
+    ] == [
+        ("N", 50, 72, 70),
+        ("N", 100, 67, 66),
+        ("S", 50, 73, 71),
+        ("S", 100, None, 65),
+    ]
+    assert len(read('"Leq at 15 m, 3 m high","Leq at 30 m, 3 m high"\n70,66\n71,65\n').records) == 2

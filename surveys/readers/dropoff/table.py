@@ -9,6 +9,7 @@ import numpy as np
 from surveys.readers.cells import Bools
 from surveys.readers.choices import Choices
 from surveys.readers.descriptors import describe_level
+from surveys.readers.dropoff.wide import lengthened
 from surveys.readers.findings import Findings, Problem, Question, quoted
 from surveys.readers.passbys.headings import heading_rank
 from surveys.readers.passbys.rows import is_ditto, is_summary_label
@@ -62,6 +63,9 @@ class Wanted:
                 found[name] = [each for each, rank in ranks.items() if rank == min(ranks.values())]
         return found
 
+    def level_named(self, heading: str) -> str | None:
+        return next((name for name in self.columns([heading], {}) if name in self.levels), None)
+
     def judge(self, sample: Mapping[str, Sequence[str]]) -> tuple[int, ...] | None:
         found = self.columns(list(sample), {})
         return ("distance_ft" in found, len(found)) if found.keys() & set(self.levels) else None
@@ -86,6 +90,10 @@ def find_table(data: bytes, wanted: Wanted, choices: Choices) -> tuple[Findings,
     selection = choose_sheets([find_header(sheet, wanted.judge) for sheet in sheets], choices.sheet)
     table = Table.stacked([each.table() for each in selection.headers])
     candidates = wanted.columns(table.headings, choices.columns)
+    if "distance_ft" not in candidates:
+        named = "run" not in wanted.fields or bool(candidates.keys() & {"run", "time"})
+        table = lengthened(table, wanted.level_named, has_runs=named)
+        candidates = wanted.columns(table.headings, choices.columns)
     columns = {name: headings[0] for name, headings in candidates.items()}
     levels = [columns[name] for name in wanted.levels if name in columns]
     usable = bool(levels) and "distance_ft" in columns
@@ -124,7 +132,8 @@ def _measurements(table: Table, columns: Mapping[str, str], levels: Sequence[str
     written = anywhere([table[each].where(plain) for each in levels])
     numeric = anywhere([table[each].where(is_numeric) for each in levels])
     repeated = distance.where(lambda text: len(key(text)) > 1 and key(text) in key(columns["distance_ft"]))
-    labels = [table[each].where_label(is_summary_label) for each in table.headings]
+    # "N" may be a count, but also the run on the north side.
+    labels = [table[each].where_label(lambda text: len(text) > 2 and is_summary_label(text)) for each in table.headings]
     summary = (anywhere(labels) & ~placed) | (labels[0] if table.headings[0] == columns.get("run") else False)
     kept = ((placed & written) | numeric) & ~summary & ~repeated
     return kept, anywhere([each.where(plain) for each in table.columns.values()]) & ~kept & ~repeated

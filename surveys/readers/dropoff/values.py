@@ -1,6 +1,7 @@
 """The cells of a drop-off file, in their stored units. None is an empty cell."""
 
 import math
+import re
 from collections.abc import Mapping
 
 from surveys.readers.descriptors import is_decibels
@@ -37,6 +38,10 @@ def unit_in(name: str, text: str) -> Unit | None:
     return units.get(first_mentioned(text, words) or "")
 
 
+def _is_ambiguous(name: str, text: str) -> bool:
+    return _ending(name) == "ft" and re.match(r"\s*[1-4],\d{3}(?!\d)", text) is not None
+
+
 def _parse(name: str, usual: Unit | None, text: str) -> float:
     ending = _ending(name)
     if ending == "vph":
@@ -45,8 +50,8 @@ def _parse(name: str, usual: Unit | None, text: str) -> float:
         return 0.0
     bare = with_foot_mark(text).replace("°", " ").replace("%", "")
     number, written = parse_quantity(bare) or (UNREADABLE, "")
-    if ending == "ft" and 1000 <= parse_count(bare) < UNREADABLE and not bare.strip().isdigit():
-        return UNREADABLE  # "1,200" is a thousand or one
+    if _is_ambiguous(name, bare):
+        return UNREADABLE
     if not written:
         unit = usual
     elif ending in _UNITS:
@@ -70,6 +75,8 @@ def numbers(name: str, columns: Mapping[str, str], findings: Findings, *, needed
     def explain(text: str) -> str:
         if says_nothing(text):
             return "It is empty. Fill it in, or delete the row."
+        if _is_ambiguous(name, text):
+            return f"The comma in {quoted(text)} could mark thousands or decimals. Write the number without it."
         if usual is None and _parse(name, Unit(""), text) != _parse(name, None, text):
             known = " or ".join(_UNITS[_ending(name)][1])
             return f"{quoted(text)} has no unit. Put one in the heading: {known}."

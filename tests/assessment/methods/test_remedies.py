@@ -109,7 +109,7 @@ def test_a_combined_scenario_on_k1(site):
     left = [vehicle for vehicle in calmed if vehicle[0] not in ("M/C", "BUG", "V-8")]
 
     outcome = run_scenario(site, Scenario(0.7, 1.5, frozenset({"M/C", "BUG", "V-8"})))
-    for remedy, traffic in zip(Remedy, (repaired, calmed, left), strict=True):
+    for remedy, traffic in zip((Remedy.REPAIR, Remedy.CALM, Remedy.REMOVE), (repaired, calmed, left), strict=True):
         assert tuple(vars(outcome.steps[remedy].after).values()) == figures(traffic)
     assert outcome.total.before.l50 == pytest.approx(median(level for _, _, level in VEHICLES))
     assert outcome.steps[Remedy.CALM].lave_change_db == pytest.approx(-1.5)
