@@ -199,7 +199,10 @@ def test_the_example_gives_from_the_database_what_its_tables_give(db, signed_in)
     example, _ = load_example()
     client = signed_in(member(example, "viewer"))
     for study, events, preset in zip(
-        example.studies.all(), (california_events(), interrupted_flow_events()), (CALVENO, FHWA_1997), strict=True
+        example.studies.filter(kind="emission"),
+        (california_events(), interrupted_flow_events()),
+        (CALVENO, FHWA_1997),
+        strict=True,
     ):
         for kind, direct in study_events(events, preset, published=curves()).classes.items():
             assert (fitted(study, kind).points_fitted, fitted(study, kind).curve.at(40)) == (

@@ -12,7 +12,7 @@ from surveys.readers.tables import Table
 
 
 def lengthened(table: Table, level_named: Callable[[str], str | None], *, has_runs: bool) -> Table:
-    """`level_named` gives the field of a heading such as "Leq". A table that is not clearly wide is returned as it is."""
+    """`level_named` gives the field of a heading such as "Leq". A table that is not clearly wide is unchanged."""
     cells: dict[tuple[Position, str], str] = {}
     for heading in table.headings:
         parts = placed(heading)
