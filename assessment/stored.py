@@ -20,6 +20,7 @@ from assessment.result import Result
 from surveys.accounts.models import Jurisdiction
 from surveys.categories import Catalogue
 from surveys.conditions import Flow
+from surveys.details import counted
 from surveys.models import Microphone, Passby, Site, Survey, Tally, Upload, catalogue_of
 
 SURVEY = "microphone__survey"
@@ -154,4 +155,9 @@ def _remarks(surveys: Sequence[Survey]) -> dict[UUID, list[str]]:
         if skipped:
             warnings = [*warnings, f"{skipped:,} bad {'row was' if skipped == 1 else 'rows were'} left out."]
         remarks[survey] += [f"{filename}: {warning}" for warning in warnings]
+    passbys = Passby.objects.of(*surveys)
+    for survey, n in passbys.waiting().exclude(pk__in=passbys.missed()).vehicles_by_survey().items():
+        remarks[survey].append(
+            f"{counted(n, 'tapped vehicle is', 'tapped vehicles are')} not yet matched to a meter’s log."
+        )
     return remarks

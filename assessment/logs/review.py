@@ -1,15 +1,19 @@
 """A log's peaks beside what has been decided about them."""
 
 from collections.abc import Sequence
+from datetime import timedelta
 from typing import Any
+
+import numpy as np
 
 from assessment.logs.analysis import Analysis
 from assessment.methods.logs import DetectedPassby, PeakFlag
 from assessment.wording import logs as words
 from surveys.actions.peaks import Found
-from surveys.models import MeterLog, Peak
+from surveys.models import MeterLog, Passby, Peak
 
 MATCHED = "matched"
+SAME_VEHICLE_S = 5.0
 
 
 def found(offset_ms: int, peak: DetectedPassby) -> Found:
@@ -22,26 +26,44 @@ def unflagged(log: Analysis) -> list[Found]:
     return [found(offset_ms, peak) for offset_ms, peak in log.peaks.items() if peak.quality and not peak.flags]
 
 
+def counted_elsewhere(stored: MeterLog, log: Analysis) -> set[int]:
+    """The peaks that came as the survey measured a vehicle in another way: by eye, or from another log."""
+    if stored.started_at is None or not log.peaks:
+        return set()
+    others = Passby.objects.filter(microphone=stored.microphone, lmax_dba__isnull=False).heard()
+    others = others.exclude(upload=stored.upload_id).exclude(matched_peaks__log=stored)
+    during = (stored.started_at, stored.started_at + timedelta(seconds=stored.seconds))
+    times = list(others.filter(matched_peaks=None, time__range=during).values_list("time", flat=True))
+    # A tap keeps the phone's time, and its peak the meter's.
+    matched = Peak.objects.filter(tap__in=others).values_list("log__started_at", "offset_ms")
+    times += [start + timedelta(milliseconds=offset_ms) for start, offset_ms in matched if start]
+    others_s = np.sort([(time - stored.started_at).total_seconds() for time in times if time])
+    offsets_ms = np.fromiter(log.peaks, dtype=np.int64)
+    before, after = (np.searchsorted(others_s, offsets_ms / 1000 + by_s) for by_s in (-SAME_VEHICLE_S, SAME_VEHICLE_S))
+    return set(offsets_ms[before < after].tolist())
+
+
 def remarks(log: Analysis) -> list[str]:
     """For a result that counts vehicles from this log."""
-    return ["Its levels are peaks found in a meter’s log.", *words.crowding(log)]
+    return ["Its levels are peaks found in a meter’s log.", *words.clipping(log), *words.crowding(log)]
 
 
 def decisions(stored: MeterLog, offsets_ms: Sequence[int]) -> dict[int, dict[str, str]]:
     """As the survey now has each: its table may have changed or deleted the passby."""
     if not offsets_ms:
         return {}
-    peaks = stored.peaks.filter(offset_ms__range=(offsets_ms[0], offsets_ms[-1])).select_related("passby", "tap")
-    states = {}
-    for peak in peaks:
-        vehicle = peak.tap or peak.passby or peak
-        verdict = Peak.Verdict.REJECTED.value if peak.passby and peak.passby.deleted else peak.verdict
-        states[peak.offset_ms] = {
-            "verdict": MATCHED if peak.tap else verdict,
-            "category": vehicle.category,
-            "exhaust": vehicle.exhaust,
-        }
-    return states
+    peaks = stored.peaks.filter(offset_ms__range=(offsets_ms[0], offsets_ms[-1]))
+    return {
+        peak.offset_ms: {"verdict": _verdict(peak), "category": vehicle.category, "exhaust": vehicle.exhaust}
+        for peak in peaks.select_related("passby", "tap__upload")
+        for vehicle in [peak.tap or peak.passby or peak]
+    }
+
+
+def _verdict(peak: Peak) -> str:
+    if peak.matched:
+        return MATCHED
+    return (Peak.Verdict.ACCEPTED if peak.passby and not peak.rejected else Peak.Verdict.REJECTED).value
 
 
 def peak_rows(stored: MeterLog, log: Analysis, offsets_ms: Sequence[int]) -> list[dict[str, Any]]:

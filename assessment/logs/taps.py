@@ -1,13 +1,13 @@
 """A survey's taps, paired with the peaks of one of its logs, for someone to confirm."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from django.db.models import Q
 
 from assessment.caching import digest_of
 from assessment.logs.analysis import Analysis
 from assessment.logs.review import found
-from assessment.methods.logs import DetectedPassby, Match, Matching, OffsetOutcome, PeakFlag, match_taps
+from assessment.methods.logs import DetectedPassby, Doubt, Match, Matching, OffsetOutcome, PeakFlag, match_taps
 from assessment.methods.logs.matching import WIDEST_SEARCH_S
 from surveys.actions.peaks import Found
 from surveys.models import MeterLog, Passby, Peak
@@ -16,6 +16,7 @@ from surveys.models import MeterLog, Passby, Peak
 SUSPECT = frozenset({PeakFlag.OVERLOAD, PeakFlag.CUT_OFF, PeakFlag.BRIEF})
 # A tap this far beyond an end of the log may still have its peak in it.
 MARGIN_S = 10.0
+SAME_OFFSET_S = 3.0
 
 
 @dataclass(frozen=True)
@@ -60,8 +61,9 @@ def propose(stored: MeterLog, log: Analysis, *, offset_s: float | None = None) -
         for tap in taps.exclude(pk__in=of_other_logs.values("tap")).order_by("time")
         if tap.time
     ]
-    rejected = set(stored.peaks.filter(verdict=Peak.Verdict.REJECTED).values_list("offset_ms", flat=True))
-    taken = set(stored.peaks.exclude(tap=None).values_list("offset_ms", flat=True))
+    decided = stored.peaks.select_related("passby", "tap__upload")
+    rejected = {peak.offset_ms for peak in decided if peak.rejected}
+    taken = {peak.offset_ms for peak in decided if not peak.free_for_a_tap}
     peaks = [(offset_ms, peak) for offset_ms, peak in log.peaks.items() if offset_ms not in rejected]
     matching = _matched([at_s for _, at_s in timed], [peak.offset_s for _, peak in peaks], offset_s)
 
@@ -80,9 +82,30 @@ def propose(stored: MeterLog, log: Analysis, *, offset_s: float | None = None) -
     return Proposal(matching, sure, doubtful, without_peak, outside)
 
 
+def claimed(stored: MeterLog, log: Analysis) -> set[int]:
+    """The peaks that taps are waiting for."""
+    if stored.started_at is None or not Passby.objects.filter(microphone=stored.microphone).waiting().exists():
+        return set()
+    proposal = propose(stored, log)
+    found_offset = proposal.matching.outcome == OffsetOutcome.FOUND
+    return {pair.found.offset_ms for pair in (*proposal.sure, *proposal.doubtful) if found_offset}
+
+
 def _matched(taps_s: list[float], peaks_s: list[float], offset_s: float | None) -> Matching:
+    """A given offset is doubted if the peaks show another."""
+    best = _searched(taps_s, peaks_s)
+    if offset_s is None:
+        return best
+    given = match_taps(taps_s, peaks_s, offset_s=offset_s)
+    if best.outcome != OffsetOutcome.FOUND or best.offset_s is None or abs(best.offset_s - offset_s) <= SAME_OFFSET_S:
+        return given
+    doubted = tuple(replace(match, doubts=match.doubts | {Doubt.OFFSET}) for match in given.matches)
+    return replace(given, matches=doubted, other_offsets_s=(best.offset_s,))
+
+
+def _searched(taps_s: list[float], peaks_s: list[float]) -> Matching:
     """A meter left in another time zone, or on AM for PM, is found by a wider search."""
-    near = match_taps(taps_s, peaks_s, offset_s=offset_s)
+    near = match_taps(taps_s, peaks_s)
     if near.outcome not in (OffsetOutcome.UNCERTAIN, OffsetOutcome.NO_OVERLAP):
         return near
     far = match_taps(taps_s, peaks_s, search_s=WIDEST_SEARCH_S)

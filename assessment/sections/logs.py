@@ -15,7 +15,7 @@ from assessment.wording import logs as words
 from assessment.wording.phrases import decimal, listed
 from surveys.details import counted
 
-HOURS_SHOWN = 24
+HOURS_SHOWN = 24 * 8
 MOST_TICKS = 6
 DOUBTS = {
     Doubt.OFFSET: "The clocks’ offset is uncertain",
@@ -30,7 +30,7 @@ def levels_section(log: Analysis) -> Section:
     return Section(
         "How loud was it?",
         words.headline(log),
-        paragraphs=[words.day_and_night(log)],
+        paragraphs=[words.day_and_night(log), words.loudest_moments(log)],
         cautions=[*words.level_cautions(log), *words.peak_cautions(log)],
     )
 
@@ -62,7 +62,7 @@ def hours_section(log: Analysis) -> Section | None:
             f"{hour.start:%H:%M} on {hour.start:%b} {hour.start.day} ({decimal(hour.levels.laeq_dba or 0)} dB)"
             for hour in ends
         )
-        answer = f"The loudest hour began at {loudest}, and the quietest at {quietest}."
+        answer = f"On average (LAeq), the loudest hour began at {loudest}, and the quietest at {quietest}."
     tables = [words.days_table(log), words.hours_table(log, HOURS_SHOWN)]
     return Section(
         "When was it loudest?",
@@ -120,17 +120,25 @@ def matching_section(proposal: Proposal, log: Analysis) -> Section:
     )
     parts = [f"{n:,} {'has' if n == 1 else 'have'} {what}" for n, what in counts if n]
     total = sum(n for n, _ in counts)
+    which = "within this log" if proposal.outside else "with no level"
     how = "As given" if matching.outcome == OffsetOutcome.GIVEN else "Judging by the peaks"
     cautions = words.peak_cautions(log)
     if matching.outcome == OffsetOutcome.UNCERTAIN:
         others = listed([f"{decimal(each, 0)} s" for each in matching.other_offsets_s])
         rivals = f" Others that fit about as well: {others}." if others else ""
         cautions.insert(0, f"That offset is only a guess, so every match is doubtful.{rivals} {GIVE_OFFSET}")
+    elif matching.other_offsets_s:
+        (better_s,) = matching.other_offsets_s
+        cautions.insert(
+            0,
+            f"The peaks show a different offset: the meter’s clock was {clock_difference(better_s)} the taps. So every "
+            "match here is doubtful. Empty the box below and match again to use it.",
+        )
     if proposal.outside:
         cautions.append(f"{counted(proposal.outside, 'tap')} came while the meter was not logging to this file.")
     return Section(
         question,
-        f"Of {counted(total, 'tap')} with no level, {listed(parts)}." if total else "No tap falls within this log.",
+        f"Of {counted(total, 'tap')} {which}, {listed(parts)}." if total else "No tap falls within this log.",
         [f"{how}, the meter’s clock was {clock_difference(matching.offset_s)} the taps."],
         cautions=cautions,
     )

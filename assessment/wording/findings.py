@@ -201,7 +201,8 @@ def key_figures(result: Result) -> list[KeyFigure]:
     defective = f"{levels.dm.n:,} judged defective" if levels.judged.n else "No exhaust judged"
     remedies = {"repairs": assessment.exhaust_gain, "gentler driving": assessment.lead.driving}
     source = " and ".join(name for name, remedy in remedies.items() if remedy and remedy.gain_db >= SMALLEST_GAIN_DB)
-    note = f"From {source}" if source else "None from repairs or driving"
+    estimated = " or ".join(name for name, remedy in remedies.items() if remedy)
+    note = f"From {source}" if source else f"None from {estimated}"
     if interval := result.intervals.total_gain:
         note = f"{note}; likely {span_db(interval)}"
     return [

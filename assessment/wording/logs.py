@@ -1,5 +1,6 @@
 """A meter's log in words and tables."""
 
+import math
 from collections import Counter
 from collections.abc import Iterable
 
@@ -9,7 +10,7 @@ from assessment.logs.analysis import Analysis
 from assessment.methods.logs import Descriptors, DetectionOutcome, LdnOutcome, LogCaveat, PeakFlag, Series, Span
 from assessment.methods.logs.crowding import is_crowded
 from assessment.methods.logs.descriptors import energy_mean
-from assessment.methods.logs.summary import DAYTIME_FROM, NIGHT_FROM
+from assessment.methods.logs.summary import DAYTIME_FROM, NIGHT_FROM, WHOLE_DAY
 from assessment.wording.phrases import db, listed, percent
 from assessment.wording.table import Number, Row, Table
 from surveys.details import counted, written_date
@@ -76,10 +77,34 @@ def day_and_night(log: Analysis) -> str:
     how = "about as loud as" if abs(gap) < SAME_DB else f"{db(abs(gap))} {'quieter' if gap > 0 else 'louder'} than"
     words = f"The night was {how} the day: {db(night)} from 22:00 to 07:00, against {db(day)}."
     if summary.ldn_dba is None:
+        day_s, night_s = (lasting(sum(each.seconds for each in part)) for part in parts.values())
+        words += f" That compares {night_s} of night with {day_s} of day."
         return f"{words} No day is whole, so there is no Ldn."
     calendar = summary.ldn_outcome == LdnOutcome.CALENDAR_DAYS
     basis = counted(len(summary.days), "whole day") if calendar else "the first 24 hours"
     return f"{words} The day-night level (Ldn) is {db(summary.ldn_dba)}, from {basis}."
+
+
+def loudest_moments(log: Analysis) -> str:
+    """When the highest sample came, and the night's if that is another."""
+    history = log.history
+    if history.peak_series is None:
+        return ""
+    level = history.levels[history.peak_series]
+    top = int(np.nanargmax(level))
+    words = f"The loudest moment was at {when(log, float(history.start_s[top]))}."
+    nights = [
+        hour
+        for hour in log.summary.hours
+        if hour.levels.highest_dba and not DAYTIME_FROM <= hour.start.time() < NIGHT_FROM
+    ]
+    if not nights:
+        return words
+    rows = history.rows(max(nights, key=lambda hour: hour.levels.highest_dba or 0).window)
+    at_night = rows.start + int(np.nanargmax(level[rows]))
+    if at_night == top:
+        return words
+    return f"{words} At night it was {db(level[at_night])}, at {when(log, float(history.start_s[at_night]))}."
 
 
 def peaks_found(log: Analysis) -> str:
@@ -101,8 +126,8 @@ def level_cautions(log: Analysis) -> list[str]:
         LogCaveat.COARSE: f"The percentiles are of {lasting(log.history.step_s)} at a time, so they understate "
         "how much the sound varies.",
         LogCaveat.GAPS: f"The log has {_spans(log, summary.gaps, 'gap')}. No level counts there.",
-        LogCaveat.OVERLOADS: f"The log has {_spans(log, summary.overloads, 'overload')}. The true level there was "
-        "higher than the one that counts.",
+        LogCaveat.OVERLOADS: f"The log has {_spans(log, summary.overloads, 'overload')}. The sound there was "
+        "louder than the meter could record, so the levels here are too low.",
         LogCaveat.REORDERED: "Some rows were out of order, and have been sorted by time.",
     }
     no_percentiles = {LogCaveat.COARSE} if LogCaveat.MAXIMA_ONLY in summary.caveats else set()
@@ -113,7 +138,9 @@ def _spans(log: Analysis, spans: tuple[Span, ...], name: str) -> str:
     if not spans:
         return ""
     total, first = lasting(sum(span.seconds for span in spans)), when(log, spans[0].from_s)
-    return f"{counted(len(spans), name)} of {total}{' in all, the first' * (len(spans) > 1)} at {first}"
+    if len(spans) == 1:
+        return f"1 {name} of {total} at {first}"
+    return f"{counted(len(spans), name)}, which add up to {total}. The first is at {first}"
 
 
 def peak_cautions(log: Analysis) -> list[str]:
@@ -124,7 +151,16 @@ def peak_cautions(log: Analysis) -> list[str]:
         "taken from it get their statistics, but no EPA verdict. Next time, log LAFmax too.",
         DetectionOutcome.INSTANTS: "The log holds single readings, not maxima, and so can miss the very top of a peak.",
     }
-    return [*filter(None, [words.get(log.detection.outcome)]), *crowding(log)]
+    return [*filter(None, [words.get(log.detection.outcome)]), *clipping(log), *crowding(log)]
+
+
+def clipping(log: Analysis) -> list[str]:
+    if not (clipped := sum(PeakFlag.OVERLOAD in peak.flags for peak in log.peaks.values())):
+        return []
+    return [
+        f"{counted(clipped, 'peak')} overloaded the meter. Counted or not, these loudest vehicles are understated, "
+        "and so is Lave. Next time, use a higher range."
+    ]
 
 
 def crowding(log: Analysis) -> list[str]:
@@ -160,7 +196,7 @@ def hours_table(log: Analysis, most: int | None = None) -> Table:
         [
             f"{hour.start:%Y-%m-%d %H:%M}",
             *_levels(hour.levels),
-            Number(log.history.seconds_in(hour.window).sum() / 60, 0),
+            Number(math.ceil(round(log.history.seconds_in(hour.window).sum() / 60, 1)), 0),
             *(["Yes" * hour.levels.overloaded] if log.summary.overloads else []),
         ]
         for hour in hours[:most]
@@ -175,4 +211,5 @@ def days_table(log: Analysis) -> Table:
         [f"{day.start:%Y-%m-%d %H:%M}", *map(Number, (day.daytime_dba, day.night_dba, day.ldn_dba))]
         for day in log.summary.days
     ]
-    return Table("By whole day", ["24 hours from", "Day, dB", "Night, dB", "Ldn, dB"], rows)
+    note = f"A day is left out unless {percent(WHOLE_DAY)} of its daytime and of its night has a level."
+    return Table("By whole day", ["24 hours from", "Day, dB", "Night, dB", "Ldn, dB"], rows, note)

@@ -75,11 +75,15 @@ def set_start(*, log: MeterLog, started_at: datetime, by: User | None) -> None:
     started_at = started_at.astimezone(UTC)
     if started_at == log.started_at:
         return
-    log.started_at = started_at
+    before, log.started_at = log.started_at, started_at
     log.save(update_fields=["started_at"])
     moved = [
-        Passby(pk=key, time=started_at + timedelta(milliseconds=offset_ms), version=F("version") + 1)
-        for key, offset_ms in log.peaks.exclude(passby=None).values_list("passby", "offset_ms")
+        Passby(
+            pk=key,
+            time=started_at + (time - before if time and before else timedelta(milliseconds=offset_ms)),
+            version=F("version") + 1,
+        )
+        for key, time, offset_ms in log.peaks.exclude(passby=None).values_list("passby", "passby__time", "offset_ms")
     ]
     Passby.objects.bulk_update(moved, ["time", "version"], batch_size=200)
     local = written("time", started_at.astimezone(log.jurisdiction.zone), log.jurisdiction.units)

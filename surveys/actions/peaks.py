@@ -16,8 +16,7 @@ from surveys.categories import UNCLASSIFIED, Exhaust
 from surveys.details import counted
 from surveys.meters import HIGHEST_DBA, LOWEST_DBA
 from surveys.models import MeterLog, Passby, Peak, Site, Upload
-
-LEVELS = ("lmax_dba", "lmin_before_dba", "lmin_after_dba", "quality")
+from surveys.models.logs import LEVELS
 
 
 @dataclass(frozen=True)
@@ -54,6 +53,7 @@ def decide(
         raise Refused(f"A passby’s level must be from {LOWEST_DBA:g} to {HIGHEST_DBA:g} dB.")
     with _changing(log, remarks, by):
         peak = log.peaks.get_or_create(offset_ms=found.offset_ms, defaults=asdict(found))[0]
+        _free_from_lost_tap(peak)
         if peak.tap_id:
             raise Refused("This peak has been matched to a tap. Undo the match first.")
         peak.verdict, peak.category, peak.exhaust = verdict, category, str(exhaust)
@@ -80,11 +80,12 @@ def accept_undecided(
 
 
 def clear_review(*, log: MeterLog, by: User | None) -> int:
-    """Forget every verdict, with the passbys that came of them. Matches stay."""
+    """Forget every verdict, with the passbys that came of them. Matches stay, and so do corrected passbys."""
     with _changing(log, (), by):
-        cleared = log.peaks.filter(tap=None).delete()[0]
-        log.peaks.update(verdict="")
-        Passby.objects.filter(upload=log.upload).delete()
+        kept = [peak.passby.pk for peak in log.peaks.select_related("passby") if peak.passby and peak.corrected]
+        cleared = log.peaks.filter(tap=None).exclude(passby__in=kept).delete()[0]
+        log.peaks.exclude(tap=None).update(verdict="")
+        Passby.objects.filter(upload=log.upload).exclude(pk__in=kept).delete()
         if cleared:
             record_change(log.survey, f"Undid the review of {counted(cleared, 'peak')} of {log}", by=by)
     return cleared
@@ -98,10 +99,11 @@ def fill_taps(*, log: MeterLog, matches: Mapping[int, Found], remarks: Sequence[
     filled = 0
     with _changing(log, remarks, by):
         waiting = set(Passby.objects.filter(microphone=log.microphone).waiting().values_list("pk", flat=True))
-        peaks = {peak.offset_ms: peak for peak in log.peaks.select_related("passby")}
+        peaks = {peak.offset_ms: peak for peak in log.peaks.select_related("passby", "tap__upload")}
         for tap, found in matches.items():
             peak = peaks.setdefault(found.offset_ms, Peak(log=log, **asdict(found)))
-            if tap in waiting and found.could_be_a_passby and not peak.tap_id and peak.verdict != Peak.Verdict.REJECTED:
+            if tap in waiting and found.could_be_a_passby and peak.free_for_a_tap:
+                _free_from_lost_tap(peak)
                 if peak.passby:  # it may have been corrected in the survey's table
                     peak.category, peak.exhaust = peak.passby.category, peak.passby.exhaust
                 peak.tap_id = tap
@@ -129,11 +131,18 @@ def unmatch(*, log: MeterLog, offset_ms: int | None = None, by: User | None) -> 
 def follow_import(upload: Upload, by: User | None) -> None:
     """Taps lose their levels when the log's import is undone, and get them back with it if they still have none."""
     log = MeterLog.objects.get(upload=upload)
-    for peak in log.peaks.exclude(tap=None):
-        if log.undone:
+    elsewhere = Peak.objects.filter(log__in=MeterLog.objects.landed(), tap__matched_peaks__log=log).exclude(log=log)
+    stand_ins = {peak.tap_id: peak for peak in elsewhere}
+    for peak in log.peaks.exclude(tap=None).select_related("tap"):
+        if not log.undone:
+            _fill(peak)
+        elif stand_in := stand_ins.get(peak.tap_id):
             _empty(peak)
-        elif not _fill(peak):  # another log has given this vehicle its level
-            peak.delete()
+            _fill(stand_in)
+        else:
+            if peak.tap and peak.tap.lmax_dba is not None:  # a correction waits in the peak
+                log.peaks.filter(pk=peak.pk).update(lmax_dba=peak.tap.lmax_dba)
+            _empty(peak)
     align_settings(log, by)
 
 
@@ -154,7 +163,12 @@ def _changing(log: MeterLog, remarks: Sequence[str], by: User | None) -> Iterato
 def _save(log: MeterLog, peak: Peak) -> None:
     """Store a peak, with a passby of its own if it is accepted and unmatched, and otherwise with none."""
     own = Passby.objects.filter(pk=peak.passby_id or 0)
-    if peak.verdict != Peak.Verdict.ACCEPTED or peak.tap_id:
+    if peak.corrected:
+        if not peak.verdict:
+            raise Refused("This vehicle has been corrected in the survey’s table. Reject it to stop it from counting.")
+        deleted = peak.verdict == Peak.Verdict.REJECTED
+        own.update(category=peak.category, exhaust=peak.exhaust, deleted=deleted, version=F("version") + 1)
+    elif peak.verdict != Peak.Verdict.ACCEPTED or peak.tap_id:
         # For good, or the survey's table could restore it beside its tap. The log still has all that it held.
         peak.passby = None
         own.delete()
@@ -181,10 +195,20 @@ def _passby(log: MeterLog, peak: Peak) -> Passby:
 
 def _fill(peak: Peak) -> int:
     levels = {name: getattr(peak, name) for name in LEVELS}
-    return Passby.objects.filter(pk=peak.tap_id or 0, lmax_dba=None).update(**levels, version=F("version") + 1)
+    tap = Passby.objects.filter(pk=peak.tap_id or 0, lmax_dba=None)
+    if peak.notes:
+        tap.filter(notes="").update(notes=peak.notes)
+    return tap.update(**levels, version=F("version") + 1)
 
 
 def _empty(peak: Peak) -> None:
-    """A level that has been corrected since is no longer the log's, and stays."""
-    tap = Passby.objects.filter(pk=peak.tap_id or 0, lmax_dba=peak.lmax_dba)
+    tap = Passby.objects.filter(pk=peak.tap_id or 0)
+    if peak.notes:
+        tap.filter(notes=peak.notes).update(notes="")
     tap.update(**dict.fromkeys(LEVELS), version=F("version") + 1)
+
+
+def _free_from_lost_tap(peak: Peak) -> None:
+    if peak.tap_id and not peak.matched:
+        _empty(peak)
+        peak.tap = None

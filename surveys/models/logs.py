@@ -13,6 +13,9 @@ from surveys.models.measurements import Passby
 from surveys.models.sites import Microphone, Survey, optional_choice
 from surveys.models.uploads import Upload
 
+# What a peak gives to its passby.
+LEVELS = ("lmax_dba", "lmin_before_dba", "lmin_after_dba", "quality")
+
 
 class MeterLogQuerySet(OwnedQuerySet["MeterLog"]):
     jurisdiction_path = "upload__jurisdiction"
@@ -113,3 +116,27 @@ class Peak(models.Model):
 
     def __str__(self) -> str:
         return f"Peak at {self.offset_ms / 1000:g} s"
+
+    @property
+    def matched(self) -> bool:
+        """To a tap that the survey still has."""
+        if self.tap is None or self.tap.deleted:
+            return False
+        return self.tap.upload is None or self.tap.upload.status == Upload.Status.PUBLISHED
+
+    @property
+    def corrected(self) -> bool:
+        """Whether its own passby holds work that the log could not give back."""
+        if (passby := self.passby) is None:
+            return False
+        added = passby.exclusion_reason or passby.visibly or passby.speed_mph is not None
+        return bool(added) or any(getattr(passby, name) != getattr(self, name) for name in (*LEVELS, "notes"))
+
+    @property
+    def rejected(self) -> bool:
+        """In review, or by deleting its passby."""
+        return self.passby.deleted if self.passby else self.verdict == self.Verdict.REJECTED
+
+    @property
+    def free_for_a_tap(self) -> bool:
+        return not (self.matched or self.corrected or self.rejected)

@@ -1,5 +1,6 @@
 """Passbys and tallies. These tables grow to millions of rows, so an import feeds only two indexes."""
 
+from datetime import timedelta
 from typing import Self
 from uuid import UUID
 
@@ -14,6 +15,8 @@ from surveys.conditions import Fault
 from surveys.meters import HIGHEST_DBA, LOWEST_DBA
 from surveys.models.sites import Microphone, Site, Survey
 from surveys.models.uploads import Upload
+
+AROUND_A_TAP = timedelta(minutes=10)
 
 
 class MeasurementQuerySet(OwnedQuerySet[Row]):
@@ -81,8 +84,11 @@ class PassbyQuerySet(MeasurementQuerySet["Passby"]):
         return super().counted().filter(lmax_dba__isnull=False)
 
     def missed(self) -> Self:
-        """Vehicles that passed without a level being read. A tap is one once matching has left it without."""
-        matched = Passby.objects.filter(microphone=OuterRef("microphone"), tapped=True, lmax_dba__isnull=False)
+        """Vehicles that passed without a level being read. A tap is one once the taps around it have their levels."""
+        around = (OuterRef("time") - AROUND_A_TAP, OuterRef("time") + AROUND_A_TAP)
+        matched = Passby.objects.filter(
+            microphone=OuterRef("microphone"), tapped=True, lmax_dba__isnull=False, time__range=around
+        )
         return super().counted().filter(Q(tapped=False) | Exists(matched), lmax_dba=None)
 
     def waiting(self) -> Self:

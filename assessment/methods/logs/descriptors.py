@@ -46,7 +46,7 @@ def describe(history: History, window: Span | None = None) -> Descriptors:
         l90_dba=l90,
         lmax_dba=highest if history.peak_series == Series.LAFMAX else None,
         highest_dba=highest,
-        overloaded=bool(history.overload[rows].any()),
+        overloaded=history.overloaded_in(window or history.span),
     )
 
 

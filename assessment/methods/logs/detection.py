@@ -69,7 +69,10 @@ def detect_passbys(history: History) -> Detection:
     if history.coarse:
         return Detection(DetectionOutcome.TOO_COARSE, None)
     start_s, duration_s, level = values(history, history.peak_series)
+    overloads_s = _ends(history.overloads)
     resumes = resumptions(start_s, duration_s, max(BRIDGED_GAP_S, history.gap_s))
+    # A meter that writes "OVER" for the level leaves a hole at the top of each of the loudest peaks.
+    resumes = resumes[~_touches(_holes(start_s, duration_s, resumes), overloads_s)]
     peaks = find_peaks(start_s, level, resumes, history.step_s)
     rows = peaks.rows
     if not len(rows):
@@ -90,12 +93,11 @@ def detect_passbys(history: History) -> Detection:
         return np.asarray(((first == ends[0]) & (rise < under_db)) | ((last == ends[1]) & (fall < under_db)))
 
     around_s = at_s - NEAR_S, at_s + duration_s[rows] + NEAR_S
-    cut = resumptions(start_s, duration_s, history.gap_s)
-    holes_s = start_s[cut - 1] + duration_s[cut - 1], start_s[cut]
+    holes_s = _holes(start_s, duration_s, resumptions(start_s, duration_s, history.gap_s))
     flags = {
         PeakFlag.OVERLAP: limited_by(neighbours, QUALITY_DB[0]),
         PeakFlag.TWIN: peaks.twin,
-        PeakFlag.OVERLOAD: _touches(around_s, _ends(history.overloads)),
+        PeakFlag.OVERLOAD: _touches(around_s, overloads_s),
         PeakFlag.CUT_OFF: limited_by(edges, QUALITY_DB[1]) | _touches(around_s, holes_s),
         PeakFlag.BRIEF: _is_brief(level, rows, history.step_s),
     }
@@ -108,6 +110,10 @@ def detect_passbys(history: History) -> Detection:
 def _lowest(level: Floats, first: Indices, last: Indices) -> Floats:
     """From each first sample to its last, inclusive."""
     return np.asarray(np.minimum(np.minimum.reduceat(level, np.column_stack([first, last]).ravel())[::2], level[last]))
+
+
+def _holes(start_s: Floats, duration_s: Floats, resumes: Indices) -> tuple[Floats, Floats]:
+    return start_s[resumes - 1] + duration_s[resumes - 1], start_s[resumes]
 
 
 def _ends(spans: tuple[Span, ...]) -> tuple[Floats, Floats]:

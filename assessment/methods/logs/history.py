@@ -1,5 +1,6 @@
 """A meter's level history, checked and put in order of time. Times are seconds from the first sample."""
 
+from bisect import bisect_right
 from dataclasses import dataclass, replace
 from enum import StrEnum
 from functools import cached_property
@@ -125,6 +126,11 @@ class History:
         """The samples that overlap a window, by over a microsecond."""
         first = int(np.searchsorted(self._reached_s, window.from_s + 1e-6))
         return slice(first, max(first, int(np.searchsorted(self.start_s, window.to_s - 1e-6))))
+
+    def overloaded_in(self, window: Span) -> bool:
+        """Also by a row that has no level."""
+        first = bisect_right(self.overloads, window.from_s + 1e-6, key=lambda span: span.to_s)
+        return first < len(self.overloads) and self.overloads[first].from_s < window.to_s - 1e-6
 
     def seconds_in(self, window: Span) -> Floats:
         """For each of `rows`, the time that it spends inside the window."""

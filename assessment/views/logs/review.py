@@ -1,6 +1,5 @@
 """Accepting, rejecting and classifying a log's peaks. static/js/logs/review.js is the other half."""
 
-from datetime import timedelta
 from uuid import UUID
 
 from django.contrib import messages
@@ -11,15 +10,16 @@ from django.urls import reverse
 from django.views.decorators.http import require_POST
 
 from assessment.forms.logs import DecisionForm, PeakForm
-from assessment.logs.review import decisions, found, peak_rows, remarks, unflagged
+from assessment.logs.review import counted_elsewhere, decisions, found, peak_rows, remarks, unflagged
 from assessment.logs.stored import analysis_of
+from assessment.logs.taps import claimed
 from assessment.views.logs.levels import chart_of, find_log, log_page
 from assessment.wording.logs import peak_cautions
 from surveys.accounts.access import SignedInRequest
 from surveys.accounts.changes import Refused
 from surveys.actions import peaks as actions
 from surveys.details import counted
-from surveys.models import MeterLog, Passby, catalogue_of
+from surveys.models import catalogue_of
 from surveys.views.roadside import BUTTONS
 
 PEAKS_PER_PAGE = 1000
@@ -51,7 +51,7 @@ def review(request: SignedInRequest, pk: UUID) -> HttpResponse:
         setup=setup,
         shown=shown,
         cautions=peak_cautions(log),
-        others=_other_vehicles(stored),
+        others=len(counted_elsewhere(stored, log)),
         buttons=BUTTONS,
         catalogue=catalogue,
     )
@@ -79,12 +79,22 @@ def decide(request: SignedInRequest, pk: UUID) -> HttpResponse:
 def accept_rest(request: SignedInRequest, pk: UUID) -> HttpResponse:
     stored = find_log(request, pk, to_edit=True)
     log = analysis_of(stored)
+    sound = {each.offset_ms: each for each in unflagged(log)}
+    for offset_ms in stored.peaks.values_list("offset_ms", flat=True):
+        sound.pop(offset_ms, None)
+    held_back = {
+        "that the survey has measured already": counted_elsewhere(stored, log),
+        "for the taps, which you can match on the Taps tab": claimed(stored, log),
+    }
+    left = {why: len([each for each in offsets if sound.pop(each, None)]) for why, offsets in held_back.items()}
     try:
         accepted = actions.accept_undecided(
-            log=stored, found=unflagged(log), most=MOST_ACCEPTED_AT_ONCE, remarks=remarks(log), by=request.user
+            log=stored, found=sound.values(), most=MOST_ACCEPTED_AT_ONCE, remarks=remarks(log), by=request.user
         )
-        more = " Press again for more." * (accepted == MOST_ACCEPTED_AT_ONCE)
-        messages.success(request, f"Accepted {counted(accepted, 'peak')}, with no category.{more}")
+        notes = [f"Accepted {counted(accepted, 'peak')}{', with no category' * bool(accepted)}."]
+        notes += [f"Left {n:,} {why}." for why, n in left.items() if n]
+        notes += ["Press again for more."] * (accepted == MOST_ACCEPTED_AT_ONCE)
+        messages.success(request, " ".join(notes))
     except Refused as refusal:
         messages.error(request, str(refusal))
     return redirect("review_log", pk)
@@ -98,12 +108,3 @@ def clear(request: SignedInRequest, pk: UUID) -> HttpResponse:
     except Refused as refusal:
         messages.error(request, str(refusal))
     return redirect("review_log", pk)
-
-
-def _other_vehicles(stored: MeterLog) -> int:
-    """Measured in another way while this log ran. Accepting their peaks would count them twice."""
-    if stored.started_at is None:
-        return 0
-    during = (stored.started_at, stored.started_at + timedelta(seconds=stored.seconds))
-    others = Passby.objects.filter(microphone=stored.microphone, time__range=during, lmax_dba__isnull=False).heard()
-    return others.exclude(upload=stored.upload_id).exclude(matched_peaks__log=stored).count()

@@ -72,13 +72,16 @@ def read_timing(
     if duration_s is not None and stop is not None and not ends:
         duration_s[-1] = min(duration_s[-1], (stop - clock.times[rows[-1]]) / SECOND)
     if stated_s is not None and _fits(stated_s[rows], duration_s, exact="end_time" in plan.columns or not stamped):
-        duration_s = np.where(stated_s[rows] > 0, stated_s[rows], 0 if duration_s is None else duration_s)
+        duration_s = _as_stated(stated_s, duration_s, stamps_s, rows, findings)
         if stamped and "end_time" not in plan.columns:
             ends = _marks_ends(stamps_s, duration_s, otherwise=ends)
     if duration_s is None and len(rows) > 1:
         findings.refuse("Every sample has the same time. Export the log again with its seconds.")
         return None
     duration_s = np.ones(1) if duration_s is None else duration_s
+    if (endless := duration_s > LONGEST_LOG_S).any():
+        findings.refuse(f"A sample lasts over ten years. Correct {findings.table.name_rows(rows[endless])}.")
+        return None
 
     start_s = stamps_s - duration_s if ends else stamps_s
     first_s = float(start_s[has_level[rows]].min())
@@ -177,6 +180,21 @@ def _fits(stated_s: Floats, measured_s: Floats | None, *, exact: bool) -> bool:
     if not (stated_s > 0).any():
         return False
     return exact or measured_s is None or bool(0.5 <= np.median(stated_s) / np.median(measured_s) <= 1.5)
+
+
+def _as_stated(stated_s: Floats, measured_s: Floats | None, stamps_s: Floats, rows: Ints, findings: Findings) -> Floats:
+    """Except where a sample has no length, or one that runs far into its neighbours."""
+    stated_s = stated_s[rows]
+    if measured_s is None:
+        return stated_s
+    steps_s = np.diff(stamps_s)
+    room_s = np.maximum.reduce([measured_s, np.append(steps_s, 0), np.append(0, steps_s)])
+    if (overlong := stated_s - room_s >= HOUR_S / 2).any():
+        findings.warn(
+            f"The length of {findings.table.name_rows(rows[overlong])} does not fit the rows around it, as when the "
+            "clocks change. The usual step is taken."
+        )
+    return np.where((stated_s > 0) & ~overlong, stated_s, measured_s)
 
 
 def _marks_ends(stamps_s: Floats, duration_s: Floats, *, otherwise: bool) -> bool:

@@ -8,7 +8,7 @@ from django.urls import reverse
 
 from assessment.methods.protocol import unfit_items
 from assessment.stored import site_result
-from surveys.actions.measurements import add_passby
+from surveys.actions.measurements import add_passby, edit_row
 from surveys.actions.uploads import set_withdrawn
 from surveys.models import Passby, Peak
 from surveys.readers import read_passbys
@@ -193,3 +193,89 @@ def test_a_meter_in_another_time_zone_is_found(log, send, confirm):
 def test_what_is_confirmed_is_what_was_shown(log, taps, confirm):
     assert "changed after you opened this page" in page_text(confirm(log, digest="stale"))
     assert levels() == []
+
+
+def correct(passby, **values):
+    edit_row(row=passby, version=passby.version, by=None, **values)
+
+
+def test_a_vehicle_corrected_in_the_table_survives_review_and_matching(log, taps, decide, confirm, browse):
+    decide(log, 15)
+    correct(Passby.objects.get(lmax_dba=70), lmax_dba=69.5, speed_mph=41)
+    assert decide(log, 15, "rejected").json()["state"]["verdict"] == "rejected"
+    assert (levels(), decide(log, 15, "").status_code) == ([], 409)
+    decide(log, 15)
+    browse.post(reverse("clear_review", args=[log.pk]))
+    confirm(log)
+    assert sorted(levels()) == sorted([69.5, *TOPS[1:-1]])
+    assert Passby.objects.get(lmax_dba=69.5).speed_mph == 41
+
+
+@pytest.mark.parametrize("change", [{"deleted": True}, {"exclusion_reason": "Siren"}])
+def test_matching_does_not_bring_back_a_vehicle_that_was_taken_out(log, taps, decide, confirm, change):
+    decide(log, 68)
+    correct(Passby.objects.get(lmax_dba=81), **change)
+    confirm(log)
+    assert levels() == [top for top in TOPS[:-1] if top != 81]
+
+
+def test_a_corrected_level_goes_and_returns_with_its_log(log, taps, confirm, browse):
+    confirm(log)
+    correct(Passby.objects.get(lmax_dba=81), lmax_dba=80.5)
+    set_withdrawn(upload=log.upload, withdrawn=True, by=None)
+    assert levels() == []
+    set_withdrawn(upload=log.upload, withdrawn=False, by=None)
+    browse.post(reverse("accept_peaks", args=[log.pk]))
+    assert sorted(levels()) == sorted(80.5 if top == 81 else top for top in TOPS)
+
+
+def test_a_peak_whose_tap_was_deleted_can_be_decided_again(log, taps, confirm, decide):
+    confirm(log)
+    correct(Passby.objects.get(lmax_dba=81), deleted=True)
+    assert decide(log, 68).json()["state"]["verdict"] == "accepted"
+    correct(Passby.objects.get(deleted=True), deleted=False)
+    assert levels().count(81) == 1
+
+
+def test_two_exports_of_one_run_count_each_vehicle_once(survey, log, taps, confirm, browse):
+    confirm(log)
+    again = import_log(survey, log_csv([*humps(TOPS, GAPS_S), 45]))
+    told = page_text(browse.post(reverse("accept_peaks", args=[again.pk]), follow=True))
+    assert "Left 11 that the survey has measured already" in told
+    assert sorted(levels()) == sorted(TOPS)
+
+
+def test_a_tap_keeps_its_level_while_any_log_that_matched_it_stands(survey, log, taps, confirm):
+    confirm(log)
+    set_withdrawn(upload=log.upload, withdrawn=True, by=None)
+    again = import_log(survey, log_csv([*humps(TOPS, GAPS_S), 45]))
+    confirm(again)
+    set_withdrawn(upload=log.upload, withdrawn=False, by=None)
+    set_withdrawn(upload=again.upload, withdrawn=True, by=None)
+    assert levels() == TOPS[:-1]
+
+
+def test_accepting_the_rest_leaves_the_peaks_that_taps_wait_for(log, taps, browse, site):
+    browse.post(reverse("accept_peaks", args=[log.pk]))
+    assert levels() == TOPS[-1:]
+    assert "12 tapped vehicles are not yet matched" in page_text(browse.get(site.get_absolute_url()))
+
+
+def test_taps_made_hours_after_the_log_are_not_missed_vehicles(log, taps, send, confirm):
+    send(tap(3 * 3600))
+    confirm(log)
+    assert (Passby.objects.waiting().count(), Passby.objects.missed().count()) == (2, 1)
+
+
+def test_a_given_offset_that_the_peaks_contradict_makes_no_match_sure(log, taps, browse):
+    page = browse.get(reverse("match_log", args=[log.pk]), {"offset_s": BEHIND_S + 31})
+    assert (page.context["proposal"].sure, bool(page.context["proposal"].doubtful)) == ([], True)
+    assert "The peaks show a different offset: the meter’s clock was 3 min 20 s ahead" in page_text(page)
+
+
+def test_a_vehicle_that_overloads_the_meter_is_found_and_the_result_says_so(survey, site, decide, browse):
+    log = import_log(survey, log_csv(["OVER" if level > 75 else level for level in humps([70, 95], [15, 40])]))
+    quiet, loud = browse.get(reverse("review_log", args=[log.pk])).context["setup"]["peaks"]
+    assert (quiet["flags"], "The meter was overloaded" in loud["flags"]) == ([], True)
+    decide(log, 15)
+    assert "1 peak overloaded the meter" in page_text(browse.get(site.get_absolute_url()))

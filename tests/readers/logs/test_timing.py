@@ -1,11 +1,14 @@
 """When each sample began, and what it weighs."""
 
 import random
-from datetime import UTC, datetime
+from datetime import UTC, datetime, timedelta
+from itertools import pairwise
+from zoneinfo import ZoneInfo
 
 import pytest
 
 from assessment.logs.analysis import Analysis
+from surveys.readers import read_log
 from tests.readers.logs.reading import clean, laeq, overall, read, stamped
 
 FINE = "%Y-%m-%d %H:%M:%S.%f"
@@ -106,3 +109,11 @@ def test_summer_time_makes_no_gap_whether_or_not_the_meter_follows_it(start, sta
 def test_a_stamp_with_an_offset_keeps_it():
     file = clean(stamped(range(3), form="%Y-%m-%dT%H:%M:%S+02:00"), time_zone="America/Chicago")
     assert file.started_at.isoformat() == "2026-05-13T07:00:00+02:00"
+
+
+@pytest.mark.parametrize("first", [datetime(2026, 11, 1, 5, tzinfo=UTC), datetime(2026, 3, 8, 6, tzinfo=UTC)])
+def test_a_sample_that_ends_as_the_clocks_change_keeps_its_length(first):
+    stamps = [(first + timedelta(minutes=at)).astimezone(ZoneInfo("America/Chicago")) for at in range(241)]
+    rows = [f"{start:%Y-%m-%d %H:%M:%S},{end:%Y-%m-%d %H:%M:%S},50" for start, end in pairwise(stamps)]
+    file = read_log("\n".join(["start time,end time,LAeq", *rows]).encode(), time_zone="America/Chicago")
+    assert list(file.samples.duration_s) == [60] * 240
