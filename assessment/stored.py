@@ -2,7 +2,7 @@
 
 from collections import Counter, defaultdict
 from collections.abc import Sequence
-from dataclasses import fields, replace
+from dataclasses import replace
 from uuid import UUID
 
 from django.db.models import Count, Sum
@@ -15,10 +15,10 @@ from assessment.methods.counts import LevelCount
 from assessment.methods.dropoff.fitting import grouped
 from assessment.methods.epa import assess
 from assessment.methods.pooling import Sample
-from assessment.methods.protocol import SurveyRecord
 from assessment.models import LocalBaseline
 from assessment.published import epa
 from assessment.result import Result
+from assessment.survey_records import record_of
 from surveys.accounts.models import Jurisdiction
 from surveys.categories import Catalogue
 from surveys.conditions import Flow
@@ -130,10 +130,6 @@ def _result(
         archived_surveys=tuple(str(survey) for survey in surveys if survey.archived),
         photos=tuple((caption, str(key)) for caption, key in photos if key),
     )
-
-
-def record_of(survey: Survey) -> SurveyRecord:
-    return SurveyRecord(**{field.name: survey.recorded(field.name) for field in fields(SurveyRecord)})
 
 
 def _samples(surveys: Sequence[Survey]) -> dict[UUID, Sample]:

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from datetime import date
 from itertools import pairwise
 from typing import Any
 
@@ -14,6 +15,8 @@ MPH_PER_KNOT = 1.150779
 # Kentucky Report 540's run, and its usual microphone.
 USUAL_MINUTES = 10.0
 USUAL_HEIGHT_FT = 5.0
+# Tighter than for passbys: a rate compares only microphones of one height.
+SAME_WITHIN_FT = 0.1
 
 LEVELS = {
     "l10_dba": "L10",
@@ -63,6 +66,7 @@ class Band(Choice):
 class NewRun:
     values: dict[str, Any]  # the fields of a `Run`
     readings: list[tuple[Position, Mapping[str, float | None]]] = field(default_factory=list)
+    day: date | None = None  # dates the survey, if the run has no time
 
 
 def disorder(levels: Mapping[str, float | None]) -> tuple[str, str] | None:

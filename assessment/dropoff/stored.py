@@ -9,9 +9,11 @@ from assessment.events import events_of
 from assessment.methods import dropoff
 from assessment.methods.emission.presets import PRESETS, Method
 from assessment.methods.emission.screening import peak_quality
+from assessment.survey_records import why_left_out
 from surveys.categories import Catalogue
+from surveys.meters import Weighting
 from surveys.models import Microphone, Passby, Run, SpeakerReading, Survey
-from surveys.runs import LEVELS, MPH_PER_KNOT, USUAL_HEIGHT_FT
+from surveys.runs import LEVELS, MPH_PER_KNOT, SAME_WITHIN_FT, USUAL_HEIGHT_FT
 
 OF_PASSBY = [
     "vehicle_key",
@@ -26,10 +28,14 @@ OF_PASSBY = [
 OF_MICROPHONE = [*Microphone.POSITION, "ground"]
 
 
+def is_a_weighted(survey: Survey) -> bool:
+    return survey.weighting in ("", Weighting.A)
+
+
 def runs_of(*surveys: Survey) -> dict[Survey, list[dropoff.Run]]:
     found: dict[Survey, list[dropoff.Run]] = {survey: [] for survey in surveys}
     by_key = {survey.pk: runs for survey, runs in found.items()}
-    for run in Run.objects.of(*surveys).counted().with_readings():
+    for run in Run.objects.of(*filter(is_a_weighted, surveys)).counted().with_readings():
         by_key[run.survey_id].append(_run(run))
     return found
 
@@ -55,7 +61,10 @@ def _run(run: Run) -> dropoff.Run:
 
 
 def _height_ft(recorded: float | None) -> float:
-    return USUAL_HEIGHT_FT if recorded is None or np.isnan(recorded) else recorded
+    """Only like heights are compared, so 1.5 m must pass for 5 ft."""
+    if recorded is None or np.isnan(recorded):
+        return USUAL_HEIGHT_FT
+    return float(round(recorded)) if abs(recorded - round(recorded)) <= SAME_WITHIN_FT else recorded
 
 
 def speaker_readings_of(*surveys: Survey) -> list[dropoff.SpeakerReading]:
@@ -80,7 +89,7 @@ def at_several_distances(surveys: Sequence[Survey]) -> list[Survey]:
 def heard_in(surveys: Sequence[Survey], catalogue: Catalogue) -> list[dropoff.Heard]:
     """Each passby that has a vehicle key. One with a fault is as bad as a peak of quality 0."""
     heard = []
-    for survey in at_several_distances(surveys):
+    for survey in at_several_distances([survey for survey in surveys if not why_left_out(survey)]):
         passbys = Passby.objects.of(survey).heard().exclude(vehicle_key="").exclude(lmax_dba=None).order_by("pk")
         rows = list(passbys.values_list(*OF_PASSBY, *(f"microphone__{name}" for name in OF_MICROPHONE)))
         if not rows:

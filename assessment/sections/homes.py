@@ -66,11 +66,12 @@ class HomeSections:
         withheld = (
             self.result.assessment.exhaust_gain_withheld if HomeCaveat.REPAIR_WITHHELD in vehicles.caveats else None
         )
+        before, later = _frequency(now), _frequency(after)
+        often = f"stay at {before}" if before == later else f"go from {before} to {later}"
         return Section(
             question,
             f"{raised(self._remedies())} would take {db(now.loud_dba - after.loud_dba)} off a loud vehicle "
-            f"{self._where()}. Vehicles that reach {self._threshold()} would go from {_frequency(now)} to "
-            f"{_frequency(after)} {_per(now)}.",
+            f"{self._where()}. Vehicles that reach {self._threshold()} would {often} {_per(now)}.",
             [
                 f"{total}. These changes in decibels are the same at any distance."
                 + " So small a change in the total is hard to notice, though fewer loud vehicles may not be."
@@ -81,13 +82,13 @@ class HomeSections:
         )
 
     def in_brief(self) -> Section:
-        """For the report: one sentence and one chart, whose caption holds what must go with them."""
+        """For the report: one sentence and one chart, with their cautions."""
         sentence, vehicles = self._answer(), self.first.vehicles
         if vehicles and vehicles.after and round(gain_db := vehicles.now.loud_dba - vehicles.after.loud_dba, 1):
             sentence += f"; {self._remedies()} would take {db(gain_db)} off the loud one"
-        notes = [self._rates(), *self._cautions()]
-        charts = [replace(chart, caption=" ".join([chart.caption, *notes])) for chart in self._charts()]
-        return Section(QUESTION, sentence + ".", charts=charts, method="" if charts else " ".join(notes))
+        hourly = [self._hourly()] * bool(self.first.hourly and vehicles)
+        charts = [replace(chart, caption=" ".join([chart.caption, *hourly])) for chart in self._charts()]
+        return Section(QUESTION, sentence + ".", cautions=self._cautions(), charts=charts, method=self._rates())
 
     def _where(self) -> str:
         distance = self.units.length(self.first.home.distance_ft)
@@ -115,7 +116,7 @@ class HomeSections:
         if self.first.vehicles is None:
             return ""
         now = self.first.vehicles.now
-        hourly = "" if now.per_hour is None else f", or about {_frequency(now)} an hour"
+        hourly = "" if now.per_hour is None else f", or about {_frequency(now)} an hour at the volume set below"
         return f"Of every 1,000 vehicles, {decimal(now.per_1000, 0)} reach {self._threshold()} there{hourly}."
 
     def _hourly(self) -> str:
@@ -144,7 +145,8 @@ class HomeSections:
         of_a_home = {
             HomeCaveat.OUTSIDE_STUDIED_RANGE: f"the home or the microphone is {outside_studied_range(self.units)}",
             HomeCaveat.BEYOND_MICROPHONES: "the measured rate is used beyond the distances that it came from",
-            HomeCaveat.MEASURED_RATE_UNUSED: "a rate measured here does not suit the height or ground, so it is unused",
+            HomeCaveat.MEASURED_RATE_UNUSED: "a rate measured here is unused: it does not suit the height or ground, "
+            "rests on too little, or is implausible",
             HomeCaveat.OTHER_HEIGHT: f"only the window or the microphone is over {high} high, which adds error",
         }
         of_the_survey = {

@@ -21,4 +21,5 @@ class Section:
     def words(self) -> list[str]:
         """All that it says, to tell whether that has changed."""
         cells = (str(cell) for table in self.tables for row in table.rows for cell in row)
-        return [self.question, self.answer, *self.paragraphs, *self.cautions, *cells]
+        captions = (chart.caption for chart in self.charts)
+        return [self.question, self.answer, *self.paragraphs, *self.cautions, *captions, *cells, self.method]

@@ -76,6 +76,8 @@ class StudyDraft:
     def sheets(self) -> list[Sheet]:
         """Tables of one title are joined, with a first column that names the part that each row is of."""
         summary = [("", self._title, self.workup.subtitle), *(("", "Caution", text) for text in self.workup.cautions())]
+        sources = self.workup.sources_table()
+        summary += [("", "Sources", sources.note)] * bool(sources.note)
         joined: dict[tuple[str, ...], Table] = {}
         for part, section in self._sections():
             summary.append((part, section.question, " ".join([section.answer, *section.paragraphs, *section.cautions])))
@@ -88,10 +90,7 @@ class StudyDraft:
                 )
         sheets = [
             Sheet("Summary", ["Of", "Question", "Answer"], summary, widths=[18, 46, 100]),
-            *(
-                replace(table_sheet(table), number_format="0.00")
-                for table in (self.workup.sources_table(), *joined.values())
-            ),
+            *(replace(table_sheet(table), number_format="0.00") for table in (sources, *joined.values())),
             *self.workup.data_sheets(),
         ]
         return [replace(sheet, name=_sheet_name(number, sheet.name)) for number, sheet in enumerate(sheets, 1)]

@@ -17,10 +17,7 @@ from surveys.details import counted
 from surveys.models import Microphone, Reading, Run, Site, SpeakerReading, Survey, Upload
 from surveys.positions import Position
 from surveys.readers import Choices
-from surveys.runs import LEVELS, NewRun
-
-# Tighter than for passbys: a rate compares only microphones of exactly one height.
-SAME_WITHIN_FT = 0.05
+from surveys.runs import LEVELS, SAME_WITHIN_FT, NewRun
 
 
 @transaction.atomic
@@ -66,6 +63,7 @@ def add_runs(
         for position, levels in run.readings
     )
     days = [row.time.astimezone(survey.jurisdiction.zone).date() for row in stored if row.time]
+    days += [run.day for run in runs if run.day and not run.values.get("time")]
     edit_survey(survey=survey, version=None, by=by, **dates_covering(survey, days))
     record_change(survey, f"Added {counted(len(runs), 'run')}" + f" from {source}" * bool(source), by=by)
 

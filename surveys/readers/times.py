@@ -58,6 +58,14 @@ def read_times(table: Table, headings: list[str], choices: Choices, time_zone: s
     return np.where(known & ~naive, times - offset.astype(np.int64) * 60 * SECOND, local)
 
 
+def read_days(table: Table, heading: str, choices: Choices, findings: Findings) -> list[date | None]:
+    return [day_of(day) for day in _parts(table, heading, choices, findings)[0].tolist()]
+
+
+def day_of(days_since_1970: int) -> date | None:
+    return None if days_since_1970 == NONE else _EPOCH.date() + timedelta(days=days_since_1970)
+
+
 def as_timestamps(times: Ints) -> pd.DatetimeIndex:
     return pd.DatetimeIndex(times, dtype="datetime64[us, UTC]", copy=False)
 

@@ -8,6 +8,7 @@ from assessment.methods.limits import Limit
 from assessment.methods.scenarios import Scenario, run_scenario
 from assessment.states import state_of
 from assessment.stored import site_result
+from surveys.actions.sites import edit_survey
 from surveys.models import Run
 from tests.dropoff import upload_runs
 from tests.logs import import_log, log_csv
@@ -98,3 +99,24 @@ def test_a_report_has_the_homes_and_goes_out_of_date_with_them_and_their_runs(br
     assert "Distance: 100 ft → 50 ft" in page_text(browse.get(reverse("site_history", args=[site.pk])))
     browse.post(reverse("remove_home", args=[site.homes.get().pk]))
     assert not site.homes.present().exists()
+
+
+@pytest.mark.parametrize("far", ["55,5,67", "100,5,69.5", "100,5,55"])
+def test_a_rate_from_too_short_a_span_or_an_implausible_one_is_not_used(browse, site, street, far):
+    upload_runs(browse, street, f"run,distance_ft,height_ft,leq_dba\n1,50,5,70\n1,{far}\n".encode())
+    text = add_home(browse, site, distance_ft=400)
+    assert "The hourly level is carried at 4.5 dB per doubling of distance, Kentucky’s published rate" in text
+    assert "rate measured here is unused" in text
+
+
+def test_metric_and_us_heights_are_one_set_up(browse, site, street):
+    upload_runs(browse, street, b"run,distance (m),height (m),leq_dba\nA,7.5,1.5,70\nA,30,1.5,62\n")
+    upload_runs(browse, street, b"run,distance_ft,height_ft,leq_dba\nB,50,5,70\nB,100,5,65\n")
+    text = add_home(browse, site, distance_ft=200)
+    assert "4.5 dB per doubling of distance, measured here on 2 runs" in text  # the mean of 4 and 5
+
+
+def test_runs_that_are_not_a_weighted_give_no_level(browse, site, street):
+    upload_runs(browse, street)
+    edit_survey(survey=street, version=None, by=None, weighting="C")
+    assert "There is no hourly level" in add_home(browse, site)

@@ -87,3 +87,42 @@ def test_a_column_for_each_level_at_each_distance_is_read():
         ("S", 100, None, 65),
     ]
     assert len(read('"Leq at 15 m, 3 m high","Leq at 30 m, 3 m high"\n70,66\n71,65\n').records) == 2
+
+
+def two_distances(heading, cell, **options):
+    return read(f"run,distance_ft,height_ft,leq_dba,{heading}\n1,50,5,70,{cell}\n1,100,5,66,{cell}\n", **options)
+
+
+@pytest.mark.parametrize(
+    ("heading", "volumes"),
+    [
+        ("Car speed (mph)", {}),
+        ("Heavy trucks (%)", {}),
+        ("Cars (15 min)", {"cars_vph": 160}),
+        ("Trucks per hour", {"heavy_trucks_vph": 40}),
+    ],
+)
+def test_only_a_count_is_a_volume(heading, volumes):
+    assert two_distances(heading, 40).records[0].values == {"name": "1", **volumes}
+
+
+def test_a_date_is_kept_with_or_without_a_start():
+    assert str(two_distances("Date", "2019-05-01").records[0].day) == "2019-05-01"
+    assert str(two_distances("Date,Start", "2019-05-01,09:00").records[0].values["time"]) == "2019-05-01 09:00:00+00:00"
+
+
+def test_the_mean_under_a_wide_table_is_no_run():
+    file = read("Time,Leq 15 m,Leq 30 m\n09:00,66,61\n09:15,67,62\nMean,66.5,61.5\n", rates_only=True)
+    assert [run.values["name"] for run in file.records] == ["09:00", "09:15"]
+
+
+def test_several_sites_are_not_stored_as_one():
+    text = "site,run,distance_ft,leq_dba\nA,1,50,70\nA,1,100,66\nB,2,50,80\nB,2,100,77\n"
+    assert "names 2 sites" in str(read(text).problems)
+    assert not read(text, rates_only=True).problems
+
+
+def test_swapped_microphones_and_a_partial_exclusion_are_warned_of():
+    warnings = " ".join(read("run,distance_ft,leq_dba,exclusion_reason\n1,50,61,\n1,200,70,Dog\n").warnings)
+    assert "rises with distance" in warnings
+    assert "excludes its whole run" in warnings

@@ -10,6 +10,9 @@ from assessment.methods.dropoff.runs import StreamDescriptor, check_finite, chec
 
 # The distances behind Report 540's recommendations.
 STUDIED_FT = (25.0, 400.0)
+# So that 7.5 m passes for 25 ft.
+LEEWAY = 1.02
+ROUNDING_FT = 0.001
 # Above this height the ground no longer matters (recommendation 3).
 HIGH_RECEIVER_FT = 10.0
 # The RMS error of the rules on the report's own Appendix A, for L10 and for Leq.
@@ -79,7 +82,7 @@ class Rate:
         growing_db = VEHICLE_ERROR_DB_PER_DOUBLING * abs(doublings) if self.kind == RateKind.VEHICLE else 0.0
 
         def outside(limits_ft: tuple[float, float]) -> bool:
-            return min(from_ft, to_ft) < limits_ft[0] or max(from_ft, to_ft) > limits_ft[1]
+            return min(from_ft, to_ft) * LEEWAY < limits_ft[0] or max(from_ft, to_ft) - ROUNDING_FT > limits_ft[1]
 
         return Carried(
             level_dba=level_dba - self.db_per_doubling * doublings,

@@ -15,6 +15,10 @@ from assessment.methods.levels import Distribution
 from surveys.conditions import EPA_HEIGHT_FT
 
 Measured = tuple[Setup, Rate]
+# Between microphones closer than this ratio, a slip of 1 dB moves the rate by more than the ground does.
+LEAST_SPAN = 1.5
+FEWEST_VEHICLES = 10
+PLAUSIBLE_DB = (2.0, 10.0)
 
 
 @dataclass(frozen=True)
@@ -71,15 +75,23 @@ def vehicle_candidates(rates: VehicleRates | None) -> list[Measured]:
 
 
 def measured_rate(candidates: Iterable[Measured], home: Setup) -> Rate | None:
-    """The mean rate at the set-up most like the home. None if none suits it, or the level did not fall there."""
-    suitable = grouped((setup, rate) for setup, rate in candidates if suits(setup, home))
+    """The mean rate at the set-up most like the home. None if none suits it, or its rate is not to be trusted."""
+    suitable = grouped((setup, rate) for setup, rate in candidates if suits(setup, home) and _is_sound(rate))
     if not suitable:
         return None
     rates = suitable[min(suitable, key=lambda setup: _unlikeness(setup, home))]
     mean = fmean([rate.db_per_doubling for rate in rates], [rate.n or 1 for rate in rates])
     ends_ft = [end for rate in rates for end in rate.between_ft or ()]
-    n = sum(rate.n for rate in rates)
-    return Rate(mean, rates[0].kind, n=n, between_ft=(min(ends_ft), max(ends_ft))) if mean > 0 else None
+    n, kind = sum(rate.n for rate in rates), rates[0].kind
+    if (kind == RateKind.VEHICLE and n < FEWEST_VEHICLES) or not PLAUSIBLE_DB[0] <= mean <= PLAUSIBLE_DB[1]:
+        return None
+    return Rate(mean, kind, n=n, between_ft=(min(ends_ft), max(ends_ft)))
+
+
+def _is_sound(rate: Rate) -> bool:
+    """A level that rises with distance is of swapped microphones, or of another sound than the road's."""
+    assert rate.between_ft is not None
+    return rate.db_per_doubling > 0 and rate.between_ft[1] >= LEAST_SPAN * rate.between_ft[0]
 
 
 def _unlikeness(setup: Setup, home: Setup) -> tuple[bool, float, Setup]:

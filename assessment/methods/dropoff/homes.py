@@ -37,7 +37,7 @@ class Home:
 class HomeCaveat(StrEnum):
     OUTSIDE_STUDIED_RANGE = "outside 25 to 400 ft"
     BEYOND_MICROPHONES = "the rate was measured over other distances"
-    MEASURED_RATE_UNUSED = "the site's rate is of another height or ground, or is not above 0"
+    MEASURED_RATE_UNUSED = "the site's rate is of another height or ground, or is not to be trusted"
     OTHER_HEIGHT = "the level was measured on the other side of 10 ft"
     UNFIT_READINGS = "unfit readings"
     PART_OF_TRAFFIC = "the survey left out some kinds of vehicle"

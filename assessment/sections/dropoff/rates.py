@@ -45,6 +45,9 @@ def run_cautions(study: Study, units: Units) -> list[str]:
             f"The wind blew over {units.speed(STRONGEST_WIND_KN * MPH_PER_KNOT)} towards or away from the road in "
             f"{_named(study.too_windy)}. Such a run keeps its rate, and enters only the study of wind."
         )
+    rising = [each.run for each in study.rates if (each.curves[StreamDescriptor.LEQ].db_per_doubling or 0) < 0]
+    if rising:
+        cautions.append(f"The level rises with distance in {_named(rising)}. Check that no microphones changed places.")
     if study.out_of_order:
         runs = [run for run, _ in study.out_of_order]
         cautions.append(f"A reading whose levels are in an impossible order is left out of {_named(runs)}.")

@@ -3,7 +3,7 @@
 from assessment.methods.dropoff import Pair, VehicleRates
 from assessment.methods.dropoff.calculator import HIGH_RECEIVER_FT
 from assessment.methods.emission.vocabulary import Ground, VehicleClass
-from assessment.published import kentucky
+from assessment.published import calveno_dropoff, kentucky
 from assessment.sections.section import Section
 from assessment.wording.dropoff import PER_DOUBLING, between, cover_name, falls, mean_cell
 from assessment.wording.table import Number, Row, Table
@@ -11,8 +11,6 @@ from surveys.details import counted
 from surveys.units import Units
 
 NONE_HEARD = "No vehicle was heard at two distances over one ground."
-# Caltrans, California Vehicle Noise Emission Levels (1987), at 5 ft high: by ground and the nearer distance in feet.
-CALVENO = {(Ground.HARD, 25): 5.2, (Ground.SOFT, 25): 7.0, (Ground.HARD, 50): 5.9, (Ground.SOFT, 50): 7.9}
 
 
 def _name(pair: Pair, units: Units) -> str:
@@ -51,7 +49,7 @@ def vehicles_section(rates: VehicleRates, units: Units) -> Section:
         traffic = {
             kind: rate for (road, kind), rate in published.single_vehicle.items() if road == "all" and from_ft == 50
         }
-        calveno = next((rate for key, rate in CALVENO.items() if key == (Ground.of(ground), from_ft)), None)
+        calveno = calveno_dropoff.single_vehicle(Ground.of(ground), from_ft)
         theirs = Number(test_car.get(None, traffic.get(VehicleClass.AUTOMOBILE))), Number(calveno)
         pairs.append([name, Number(each.mean.n, 0), mean_cell(each.mean), *theirs])
         classes += [

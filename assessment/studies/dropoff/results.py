@@ -9,7 +9,6 @@ from assessment.dropoff.stored import heard_in, runs_of, speaker_readings_of
 from assessment.methods import METHOD_VERSION, dropoff
 from assessment.methods.dropoff.effects import BUSY_VPH
 from assessment.studies.dropoff.form import LANE_SPACING_FT
-from assessment.studies.emission.stored import why_left_out
 from assessment.studies.workup import Workup
 from surveys.models import Site, catalogue_of
 
@@ -62,8 +61,7 @@ class DropoffResults(Workup):
     @cached_property
     def vehicles(self) -> dropoff.VehicleRates:
         def compute() -> dropoff.VehicleRates:
-            usable = [survey for survey in self.surveys if not why_left_out(survey)]
-            return dropoff.vehicle_rates(heard_in(usable, catalogue_of(self.study.jurisdiction)))
+            return dropoff.vehicle_rates(heard_in(self.surveys, catalogue_of(self.study.jurisdiction)))
 
         return cached(compute, "single vehicles", self.inputs)
 

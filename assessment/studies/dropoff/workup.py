@@ -4,6 +4,7 @@ from dataclasses import replace
 from typing import Any
 
 from assessment.dropoff.as_json import rates_json
+from assessment.dropoff.stored import is_a_weighted
 from assessment.methods.dropoff import Origin
 from assessment.reports.sheets import table_sheet
 from assessment.sections.dropoff.loudspeaker import speaker_answer
@@ -12,9 +13,10 @@ from assessment.sections.dropoff.vehicles import vehicles_answer
 from assessment.studies.dropoff import tabs
 from assessment.studies.dropoff.form import DropoffForm
 from assessment.studies.dropoff.results import DropoffResults
-from assessment.studies.emission.stored import why_left_out
+from assessment.survey_records import why_left_out
 from assessment.wording.table import Link, Row, Table
 from surveys.details import counted
+from surveys.models import Survey
 from surveys.run_exports import runs_sheet, speaker_sheet
 from surveys.spreadsheets import Sheet
 
@@ -43,7 +45,7 @@ class DropoffWorkup(DropoffResults):
 
     def cautions(self) -> list[str]:
         left_out = [
-            f"{s.site}, {str(s).lower()} {'is' if s.archived else 'has its passbys'} left out, because {why}."
+            f"{s.site}, {str(s).lower()} {_what_is_left_out(s)} left out, because {why}."
             for s in self.surveys
             if (why := why_left_out(s))
         ]
@@ -67,3 +69,7 @@ class DropoffWorkup(DropoffResults):
 
     def as_json(self) -> dict[str, Any]:
         return rates_json(self.found)
+
+
+def _what_is_left_out(survey: Survey) -> str:
+    return "is" if survey.archived else "has its passbys" if is_a_weighted(survey) else "has its passbys and runs"

@@ -16,8 +16,9 @@ from assessment.methods.emission.studies import study
 from assessment.methods.emission.vocabulary import VehicleClass
 from assessment.published.emission_curves import curves
 from assessment.studies.emission.form import departures, options_of
-from assessment.studies.emission.stored import stored_events, why_left_out
+from assessment.studies.emission.stored import stored_events
 from assessment.studies.workup import Workup
+from assessment.survey_records import why_left_out
 from assessment.wording.emission import REASONS
 from assessment.wording.table import Number, Row, Table, values
 from surveys.models import catalogue_of

@@ -6,10 +6,9 @@ import pandas as pd
 
 from assessment.events import NUMBERS, events_of
 from assessment.methods.emission.events import Events
-from assessment.methods.protocol import unfit_items
-from assessment.stored import record_of
+from assessment.survey_records import record_of
 from surveys.categories import Catalogue
-from surveys.conditions import Flow, Reflectors, Road, Selection
+from surveys.conditions import Flow, Reflectors, Road
 from surveys.models import Microphone, Passby, Survey
 
 OF_MICROPHONE = [*Microphone.POSITION, "ground", "confirmed"]
@@ -22,14 +21,6 @@ OF_PASSBY = [
     "fault",
     *(name for name in NUMBERS if name not in OF_MICROPHONE),
 ]
-
-
-def why_left_out(survey: Survey) -> str:
-    if survey.archived or survey.site.archived:
-        return f"{'it' if survey.archived else 'its site'} is archived"
-    if survey.selection == Selection.LOUD_ONLY:
-        return "only its loud vehicles were recorded"
-    return "its readings are not fast, A-weighted maxima from a meter" if unfit_items(record_of(survey)) else ""
 
 
 def stored_events(surveys: Sequence[Survey], catalogue: Catalogue) -> tuple[Events, list[tuple[int, float]]]:

@@ -8,7 +8,7 @@ from assessment.sections.emission.screening import screening_section, study_caut
 from assessment.studies.emission import tabs
 from assessment.studies.emission.form import EmissionForm
 from assessment.studies.emission.results import EmissionResults
-from assessment.studies.emission.stored import why_left_out
+from assessment.survey_records import why_left_out
 from assessment.wording.emission import traffic
 from assessment.wording.table import Link, Number, Row, Table
 from surveys.conditions import Flow

@@ -1,23 +1,29 @@
 """Read a file of runs: a row for each microphone in each run."""
 
+import math
+import re
 from collections import Counter
 from collections.abc import Mapping, Sequence
-from itertools import pairwise
+from datetime import date
+from itertools import pairwise, permutations
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
+from surveys.details import counted
 from surveys.positions import Position
 from surveys.readers.choices import Choices
 from surveys.readers.dropoff.table import DropoffFile, Wanted, find_table
 from surveys.readers.dropoff.values import grounds, numbers, texts
 from surveys.readers.findings import Findings, quoted
-from surveys.readers.times import as_timestamps, read_times
+from surveys.readers.times import as_timestamps, day_of, first_day, read_days, read_times
 from surveys.readers.vocabulary import says
 from surveys.runs import LEVELS, USUAL_HEIGHT_FT, USUAL_MINUTES, VOLUMES, WEATHER, NewRun, disorder
 
 LONGEST_NAME = 60
+# A further microphone may read this much higher by chance.
+RISE_DB = 1.0
 # What the rates need.
 RATE_FIELDS = {
     **LEVELS,
@@ -64,12 +70,19 @@ def read_runs(
     details = {"exclusion_reason": texts("exclusion_reason", columns, findings)}
     of_runs = _rows(details if rates_only else details | _details(columns, choices, time_zone, findings))
     _check_agreement(names, of_runs, columns, findings)
+    _check_exclusions(names, details["exclusion_reason"], findings)
+    days = [None] * len(names) if rates_only else _days(columns, choices, findings)
+    if not rates_only and len(sites := set(texts("site", columns, findings)) - {""}) > 1:
+        findings.refuse(
+            f"{quoted(columns['site'])} names {len(sites)} sites, such as {quoted(min(sites))} and "
+            f"{quoted(max(sites))}. Upload each site’s runs to its own site."
+        )
 
     runs: dict[str, NewRun] = {}
     repeats = np.zeros(len(names), dtype=bool)
     for row in np.flatnonzero(~findings.bad).tolist():
         if any(level is not None for level in levels[row].values()):
-            run = runs.setdefault(names[row], NewRun({"name": names[row]}))
+            run = runs.setdefault(names[row], NewRun({"name": names[row]}, day=days[row]))
             run.values.update({name: value for name, value in of_runs[row].items() if value not in (None, "")})
             height_ft = heights[row] if "height_ft" in columns else USUAL_HEIGHT_FT
             position = Position(distances[row], height_ft, ground=covers[row])
@@ -84,6 +97,11 @@ def read_runs(
     )
     for run in runs.values():
         _per_hour(run.values, columns, findings)
+    if rising := [name for name, run in runs.items() if _rises(run)]:
+        findings.warn(
+            f"The level rises with distance in {counted(len(rising), 'run')}, such as {quoted(rising[0])}. Check that "
+            "no microphones changed places."
+        )
     return DropoffFile.of(list(runs.values()), findings)
 
 
@@ -140,11 +158,38 @@ def _details(columns: Columns, choices: Choices, time_zone: str, findings: Findi
             "The wind has no angle, so it enters no result. Add a column “Wind angle”: 0° blows from the road to "
             "the microphones."
         )
+    if says(trucks := columns.get("heavy_trucks_vph", ""), "unsized_trucks"):
+        findings.warn(f"{quoted(trucks)} is taken as heavy trucks. If some are medium, give those their own column.")
     if "time" in columns:
         headings = [columns[name] for name in ("time", "date") if name in columns]
         stamps = as_timestamps(read_times(findings.table, headings, choices, time_zone, findings))
         found["time"] = [None if pd.isna(stamp) else stamp.to_pydatetime() for stamp in stamps]
     return found
+
+
+def _days(columns: Columns, choices: Choices, findings: Findings) -> Sequence[date | None]:
+    if "date" in columns:
+        return read_days(findings.table, columns["date"], choices, findings)
+    return [day_of(first_day(findings.table, choices, findings)) if choices.day else None] * len(findings.table)
+
+
+def _rises(run: NewRun) -> bool:
+    return any(
+        (near.height_ft, near.ground) == (far.height_ft, far.ground)
+        and 0 < (near.distance_ft or 0) < (far.distance_ft or 0)
+        and (there.get(name) or 0) > (here.get(name) or math.inf) + RISE_DB
+        for (near, here), (far, there) in permutations(run.readings, 2)
+        for name in ("leq_dba", "l10_dba")
+    )
+
+
+def _check_exclusions(names: Sequence[str], reasons: Sequence[str], findings: Findings) -> None:
+    excluded = {name for name, reason in zip(names, reasons, strict=True) if reason}
+    if partly := [name for name, reason in zip(names, reasons, strict=True) if name in excluded and not reason]:
+        findings.warn(
+            f"A reason for exclusion on one row excludes its whole run, as in {quoted(partly[0])}. To leave out one "
+            "microphone, empty its levels instead."
+        )
 
 
 def _check_agreement(
@@ -163,9 +208,10 @@ def _check_agreement(
 def _per_hour(values: dict[str, Any], columns: Columns, findings: Findings) -> None:
     for name in VOLUMES:
         if name in values and not says(columns[name], "per_hour"):
-            if "minutes" not in values:
+            stated = re.search(r"([1-9]\d*)[ -]?min", columns[name], re.IGNORECASE)
+            if not stated and "minutes" not in values:
                 findings.warn(
                     f"{quoted(columns[name])} is taken as a count over {USUAL_MINUTES:g} minutes. If it is not, add a "
                     "column “Minutes”, or put “per hour” in the heading."
                 )
-            values[name] *= 60 / values.get("minutes", USUAL_MINUTES)
+            values[name] *= 60 / (int(stated[1]) if stated else values.get("minutes", USUAL_MINUTES))

@@ -11,12 +11,12 @@ from surveys.readers.choices import Choices
 from surveys.readers.descriptors import describe_level
 from surveys.readers.dropoff.wide import lengthened
 from surveys.readers.findings import Findings, Problem, Question, quoted
-from surveys.readers.passbys.headings import heading_rank
+from surveys.readers.passbys.headings import DOUBTFUL, heading_rank
 from surveys.readers.passbys.rows import is_ditto, is_summary_label
 from surveys.readers.quantities import is_numeric
 from surveys.readers.sheets import choose_sheets, open_sheets
 from surveys.readers.tables import Table, find_header
-from surveys.readers.vocabulary import key, plain
+from surveys.readers.vocabulary import key, plain, says
 
 MAX_ROWS = 20_000
 Record = TypeVar("Record")
@@ -77,6 +77,10 @@ def _rank(name: str, heading: str) -> int | None:
     level = describe_level(heading) if name.endswith("_dba") else None
     if level and level.meter.weighting not in (None, "A"):
         return None
+    if name.endswith("_vph") and ("%" in heading or says(heading, "not_a_count")):
+        return None
+    if name == "time" and says(heading, "start"):
+        return DOUBTFUL
     return heading_rank(f"dropoff_{name}" if name not in SHARED_HEADINGS else name, heading)
 
 
@@ -134,7 +138,7 @@ def _measurements(table: Table, columns: Mapping[str, str], levels: Sequence[str
     repeated = distance.where(lambda text: len(key(text)) > 1 and key(text) in key(columns["distance_ft"]))
     # "N" may be a count, but also the run on the north side.
     labels = [table[each].where_label(lambda text: len(text) > 2 and is_summary_label(text)) for each in table.headings]
-    summary = (anywhere(labels) & ~placed) | (labels[0] if table.headings[0] == columns.get("run") else False)
+    summary = (anywhere(labels) & ~placed) | labels[0]
     kept = ((placed & written) | numeric) & ~summary & ~repeated
     return kept, anywhere([each.where(plain) for each in table.columns.values()]) & ~kept & ~repeated
 

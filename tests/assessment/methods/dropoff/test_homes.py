@@ -36,8 +36,12 @@ def run(near_dba, far_dba, height_ft=5, ground=Cover.SHORT_GRASS, **conditions):
     return Run("run", readings, **conditions)
 
 
-def measured(rate, near_ft=25):
-    return vehicle_rates(Heard("1", near_ft * 2**n, 5, 80 - n * rate, Cover.SHORT_GRASS) for n in (0, 1, 2))
+def measured(rate, near_ft=25, vehicles=10):
+    return vehicle_rates(
+        Heard(str(each), near_ft * 2**n, 5, 80 - n * rate, Cover.SHORT_GRASS)
+        for each in range(vehicles)
+        for n in (0, 1, 2)
+    )
 
 
 def test_vehicles_fall_by_the_published_six_decibels():
@@ -148,3 +152,7 @@ def test_vehicles_that_cannot_stand_for_the_traffic_are_withheld(site, obstacle)
     (result,) = at_homes([LAWN], site, hourly=StreamLevel(70, 25), scenario=Scenario(calm_db=2))
     assert (result.vehicles, result.vehicles_withheld) == (None, obstacle)
     assert (result.hourly.now_dba, result.hourly.after_dba) == (61, None)
+
+
+def test_nine_vehicles_do_not_replace_the_published_rate():
+    assert at(vehicle_rates=measured(7.5, vehicles=9)).vehicles.rate.rule == Rule.SINGLE_VEHICLE
