@@ -1,9 +1,11 @@
 """What Passby's commands share: --json, warnings, and finding stored records."""
 
+import io
 import json
 import sys
 from argparse import ArgumentTypeError
 from collections.abc import Callable, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -12,6 +14,8 @@ from django.conf import settings
 from django.core.management import call_command
 from django.core.management.base import BaseCommand, CommandError, CommandParser
 from django.db import OperationalError, connection
+from django.db.migrations.executor import MigrationExecutor
+from django.utils import timezone
 
 from surveys.accounts.changes import Refused
 from surveys.accounts.models import Jurisdiction
@@ -67,23 +71,39 @@ def write_file(path: Path, content: bytes) -> None:
         raise CommandError(f"{path} could not be written: {error.strerror}.") from None
 
 
-def prepare_database() -> None:
-    """Create the database, or bring it up to date."""
+def keep_backup(occasion: str) -> Path:
+    """Save the database in the data folder."""
+    path: Path = settings.DATA_DIR / "backups" / f"{timezone.now():%Y-%m-%d-%H%M%S}-{occasion}.zip"
+    with suppress(OSError):  # left for the command to report
+        path.parent.mkdir(exist_ok=True)
+    call_command("backup", str(path), stdout=io.StringIO())
+    return path
+
+
+def prepare_database() -> Path | None:
+    """Create the database, or bring it up to date. Gives the backup that an upgrade takes first."""
     try:
+        executor = MigrationExecutor(connection)
+        upgrading = executor.migration_plan(executor.loader.graph.leaf_nodes()) and _has_tables()
+        backup = keep_backup("before-upgrade") if upgrading else None
         call_command("migrate", verbosity=0, interactive=False, skip_checks=True)
     except OperationalError as error:
         raise CommandError(
             f"The database in {settings.DATA_DIR} could not be opened ({error}). Check that you may write "
             "there, or name another folder in PASSBY_DATA_DIR."
         ) from None
+    return backup
+
+
+def _has_tables() -> bool:
+    try:
+        return Site._meta.db_table in connection.introspection.table_names()
+    except OperationalError:
+        return False
 
 
 def require_database() -> None:
-    try:
-        ready = Site._meta.db_table in connection.introspection.table_names()
-    except OperationalError:
-        ready = False
-    if not ready:
+    if not _has_tables():
         raise CommandError(
             f"There is no Passby database in {settings.DATA_DIR}. Start Passby once or run load_example, "
             "or name the right folder in PASSBY_DATA_DIR."

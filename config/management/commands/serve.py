@@ -39,7 +39,8 @@ class Command(BaseCommand):
         addresses = lan_addresses() if lan else []
         # The port comes first: if Passby is already running, its database must not be migrated under it.
         listener = claim_port(EVERY_INTERFACE if lan else LOOPBACK, port)
-        prepare_database()
+        if backup := prepare_database():
+            self.stdout.write(f"The database has been upgraded. A backup from just before is in {backup}")
         sweep_uploads()
 
         from config.wsgi import application

@@ -1,0 +1,1 @@
+"""The whole database as one archive. docs/install.md gives its format."""

@@ -1,0 +1,114 @@
+"""Rebuilding the database from a backup, in one transaction."""
+
+import zlib
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from itertools import islice
+from pathlib import Path
+from typing import Any
+from zipfile import BadZipFile, ZipFile
+
+from django.apps import apps
+from django.core.exceptions import FieldDoesNotExist, ValidationError
+from django.core.management.color import no_style
+from django.db import DEFAULT_DB_ALIAS, DataError, IntegrityError, connection, connections, transaction
+from django.db.migrations.executor import MigrationExecutor
+from django.db.migrations.recorder import MigrationRecorder
+from django.db.models import Field, Model
+
+from config.backup.archive import Manifest, batch_size, decoded, kept_models, state_after
+from surveys.accounts.changes import Refused
+
+# JSON gives these back as the database takes them.
+PLAIN = ("CharField", "TextField", "FloatField", "BooleanField", "IntegerField", "AutoField")
+DAMAGE = (BadZipFile, zlib.error, EOFError, NotImplementedError, KeyError, TypeError, ValueError)
+MISFIT = (FieldDoesNotExist, ValidationError, IntegrityError, DataError)
+
+
+def check(path: Path) -> Manifest:
+    """Read the whole archive, and change nothing."""
+    with _opened(path) as archive:
+        manifest = Manifest.read(archive)
+        if kept_models(state_after(manifest.migrations)).keys() != manifest.rows.keys():
+            raise ValueError("its tables are not those of its version")
+        if damaged := archive.testzip():
+            raise ValueError(f"{damaged} fails its checksum")
+    return manifest
+
+
+def restore(path: Path, manifest: Manifest) -> None:
+    """The tables are made as they were at the backup, filled, and then migrated to today's."""
+    # SQLite can change its schema inside a transaction only if foreign keys were turned off before it.
+    with _opened(path) as archive, connection.constraint_checks_disabled(), transaction.atomic():
+        _drop_tables()
+        _migrate([(app, name) for app, name in manifest.migrations])
+        models = kept_models(state_after(manifest.migrations))
+        for table, model in models.items():
+            if _fill(model, manifest.columns[table], decoded(archive, table)) != manifest.rows[table]:
+                raise ValueError(f"{table} has lost or gained rows")
+        connection.check_constraints()
+        with connection.cursor() as cursor:
+            for statement in connection.ops.sequence_reset_sql(no_style(), list(models.values())):
+                cursor.execute(statement)
+        _migrate(None)
+
+
+@contextmanager
+def _opened(path: Path) -> Iterator[ZipFile]:
+    try:
+        with ZipFile(path) as archive:
+            yield archive
+    except Refused:
+        raise
+    except OSError as error:
+        raise Refused(f"{path} could not be read: {error.strerror or error}. Nothing was changed.") from None
+    except (*DAMAGE, *MISFIT) as error:
+        raise Refused(f"{path} is damaged, or is not a Passby backup ({error}). Nothing was changed.") from None
+
+
+def _drop_tables() -> None:
+    """Only Passby's own, of whatever version."""
+    prefixes = tuple(f"{app.label}_" for app in apps.get_app_configs())
+    named = {*connection.introspection.django_table_names(), MigrationRecorder.Migration._meta.db_table}
+    with connection.schema_editor() as editor:
+        for table in connection.introspection.table_names():
+            if table in named or table.startswith(prefixes):
+                editor.execute(editor.sql_delete_table % {"table": editor.quote_name(table)})
+
+
+def _migrate(wanted: list[tuple[str, str]] | None) -> None:
+    """Apply those migrations, or all. Given as targets, an early one would undo a later one."""
+    executor = MigrationExecutor(connection)
+    latest = executor.loader.graph.leaf_nodes()
+    plan = [
+        step
+        for step in executor.migration_plan(latest)
+        if wanted is None or (step[0].app_label, step[0].name) in wanted
+    ]
+    executor.migrate(latest, plan)
+
+
+def _fill(model: type[Model], columns: list[str], rows: Iterator[list[Any]]) -> int:
+    """`bulk_create` is several times slower, and would overwrite the times at which records were made."""
+    by_name = {field.attname: field for field in model._meta.concrete_fields}
+    fields, quote = [by_name[name] for name in columns], connection.ops.quote_name
+    names, marks = ", ".join(quote(str(field.column)) for field in fields), ", ".join(["%s"] * len(fields))
+    converters = [(at, convert) for at, field in enumerate(fields) if (convert := _converter(field))]
+    filled = 0
+    with connection.cursor() as cursor:
+        while batch := list(islice(rows, batch_size(model))):
+            for row in batch:
+                if len(row) != len(fields):
+                    raise ValueError(f"a row of {model._meta.db_table} has the wrong length")
+                for at, convert in converters:
+                    row[at] = None if row[at] is None else convert(row[at])
+            cursor.executemany(f"INSERT INTO {quote(model._meta.db_table)} ({names}) VALUES ({marks})", batch)
+            filled += len(batch)
+    return filled
+
+
+def _converter(field: "Field[Any, Any]") -> Callable[[Any], Any] | None:
+    stored, database = getattr(field, "target_field", field), connections[DEFAULT_DB_ALIAS]
+    if stored.get_internal_type().endswith(PLAIN):
+        return None
+    return lambda value: stored.get_db_prep_save(stored.to_python(value), database)
