@@ -6,7 +6,9 @@ import tempfile
 from contextlib import suppress
 from functools import cache
 from pathlib import Path
+from typing import Any
 
+import dj_database_url
 from django.core.exceptions import ImproperlyConfigured
 
 
@@ -28,6 +30,19 @@ def folder(name: str) -> Path | None:
     if path.exists() and not path.is_dir():
         raise ImproperlyConfigured(f"{name} must name a folder, and {path} is a file.")
     return path
+
+
+def postgresql(name: str) -> dict[str, Any] | None:
+    """The message never repeats the address, which may hold a password."""
+    if not (url := os.environ.get(name, "").strip()):
+        return None
+    try:
+        database = dj_database_url.parse(url, conn_max_age=60, conn_health_checks=True)
+    except ValueError:
+        database = {}
+    if database.get("ENGINE") != "django.db.backends.postgresql" or not database.get("NAME"):
+        raise ImproperlyConfigured(f"{name} must look like postgres://USER:PASSWORD@HOST/DATABASE.")
+    return dict(database)
 
 
 @cache

@@ -77,18 +77,17 @@ CRISPY_FAIL_SILENTLY = False
 DATA_UPLOAD_MAX_NUMBER_FIELDS = 12_100  # a full typing grid: 2,000 rows of six cells
 MESSAGE_TAGS = {message_levels.ERROR: "danger"}
 
-DATABASES = {
-    "default": {
-        "ENGINE": "django.db.backends.sqlite3",
-        "NAME": DATA_DIR / "passby.sqlite3",
-        "OPTIONS": {
-            # Readers never wait (WAL); writers queue at BEGIN instead of failing halfway (IMMEDIATE).
-            "init_command": "PRAGMA journal_mode=WAL",
-            "transaction_mode": "IMMEDIATE",
-            "timeout": 60,
-        },
-    }
+SQLITE = {
+    "ENGINE": "django.db.backends.sqlite3",
+    "NAME": DATA_DIR / "passby.sqlite3",
+    "OPTIONS": {
+        # Readers never wait (WAL); writers queue at BEGIN instead of failing halfway (IMMEDIATE).
+        "init_command": "PRAGMA journal_mode=WAL",
+        "transaction_mode": "IMMEDIATE",
+        "timeout": 60,
+    },
 }
+DATABASES = {"default": environment.postgresql("DATABASE_URL") or SQLITE}
 DEFAULT_AUTO_FIELD = "django.db.models.BigAutoField"
 
 # Keys hold the version of the data, so an entry is never stale and processes need not share a cache.

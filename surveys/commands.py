@@ -13,7 +13,7 @@ from typing import Any
 from django.conf import settings
 from django.core.management import call_command
 from django.core.management.base import BaseCommand, CommandError, CommandParser
-from django.db import OperationalError, connection
+from django.db import DatabaseError, connection
 from django.db.migrations.executor import MigrationExecutor
 from django.utils import timezone
 
@@ -71,6 +71,21 @@ def write_file(path: Path, content: bytes) -> None:
         raise CommandError(f"{path} could not be written: {error.strerror}.") from None
 
 
+def database_place() -> tuple[str, str]:
+    """Where the data is, and the setting that says so."""
+    if connection.vendor == "sqlite":
+        return str(settings.DATA_DIR), "PASSBY_DATA_DIR"
+    return f"PostgreSQL’s “{connection.settings_dict['NAME']}”", "DATABASE_URL"
+
+
+def unusable_database(error: DatabaseError) -> CommandError:
+    place, setting = database_place()
+    return CommandError(
+        f"The database in {place} could not be used ({str(error).strip()}). Check that it is there, has room and may "
+        f"be written to, or name another in {setting}."
+    )
+
+
 def keep_backup(occasion: str) -> Path:
     """Save the database in the data folder."""
     path: Path = settings.DATA_DIR / "backups" / f"{timezone.now():%Y-%m-%d-%H%M%S}-{occasion}.zip"
@@ -87,26 +102,24 @@ def prepare_database() -> Path | None:
         upgrading = executor.migration_plan(executor.loader.graph.leaf_nodes()) and _has_tables()
         backup = keep_backup("before-upgrade") if upgrading else None
         call_command("migrate", verbosity=0, interactive=False, skip_checks=True)
-    except OperationalError as error:
-        raise CommandError(
-            f"The database in {settings.DATA_DIR} could not be opened ({error}). Check that you may write "
-            "there, or name another folder in PASSBY_DATA_DIR."
-        ) from None
+    except DatabaseError as error:
+        raise unusable_database(error) from None
     return backup
 
 
 def _has_tables() -> bool:
     try:
         return Site._meta.db_table in connection.introspection.table_names()
-    except OperationalError:
-        return False
+    except DatabaseError as error:
+        raise unusable_database(error) from None
 
 
 def require_database() -> None:
     if not _has_tables():
+        place, setting = database_place()
         raise CommandError(
-            f"There is no Passby database in {settings.DATA_DIR}. Start Passby once or run load_example, "
-            "or name the right folder in PASSBY_DATA_DIR."
+            f"There is no Passby database in {place}. Start Passby once or run load_example, or name the right one "
+            f"in {setting}."
         )
 
 

@@ -6,11 +6,14 @@ import shutil
 import tempfile
 
 os.environ["PASSBY_DATA_DIR"] = _scratch = tempfile.mkdtemp(prefix="passby-tests-")
+os.environ.pop("DATABASE_URL", None)  # it may name real data
 atexit.register(shutil.rmtree, _scratch, ignore_errors=True)
 
+from config.environment import postgresql  # noqa: E402
 from config.settings import *  # noqa: E402, F403
-from config.settings import DATA_DIR, DATABASES  # noqa: E402
+from config.settings import DATA_DIR, SQLITE  # noqa: E402
 
 # A file rather than memory, so that threads lock it as they would in use.
-DATABASES["default"]["TEST"] = {"NAME": str(DATA_DIR / "test.sqlite3")}
+SQLITE["TEST"] = {"NAME": str(DATA_DIR / "test.sqlite3")}
+DATABASES = {"default": postgresql("PASSBY_TEST_DATABASE_URL") or SQLITE}
 PASSWORD_HASHERS = ["django.contrib.auth.hashers.MD5PasswordHasher"]

@@ -1,7 +1,8 @@
 """What every action shares: a refusal in plain words, and edits that cannot overwrite each other."""
 
 from collections.abc import Mapping
-from typing import Any
+from operator import attrgetter
+from typing import Any, ClassVar
 
 from django.db import models, transaction
 
@@ -20,6 +21,8 @@ class Versioned(models.Model):
     """A row whose form carries `version`, the number of the edit that its user saw."""
 
     version = models.PositiveIntegerField(default=1, db_default=1, editable=False)
+    # The way to the row that every action locks before this one. In any other order, two could deadlock.
+    locked_under: ClassVar[str] = ""
 
     class Meta:
         abstract = True
@@ -31,7 +34,9 @@ def apply_edit(row: Versioned, values: Mapping[str, Any], *, version: int | None
 
     `version` is None for a change that depends on nothing the user saw, such as archiving.
     """
-    current = type(row)._default_manager.select_for_update().get(pk=row.pk)
+    if row.locked_under:
+        _locked(attrgetter(row.locked_under)(row))
+    current = _locked(row)
     if version not in (None, current.version):
         raise EditConflict(current)
     changes = {name: (getattr(current, name), new) for name, new in values.items() if getattr(current, name) != new}
@@ -40,3 +45,7 @@ def apply_edit(row: Versioned, values: Mapping[str, Any], *, version: int | None
             setattr(row, name, value)
         row.save(update_fields=[*changes, "version"])
     return changes
+
+
+def _locked(row: Versioned) -> Versioned:
+    return type(row)._default_manager.select_for_update().get(pk=row.pk)

@@ -65,6 +65,8 @@ class Measurement(Versioned):
     exclusion_reason = models.TextField(blank=True)
     deleted = models.BooleanField(default=False, db_default=False)
 
+    locked_under = "survey.site"
+
     class Meta:
         abstract = True
 

@@ -38,6 +38,8 @@ class Taken(Versioned):
     exclusion_reason = models.TextField(max_length=500, blank=True)
     deleted = models.BooleanField(default=False)
 
+    locked_under = "survey.site"
+
     class Meta:
         abstract = True
         ordering = ["pk"]
@@ -141,6 +143,8 @@ class Home(Versioned):
     deleted = models.BooleanField(default=False)
 
     objects = HomeQuerySet.as_manager()
+
+    locked_under = "site"
 
     class Meta:
         ordering = ["distance_ft", "name", "height_ft"]

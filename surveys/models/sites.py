@@ -141,6 +141,8 @@ class Survey(Versioned):
 
     objects = SurveyQuerySet.as_manager()
 
+    locked_under = "site"
+
     class Meta:
         constraints = [
             models.UniqueConstraint(fields=["site", "number"], name="one_survey_per_number"),

@@ -15,9 +15,11 @@ from django.db import connection
 from django.urls import reverse
 
 from config.backup import saving
+from config.backup.archive import decoded
 from config.backup.restoring import check
 from surveys.accounts.changes import Refused
 from surveys.actions.measurements import add_passby
+from surveys.models import Passby
 from tests import server
 from tests.dropoff import upload_runs
 from tests.logs import humps, import_log, log_csv
@@ -64,6 +66,7 @@ def rewritten(archive, change):
     return copy
 
 
+@pytest.mark.skipif(connection.vendor != "sqlite", reason="It compares the databases’ files.")
 def test_a_restore_gives_back_every_value_and_overwrites_only_when_asked(archive, tmp_path):
     folder, original = tmp_path / "new", contents(connection.settings_dict["NAME"])
     assert (len(original["surveys_passby"]), len(original["surveys_run"])) == (51, 2)
@@ -83,6 +86,22 @@ def test_a_restore_gives_back_every_value_and_overwrites_only_when_asked(archive
     assert contents(folder / "passby.sqlite3") == original
     with ZipFile(replaced) as kept:
         assert b"Renamed" in kept.read("tables/surveys_site.jsonl")
+
+
+def test_a_town_moves_from_sqlite_to_the_database_under_test(archive, tmp_path, site):
+    def rows(path):
+        with ZipFile(path) as saved:
+            return {table: list(decoded(saved, table)) for table in check(path).rows}
+
+    laptop = tmp_path / "laptop"
+    manage(laptop, "restore", archive)
+    manage(laptop, "load_example")
+    manage(laptop, "backup", tmp_path / "laptop.zip")
+    call_command("restore", tmp_path / "laptop.zip", "--replace")
+    call_command("backup", tmp_path / "moved.zip")
+    assert rows(tmp_path / "moved.zip") == rows(tmp_path / "laptop.zip")
+    highest = Passby.objects.latest("pk").pk
+    assert add_passby(survey=site.surveys.get(), lmax_dba=66, by=None).pk > highest
 
 
 def test_an_upgrade_first_takes_a_backup_which_todays_version_restores(archive, tmp_path):

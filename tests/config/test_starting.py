@@ -80,3 +80,13 @@ def test_lan_prints_a_code_and_answers_to_the_address_in_it(tmp_path):
             Request(f"{running.address}/healthz", headers={"Host": host})
         ) as reply:
             assert reply.status == 200
+
+
+@pytest.mark.parametrize(
+    "url", ["mysql://town:s3cret@db/passby", "postgres://town:s3cret@db", "s3cret", "postgres://a:s3cret@b:c/d"]
+)
+def test_a_bad_database_address_is_refused_without_its_password(monkeypatch, url):
+    monkeypatch.setenv("DATABASE_URL", url)
+    with pytest.raises(ImproperlyConfigured, match="DATABASE_URL must look like") as refusal:
+        environment.postgresql("DATABASE_URL")
+    assert "s3cret" not in str(refusal.value)

@@ -1,13 +1,12 @@
 from pathlib import Path
 from typing import Any
 
-from django.conf import settings
 from django.core.management.base import CommandError, CommandParser
 from django.db import DatabaseError, connection
 
 from config.backup.restoring import check, restore
 from surveys.accounts.models import Jurisdiction, User
-from surveys.commands import PassbyCommand, Reply, keep_backup
+from surveys.commands import PassbyCommand, Reply, database_place, keep_backup, unusable_database
 
 
 class Command(PassbyCommand):
@@ -24,16 +23,13 @@ class Command(PassbyCommand):
             if _holds_data():
                 if not options["replace"]:
                     raise CommandError(
-                        f"{settings.DATA_DIR} already holds data, so nothing was changed. Add --replace to replace "
-                        "it, or name an empty folder in PASSBY_DATA_DIR."
+                        f"{database_place()[0]} already holds data, so nothing was changed. Add --replace to "
+                        "replace it."
                     )
                 replaced = keep_backup("before-restore")
             restore(path, manifest)
         except DatabaseError as error:
-            raise CommandError(
-                f"The database in {settings.DATA_DIR} could not be used ({error}), and nothing was changed. If it is "
-                "damaged or its disk is full, name another folder in PASSBY_DATA_DIR."
-            ) from None
+            raise CommandError(f"{unusable_database(error)} Nothing was changed.") from None
         rows = sum(manifest.rows.values())
         return Reply(
             text=f"Restored {rows:,} records, as they were at {manifest.made_at}."

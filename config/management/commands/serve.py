@@ -18,7 +18,7 @@ from waitress import create_server
 from surveys.accounts.access import first_run_path
 from surveys.accounts.models import User
 from surveys.actions.uploads import sweep_uploads
-from surveys.commands import prepare_database
+from surveys.commands import database_place, prepare_database
 from surveys.network import lan_addresses
 from surveys.readers import MAX_BYTES
 
@@ -56,7 +56,7 @@ class Command(BaseCommand):
         )
         port = listener.getsockname()[1]
         address = f"http://{LOOPBACK}:{port}"
-        self.stdout.write(f"Passby is running at {address}/ and keeps its data in {settings.DATA_DIR}")
+        self.stdout.write(f"Passby is running at {address}/ and keeps its data in {database_place()[0]}")
         if lan:
             self.open_to_phones(addresses, port)
         if not User.objects.exists():
