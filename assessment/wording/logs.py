@@ -10,7 +10,7 @@ from assessment.logs.analysis import Analysis
 from assessment.methods.logs import Descriptors, DetectionOutcome, LdnOutcome, LogCaveat, PeakFlag, Series, Span
 from assessment.methods.logs.crowding import is_crowded
 from assessment.methods.logs.descriptors import energy_mean
-from assessment.methods.logs.summary import DAYTIME_FROM, NIGHT_FROM, WHOLE_DAY
+from assessment.methods.logs.summary import WHOLE_DAY
 from assessment.wording.phrases import db, listed, percent
 from assessment.wording.table import Number, Row, Table
 from surveys.details import counted, written_date
@@ -66,7 +66,7 @@ def day_and_night(log: Analysis) -> str:
     parts: dict[bool, list[Descriptors]] = {True: [], False: []}
     for hour in summary.hours:
         if hour.levels.laeq_dba is not None:
-            parts[DAYTIME_FROM <= hour.start.time() < NIGHT_FROM].append(hour.levels)
+            parts[hour.is_daytime].append(hour.levels)
     if any(sum(each.seconds for each in part) < LEAST_COMPARED_S for part in parts.values()):
         return "The log does not cover both day and night, so there is no Ldn." if any(parts.values()) else ""
     day, night = (
@@ -93,11 +93,7 @@ def loudest_moments(log: Analysis) -> str:
     level = history.levels[history.peak_series]
     top = int(np.nanargmax(level))
     words = f"The loudest moment was at {when(log, float(history.start_s[top]))}."
-    nights = [
-        hour
-        for hour in log.summary.hours
-        if hour.levels.highest_dba and not DAYTIME_FROM <= hour.start.time() < NIGHT_FROM
-    ]
+    nights = [hour for hour in log.summary.hours if hour.levels.highest_dba and not hour.is_daytime]
     if not nights:
         return words
     rows = history.rows(max(nights, key=lambda hour: hour.levels.highest_dba or 0).window)

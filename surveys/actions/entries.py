@@ -38,7 +38,7 @@ def store_entries(*, survey: Survey, entries: Sequence[Entry], by: User) -> None
     """
     if not entries:
         return
-    Site.objects.select_for_update().get(pk=survey.site_id)  # a repeat may overtake the first attempt
+    Site.objects.lock(survey.site_id)  # a repeat may overtake the first attempt
     known = Passby.objects.at(survey.site).landed().filter(entry_id__in=[entry.id for entry in entries])
     stored = {passby.entry_id: passby for passby in known}
     added = []
@@ -70,7 +70,7 @@ def store_entries(*, survey: Survey, entries: Sequence[Entry], by: User) -> None
 @transaction.atomic
 def store_conditions(*, survey: Survey, ending: bool, by: User, **values: Any) -> None:
     """Record the calibration reading and the weather. In whatever order they come, the worse weather stands."""
-    Site.objects.select_for_update().get(pk=survey.site_id)  # first, as in `store_entries`
+    Site.objects.lock(survey.site_id)  # first, as in `store_entries`
     survey = Survey.objects.get(pk=survey.pk)
     given = {name: value for name, value in values.items() if value not in (None, "")}
     if "wind_mph" in given:

@@ -149,7 +149,7 @@ def follow_import(upload: Upload, by: User | None) -> None:
 @contextmanager
 def _changing(log: MeterLog, remarks: Sequence[str], by: User | None) -> Iterator[None]:
     with transaction.atomic():
-        Site.objects.select_for_update().get(pk=log.survey.site_id)
+        Site.objects.lock(log.survey.site_id)
         upload = Upload.objects.published().filter(pk=log.upload_id)
         if not upload.exists():
             raise Refused("The import of this log has been undone. Restore it first.")

@@ -33,7 +33,7 @@ def change_rows(
 
     A vehicle changes at all its microphones.
     """
-    Site.objects.select_for_update().get(pk=survey.site_id)
+    Site.objects.lock(survey.site_id)
     rows = rows.of(survey).order_by("pk")
     if rows.count() != expected:
         raise Refused("The survey changed after you opened this list, so nothing was done. Check it and try again.")

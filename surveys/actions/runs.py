@@ -135,7 +135,7 @@ def _land(
     choices: Choices,
 ) -> tuple[Survey, Upload]:
     survey = into if isinstance(into, Survey) else create_survey(site=into, by=by, **reference)
-    Site.objects.select_for_update().get(pk=survey.site_id)  # or one file, sent twice, could pass the check twice
+    Site.objects.lock(survey.site_id)  # or one file, sent twice, could pass the check twice
     upload = keep_draft(data=data, filename=filename, into=survey, by=by, choices=choices)
     upload.status, upload.readings = Upload.Status.PUBLISHED, readings
     upload.save()

@@ -37,7 +37,7 @@ def edit_site(*, site: Site, version: int, by: User | None, **values: Any) -> No
 def create_survey(*, site: Site, by: User | None, **values: Any) -> Survey:
     """Unless told otherwise, the survey gets one microphone in the EPA's position."""
     position = _take_position(values)
-    Site.objects.select_for_update().get(pk=site.pk)  # one at a time, or two could take the same number
+    Site.objects.lock(site.pk)  # one at a time, or two could take the same number
     survey = site.surveys.create(
         number=site.surveys.aggregate(last=Max("number", default=0))["last"] + 1,
         created_on=site.jurisdiction.today(),

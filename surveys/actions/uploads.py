@@ -201,7 +201,7 @@ def claim(upload: Upload, file: PassbyFile | None, by: User | None) -> Survey:
 
 @transaction.atomic
 def _publish(upload: Upload, survey: Survey, file: PassbyFile, by: User | None) -> None:
-    Site.objects.select_for_update().get(pk=survey.site_id)
+    Site.objects.lock(survey.site_id)
     checks.refuse_repeat(upload)
     if "entry_id" in file.passbys:
         checks.refuse_sent_since(upload, survey.site)

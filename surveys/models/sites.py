@@ -2,7 +2,7 @@
 
 from datetime import date
 from typing import Any, Self
-from uuid import uuid4
+from uuid import UUID, uuid4
 
 from django.core.validators import MaxValueValidator, MinValueValidator, RegexValidator
 from django.db import models
@@ -49,6 +49,10 @@ class Photo(models.Model):
 class SiteQuerySet(OwnedQuerySet["Site"]):
     def active(self) -> Self:
         return self.filter(archived=False)
+
+    def lock(self, key: UUID) -> None:
+        """Until the transaction ends, no other action at this site can begin."""
+        self.select_for_update().get(pk=key)
 
     def mark_changed(self) -> None:
         """Retire every result computed from these sites' data."""

@@ -45,6 +45,10 @@ class Hour:
     levels: Descriptors
 
     @property
+    def is_daytime(self) -> bool:
+        return DAYTIME_FROM <= self.start.time() < NIGHT_FROM
+
+    @property
     def coverage(self) -> float:
         """The share of the hour behind its LAeq."""
         return min(self.levels.seconds / HOUR.total_seconds(), 1.0)

@@ -79,17 +79,19 @@ def decide(request: SignedInRequest, pk: UUID) -> HttpResponse:
 def accept_rest(request: SignedInRequest, pk: UUID) -> HttpResponse:
     stored = find_log(request, pk, to_edit=True)
     log = analysis_of(stored)
-    sound = {each.offset_ms: each for each in unflagged(log)}
-    for offset_ms in stored.peaks.values_list("offset_ms", flat=True):
-        sound.pop(offset_ms, None)
-    held_back = {
-        "that the survey has measured already": counted_elsewhere(stored, log),
-        "for the taps, which you can match on the Taps tab": claimed(stored, log),
+    decided = set(stored.peaks.values_list("offset_ms", flat=True))
+    sound = [each for each in unflagged(log) if each.offset_ms not in decided]
+    offsets = {each.offset_ms for each in sound}
+    measured = offsets & counted_elsewhere(stored, log)
+    tapped = (offsets - measured) & claimed(stored, log)
+    free = [each for each in sound if each.offset_ms not in measured and each.offset_ms not in tapped]
+    left = {
+        "that the survey has measured already": len(measured),
+        "for the taps, which you can match on the Taps tab": len(tapped),
     }
-    left = {why: len([each for each in offsets if sound.pop(each, None)]) for why, offsets in held_back.items()}
     try:
         accepted = actions.accept_undecided(
-            log=stored, found=sound.values(), most=MOST_ACCEPTED_AT_ONCE, remarks=remarks(log), by=request.user
+            log=stored, found=free, most=MOST_ACCEPTED_AT_ONCE, remarks=remarks(log), by=request.user
         )
         notes = [f"Accepted {counted(accepted, 'peak')}{', with no category' * bool(accepted)}."]
         notes += [f"Left {n:,} {why}." for why, n in left.items() if n]
