@@ -8,13 +8,14 @@ from assessment.methods.counts import GroupLevels
 from assessment.methods.levels import Distribution
 from assessment.methods.resampling import (
     DRAWS,
+    Drawn,
     Estimate,
     Interval,
     Totals,
     draw_l50,
     draw_lave,
     draw_share,
-    draw_totals,
+    draw_vehicles,
 )
 from assessment.methods.shares import Share, loud_share
 from surveys.meters import LOUD_DBA
@@ -48,16 +49,28 @@ class Resampled:
     further_db: float = 0.0  # see `draw_lave`
 
     @cached_property
+    def _dm(self) -> Drawn:
+        return draw_vehicles(self.levels.dm, stream="defective", draws=self.draws)
+
+    @cached_property
+    def _non(self) -> Drawn:
+        return draw_vehicles(self.levels.non, stream="normal", draws=self.draws)
+
+    @cached_property
+    def _unjudged(self) -> Drawn:
+        return draw_vehicles(self.levels.unjudged, stream="not judged", draws=self.draws)
+
+    @property
     def dm(self) -> Totals:
-        return draw_totals(self.levels.dm, stream="defective", draws=self.draws)
+        return self._dm.totals
 
-    @cached_property
+    @property
     def non(self) -> Totals:
-        return draw_totals(self.levels.non, stream="normal", draws=self.draws)
+        return self._non.totals
 
-    @cached_property
+    @property
     def every(self) -> Totals:
-        return self.dm + self.non + draw_totals(self.levels.unjudged, stream="not judged", draws=self.draws)
+        return self.dm + self.non + self._unjudged.totals
 
     @property
     def loud(self) -> Share:
@@ -83,13 +96,13 @@ class Resampled:
             case Measure.L50_NON:
                 return self._l50(self.levels.non)
             case Measure.LAVE:
-                return self._lave(self.levels.every)
+                return self._lave(self.levels.every, self._dm, self._non, self._unjudged)
             case Measure.LAVE_DM:
-                return self._lave(self.levels.dm)
+                return self._lave(self.levels.dm, self._dm)
             case Measure.LAVE_NON:
-                return self._lave(self.levels.non)
+                return self._lave(self.levels.non, self._non)
             case Measure.LAVE_ALL:
-                return self._lave(self.levels.judged)
+                return self._lave(self.levels.judged, self._dm, self._non)
             case Measure.DM_MINUS_NON:
                 return self._over_normal(self.levels.dm, self.dm)
             case Measure.ALL_MINUS_NON:
@@ -105,10 +118,10 @@ class Resampled:
             return None
         return Estimate(l50, draw_l50(levels, draws=self.draws))
 
-    def _lave(self, levels: Distribution) -> Estimate | None:
+    def _lave(self, levels: Distribution, *parts: Drawn) -> Estimate | None:
         if levels.n < FEWEST_FOR_INTERVAL or (lave := levels.lave) is None:
             return None
-        return Estimate(lave, draw_lave(levels, draws=self.draws, further_db=self.further_db))
+        return Estimate(lave, draw_lave(parts, further_db=self.further_db))
 
     def _over_normal(self, levels: Distribution, totals: Totals) -> Estimate | None:
         lave, lave_non = levels.lave, self.levels.non.lave

@@ -5,7 +5,10 @@ The random numbers are seeded from the data, so the same data always gives the s
 """
 
 import zlib
+from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import lru_cache, reduce
+from operator import add
 
 import numpy as np
 
@@ -72,28 +75,53 @@ class Totals:
         return 10 * np.log10(self.energy / self.weight)
 
 
-def draw_totals(levels: Distribution, *, stream: str, draws: int = DRAWS) -> Totals:
-    """Weigh each level by Gamma(count), and add one unseen vehicle above the loudest.
+@dataclass(frozen=True, eq=False)
+class Drawn:
+    """Some vehicles as measured, and one unseen vehicle above the loudest of them.
 
     A sample usually lacks the rare vehicles that carry much of the energy; the unseen one stands for them.
+    """
+
+    measured: Totals
+    unseen: Totals
+    loudest_dba: float
+
+    @property
+    def totals(self) -> Totals:
+        return self.measured + self.unseen
+
+
+@lru_cache(maxsize=64)  # a group's own intervals and the site's gains use the same draws
+def draw_vehicles(levels: Distribution, *, stream: str, draws: int = DRAWS) -> Drawn:
+    """Weigh each level by Gamma(count).
+
     Sets of vehicles that enter one result need different names for `stream`. No vehicles weigh nothing.
     """
     if not levels.n:
-        return Totals(np.zeros(draws), np.zeros(draws))
-    measured, unseen = _draw(levels, stream, draws)
-    return measured + unseen
+        nothing = Totals(np.zeros(draws), np.zeros(draws))
+        return Drawn(nothing, nothing, -np.inf)
+    random, loudest_dba = generator(levels, stream), float(levels.level_dba.max())
+    count, mean_energy = _energy_steps(levels)
+    weights = random.standard_gamma(count, (draws, len(count)))
+    unseen_weight = random.standard_exponential(draws)  # Gamma(1)
+    unseen_dba = loudest_dba + random.exponential(UNSEEN_EXCESS_DB, draws)
+    return Drawn(
+        Totals(weights.sum(axis=1), (weights * mean_energy).sum(axis=1)),
+        Totals(unseen_weight, unseen_weight * 10 ** (unseen_dba / 10)),
+        loudest_dba,
+    )
 
 
-def draw_lave(levels: Distribution, *, draws: int = DRAWS, further_db: float = 0.0) -> Floats:
-    """Draws of the Lave, in dB(A), of one or more vehicles.
+def draw_lave(parts: Sequence[Drawn], *, further_db: float = 0.0) -> Floats:
+    """Draws of the Lave, in dB(A), of one or more vehicles in these parts, with one unseen above them all.
 
     The unseen vehicle counts only in the louder half of the draws. In a difference there is one on each side,
     but in a single level it would lift the lower limit too, and often above the truth. It is made louder by
     `further_db` where another sample has shown that the tail can reach further.
     """
-    measured, unseen = _draw(levels, "level", draws)
-    unseen = Totals(unseen.weight, unseen.energy * 10 ** (further_db / 10))
-    with_unseen = (measured + unseen).lave
+    measured = reduce(add, (part.measured for part in parts))
+    unseen = max(parts, key=lambda part: part.loudest_dba).unseen
+    with_unseen = (measured + Totals(unseen.weight, unseen.energy * 10 ** (further_db / 10))).lave
     return np.where(with_unseen > np.median(with_unseen), with_unseen, measured.lave)
 
 
@@ -124,19 +152,6 @@ def generator(levels: Distribution, stream: str) -> np.random.Generator:
     """Seeded from the counts and the gaps between levels, which a correction for distance leaves alone."""
     pattern = np.concatenate([levels.count, np.diff(levels.level_dba) * 1000]).round().astype("<i8")
     return np.random.default_rng([zlib.crc32(stream.encode()), zlib.crc32(pattern.tobytes())])
-
-
-def _draw(levels: Distribution, stream: str, draws: int) -> tuple[Totals, Totals]:
-    """The vehicles measured, and the unseen one."""
-    random = generator(levels, stream)
-    count, mean_energy = _energy_steps(levels)
-    weights = random.standard_gamma(count, (draws, len(count)))
-    unseen_weight = random.standard_exponential(draws)  # Gamma(1)
-    unseen_dba = levels.level_dba.max() + random.exponential(UNSEEN_EXCESS_DB, draws)
-    return (
-        Totals(weights.sum(axis=1), (weights * mean_energy).sum(axis=1)),
-        Totals(unseen_weight, unseen_weight * 10 ** (unseen_dba / 10)),
-    )
 
 
 def _energy_steps(levels: Distribution) -> tuple[Floats, Floats]:

@@ -10,7 +10,6 @@ from assessment.baseline_file import read_baseline
 from assessment.from_file import file_result, file_sample
 from assessment.methods.baseline import Baselines, fit_baselines
 from assessment.result import Result
-from assessment.stored import site_results
 from assessment.wording.caveats import caveats
 from surveys.accounts.changes import Refused
 from surveys.commands import PassbyCommand, Reply, find_site, number_between, write_file
@@ -91,6 +90,8 @@ def _of_file(options: dict[str, Any]) -> Result:
 
 
 def _of_site(options: dict[str, Any]) -> Result:
+    from assessment.stored import site_results  # it loads the methods for logs and homes
+
     site = find_site(options["jurisdiction"], options["site"])
     results = {result.campaign: result for result in site_results(site)}
     if not results:

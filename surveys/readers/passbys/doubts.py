@@ -108,6 +108,8 @@ def check_foot(levels: Floats, plan: Plan, findings: Findings) -> None:
     table, described_by = findings.table, plan.headings("time", "category")
     if len(table) < _ENOUGH_ROWS or not described_by or "lmax_dba" not in plan.columns:
         return
+    if any(table[heading][-1].strip() for heading in described_by):
+        return
     filled = np.array([table[heading].filled() for heading in described_by])
     foot = np.logical_and.accumulate(~filled[:, ::-1].any(axis=0))[::-1]
     above = levels[~foot & np.isfinite(levels)]
