@@ -1,10 +1,11 @@
 """Writing and deleting many rows without locking other people out."""
 
 import time
-from collections.abc import Callable, Iterable, Mapping
-from itertools import repeat
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from itertools import chain, repeat
 from typing import Any
 
+import numpy as np
 import pandas as pd
 from django.db import connection, models, transaction
 
@@ -19,13 +20,7 @@ def insert_rows(
     constants: Mapping[str, object],
     progress: Callable[[float], None],
 ) -> None:
-    """Insert a frame whose columns are the model's, telling `progress` the share done after each chunk.
-
-    This is plain SQL because bulk_create, with an instance per row, takes six times as long.
-    """
-    quote = connection.ops.quote_name
-    names = [quote(name) for name in (*frame.columns, *constants)]
-    sql = f"INSERT INTO {quote(model._meta.db_table)} ({', '.join(names)}) VALUES ({', '.join(['%s'] * len(names))})"
+    """Insert a frame whose columns are the model's, telling `progress` the share done after each chunk."""
     for start in range(0, len(frame), CHUNK_ROWS):
         began = time.monotonic()
         chunk = frame.iloc[start : start + CHUNK_ROWS]
@@ -33,9 +28,31 @@ def insert_rows(
         rows = list(zip(*columns, *map(repeat, constants.values()), strict=False))
         if start:
             pause(began)
-        with transaction.atomic(), connection.cursor() as cursor:
-            cursor.executemany(sql, rows)
+        with transaction.atomic():
+            write_rows(model, [*frame.columns, *constants], rows)
             progress((start + len(chunk)) / len(frame))
+
+
+def write_rows(model: type[models.Model], columns: Sequence[str], rows: Sequence[Sequence[Any]]) -> None:
+    """Store values that are already as the database takes them, the quickest way that it has.
+
+    `bulk_create`, with an instance per row, takes over six times as long.
+    """
+    quote = connection.ops.quote_name
+    target = f"{quote(model._meta.db_table)} ({', '.join(map(quote, columns))})"
+    with connection.cursor() as cursor, connection.wrap_database_errors:
+        if connection.vendor == "postgresql":
+            with cursor.copy(f"COPY {target} FROM STDIN") as copy:
+                for row in rows:
+                    copy.write_row(row)
+            return
+        # Many rows to a statement: for each statement Python gives up its lock, and must wait to get it back.
+        at_once = (connection.features.max_query_params or len(columns)) // len(columns)
+        marks = f"({', '.join('?' * len(columns))})"
+        for start in range(0, len(rows), at_once):
+            some = rows[start : start + at_once]
+            sql = f"INSERT INTO {target} VALUES {', '.join([marks] * len(some))}"
+            connection.connection.execute(sql, list(chain.from_iterable(some)))
 
 
 def delete_rows(rows: models.QuerySet[Any]) -> None:
@@ -44,11 +61,24 @@ def delete_rows(rows: models.QuerySet[Any]) -> None:
 
 
 def pause(since: float) -> None:
-    time.sleep(max(since + PAUSE_S - time.monotonic(), 0))
+    if connection.vendor == "sqlite":
+        time.sleep(max(since + PAUSE_S - time.monotonic(), 0))
 
 
 def _plain_values(column: "pd.Series[Any]") -> list[Any]:
-    present = column.notna()
     if isinstance(column.dtype, pd.DatetimeTZDtype):
-        column = column.dt.tz_convert(None).astype(str)  # UTC, as Django writes it
-    return list(column.astype(object).where(present, None).tolist())
+        values = _as_django_writes(column.dt.tz_convert(None).to_numpy("datetime64[us]"))
+    elif column.dtype == bool and connection.vendor == "sqlite":
+        values = column.to_numpy(int)  # sqlite3 would look for an adapter for each bool
+    else:
+        values = column.to_numpy(object)
+    missing = column.isna().to_numpy()
+    return list((np.where(missing, None, values) if missing.any() else values).tolist())  # type: ignore[call-overload]
+
+
+def _as_django_writes(times: Any) -> Any:
+    """UTC, with a fraction only where there is one. SQLite compares times as text."""
+    text = np.datetime_as_string(times, unit="s")
+    if (finer := times != times.astype("datetime64[s]")).any():
+        text = np.where(finer, np.datetime_as_string(times), text)
+    return np.strings.replace(text, "T", " ")
