@@ -3,6 +3,8 @@ from django.db import connection
 from django.http import HttpRequest, HttpResponse
 from django.urls import include, path
 
+from config import api
+
 
 @login_not_required
 def health(request: HttpRequest) -> HttpResponse:
@@ -13,6 +15,7 @@ def health(request: HttpRequest) -> HttpResponse:
 
 urlpatterns = [
     path("healthz", health, name="health"),
+    path("api/v1/", api.urls()),
     path("", include("surveys.accounts.urls")),
     path("", include("surveys.urls")),
     path("", include("assessment.urls")),

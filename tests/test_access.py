@@ -13,7 +13,7 @@ from PIL import Image
 from assessment.actions.standards import add_baseline
 from assessment.models import Report
 from assessment.published import epa
-from surveys.accounts.actions import invite
+from surveys.accounts.actions import create_token, invite
 from surveys.actions import uploads
 from surveys.actions.sites import edit_site
 from surveys.models import Run, SpeakerReading
@@ -60,7 +60,8 @@ ROUTES = {
     },
     "admin": {
         "jurisdiction": "edit_jurisdiction people categories add_category remove_category use_epa_baseline "
-        "add_ordinance",
+        "add_ordinance tokens",
+        "token": "revoke_token take_over_token",
         "baseline": "use_baseline remove_baseline",
         "ordinance": "edit_ordinance remove_ordinance",
         "membership": "edit_member remove_member make_reset_link",
@@ -106,7 +107,10 @@ BY_TOKEN = ["first_run", "accept_invitation", "reset_password", "shared_report",
 
 def all_routes(resolver=None):
     for pattern in (resolver or get_resolver()).url_patterns:
-        yield from all_routes(pattern) if isinstance(pattern, URLResolver) else [pattern]
+        if not isinstance(pattern, URLResolver):
+            yield pattern
+        elif pattern.namespace != "api":  # tests/api/test_access.py walks those
+            yield from all_routes(pattern)
 
 
 def test_no_route_is_missing_from_these_tests():
@@ -125,6 +129,7 @@ def keys(town, site, admin, viewer):
     Image.new("RGB", (8, 8)).save(jpeg, "JPEG")
     edit_site(site=site, version=1, by=None, photo=jpeg.getvalue())
     invite(jurisdiction=town, invitee="A colleague", role="viewer", by=admin)
+    create_token(jurisdiction=town, name="Their sensor", role="viewer", by=admin)
     draft = uploads.keep_draft(data=b"lmax_dba\n71\n", filename="b.csv", into=site, by=None, choices=Choices())
     report = Report.objects.create(
         jurisdiction=town,
@@ -159,6 +164,7 @@ def keys(town, site, admin, viewer):
         "photo": site.photo_id,
         "membership": viewer.memberships.get().pk,
         "invitation": town.invitations.get().pk,
+        "token": town.api_tokens.get().pk,
     }
 
 
@@ -227,10 +233,11 @@ def test_nothing_of_another_town_shows_on_ones_own_pages(keys, signed_in, outsid
         "ordinances",
         "reports",
         "people",
+        "tokens",
     ):
         page = body(client.get(reverse(name, args=["nextdoor"]), {"q": "Main"})).decode()
         assert not [
-            word for word in ("Main Street", "MAIN", "estville", "A colleague", "Theirs", "Code 9") if word in page
+            word for word in ("Main Street", "MAIN", "estville", "A colleague", "Their", "Code 9") if word in page
         ]
 
 

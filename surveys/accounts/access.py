@@ -11,7 +11,7 @@ from django.utils.crypto import salted_hmac
 from django.utils.encoding import force_bytes
 from django.utils.http import urlsafe_base64_encode
 
-from surveys.accounts.models import Membership, Role, User
+from surveys.accounts.models import ApiToken, Membership, Role, User
 
 
 class SignedInRequest(HttpRequest):
@@ -29,6 +29,10 @@ def digest(token: str) -> str:
     return hashlib.sha256(token.encode()).hexdigest()
 
 
+def token_of(secret: str) -> ApiToken | None:
+    return ApiToken.objects.live().select_related("user", "jurisdiction").filter(token_digest=digest(secret)).first()
+
+
 def first_run_token() -> str:
     """Known only to someone who can read the secret key, or the terminal that started the server."""
     return salted_hmac("passby.first-run", "", algorithm="sha256").hexdigest()[:32]
@@ -39,6 +43,9 @@ def first_run_path() -> str:
 
 
 class ResetTokens(PasswordResetTokenGenerator):
+    def check_token(self, user: User | None, token: str | None) -> bool:
+        return user is not None and not user.is_token and super().check_token(user, token)
+
     def _make_hash_value(self, user: User, timestamp: int) -> str:
         # An admin may hold this link. It must not open a jurisdiction that its user joins afterwards,
         # nor outlive its holder's role.

@@ -12,9 +12,10 @@ from django.utils.text import slugify
 
 from surveys.accounts.access import digest, reset_path
 from surveys.accounts.changes import Refused, apply_edit
-from surveys.accounts.models import Invitation, Jurisdiction, Membership, Role, User
+from surveys.accounts.models import ApiToken, ApiTokenQuerySet, Invitation, Jurisdiction, Membership, Role, User
 
 INVITATION_LIFE = timedelta(days=7)
+TOKEN_PREFIX = "passby_"  # so that one left in a file can be searched for
 
 
 @transaction.atomic
@@ -72,16 +73,20 @@ def join_as_new_user(*, invitation: Invitation, name: str, email: str, password:
 
 
 @transaction.atomic
-def change_role(*, membership: Membership, role: str) -> None:
+def change_role(*, membership: Membership, role: str) -> int:
+    """Return how many API tokens were revoked, for being able to do more than their keeper now may."""
     if role != Role.ADMIN:
         _step_down(membership)
     Membership.objects.filter(pk=membership.pk).update(role=role)
+    return tokens_kept_by(membership).exclude(role=Role.VIEWER).revoke() if role == Role.VIEWER else 0
 
 
 @transaction.atomic
-def remove_member(*, membership: Membership) -> None:
+def remove_member(*, membership: Membership) -> int:
+    """Return how many API tokens were revoked: their keeper may have a copy."""
     _step_down(membership)
     membership.delete()
+    return tokens_kept_by(membership).revoke()
 
 
 def _step_down(membership: Membership) -> None:
@@ -102,3 +107,32 @@ def make_reset_link(*, user: User, by: User) -> str:
             "Whoever runs the server can make the link, with the reset_link command."
         )
     return reset_path(user)
+
+
+@transaction.atomic
+def create_token(*, jurisdiction: Jurisdiction, name: str, role: str, by: User) -> str:
+    """Return the secret. Only its digest is kept, so it cannot be shown again."""
+    secret = TOKEN_PREFIX + secrets.token_urlsafe(32)
+    user = User.objects.create_user(f"token:{secrets.token_hex(16)}", is_token=True)  # no form takes it as an email
+    token = jurisdiction.api_tokens.create(user=user, name=name, role=role, token_digest=digest(secret), keeper=by)
+    user.name = str(token)
+    user.save(update_fields=["name"])
+    return secret
+
+
+def tokens_kept_by(membership: Membership) -> ApiTokenQuerySet:
+    return ApiToken.objects.live().filter(jurisdiction=membership.jurisdiction, keeper=membership.user)
+
+
+def take_over_token(*, token: ApiToken, by: User) -> None:
+    ApiToken.objects.live().filter(pk=token.pk).update(keeper=by)
+
+
+def revoke_token(*, token: ApiToken) -> None:
+    ApiToken.objects.filter(pk=token.pk).revoke()
+
+
+def note_use(*, token: ApiToken) -> None:
+    """By the day, so that reading seldom waits to write."""
+    if token.last_used_on != (today := token.jurisdiction.today()):
+        ApiToken.objects.filter(pk=token.pk).update(last_used_on=today)

@@ -9,7 +9,7 @@ from django import forms
 from django.contrib.auth import password_validation
 
 from surveys.accounts.changes import EditConflict, Refused, Versioned
-from surveys.accounts.models import Invitation, Jurisdiction, Membership, User
+from surveys.accounts.models import ApiToken, Invitation, Jurisdiction, Membership, User
 from surveys.meters import HIGHEST_DBA, LOWEST_DBA
 from surveys.units import Units
 
@@ -215,6 +215,15 @@ class InvitationForm(PageForm, forms.ModelForm):
     class Meta:
         model = Invitation
         fields = ["invitee", "role"]
+
+
+class TokenForm(PageForm, forms.ModelForm):
+    sections = {"": ["name role"]}
+
+    class Meta:
+        model = ApiToken
+        fields = ["name", "role"]
+        help_texts = {"name": "The history shows this name.", "role": "A viewer reads. A surveyor also writes."}
 
 
 class RoleForm(PageForm, forms.ModelForm):

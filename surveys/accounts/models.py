@@ -33,6 +33,8 @@ class User(AbstractBaseUser):
     name = models.CharField(max_length=100)
     # Runs the server: may add jurisdictions, but sees only those that they are a member of.
     is_superuser = models.BooleanField(default=False)
+    # No person: it stands for an `ApiToken` wherever a record says who made it, and is a member of nothing.
+    is_token = models.BooleanField(default=False, db_default=False, editable=False)
 
     objects: ClassVar[UserManager] = UserManager()
 
@@ -41,6 +43,11 @@ class User(AbstractBaseUser):
 
     def __str__(self) -> str:
         return self.name
+
+    @property
+    def is_active(self) -> bool:  # type: ignore[override]
+        """Django gives no session to an inactive user, whatever its password."""
+        return not self.is_token
 
     def clean(self) -> None:
         super().clean()
@@ -71,7 +78,8 @@ class OwnedQuerySet(models.QuerySet[Row]):
         return self._where_member(user, Role.ADMIN)
 
     def _where_member(self, user: User, *roles: Role) -> Self:
-        jurisdictions = Membership.objects.filter(user=user, role__in=roles).values("jurisdiction")
+        grants = ApiToken.objects.live() if user.is_token else Membership.objects.all()
+        jurisdictions = grants.filter(user=user, role__in=roles).values("jurisdiction")
         return self.filter(**{f"{self.jurisdiction_path}__in": jurisdictions})
 
 
@@ -164,3 +172,32 @@ class Invitation(models.Model):
 
     def __str__(self) -> str:
         return f"Invitation for {self.invitee}"
+
+
+class ApiTokenQuerySet(OwnedQuerySet["ApiToken"]):
+    def live(self) -> Self:
+        return self.filter(revoked_at=None)
+
+    def revoke(self) -> int:
+        return self.live().update(revoked_at=timezone.now())
+
+
+class ApiToken(models.Model):
+    """A program's key to one jurisdiction. It is kept once revoked, because the history names it."""
+
+    ROLES = [(role.value, role.label) for role in (Role.VIEWER, Role.SURVEYOR)]  # the API administers nothing
+
+    jurisdiction = models.ForeignKey(Jurisdiction, models.CASCADE, related_name="api_tokens")
+    user = models.OneToOneField(User, models.PROTECT, related_name="+")
+    name = models.CharField("what is it for?", max_length=60)
+    role = models.CharField(max_length=10, choices=ROLES, default=Role.VIEWER)
+    token_digest = models.CharField(max_length=64, unique=True)
+    keeper = models.ForeignKey(User, models.PROTECT, related_name="+")  # who made it, or has taken it over
+    created_at = models.DateTimeField(auto_now_add=True)
+    last_used_on = models.DateField(null=True)
+    revoked_at = models.DateTimeField(null=True)
+
+    objects = ApiTokenQuerySet.as_manager()
+
+    def __str__(self) -> str:
+        return f"{self.name} (API token {self.pk})"

@@ -1,7 +1,7 @@
 from django.contrib.auth.views import LogoutView
 from django.urls import path
 
-from surveys.accounts.views import jurisdictions, people, signing_in
+from surveys.accounts.views import jurisdictions, people, signing_in, tokens
 
 urlpatterns = [
     path("", jurisdictions.home, name="home"),
@@ -18,5 +18,8 @@ urlpatterns = [
     path("members/<int:pk>/remove/", people.remove_member, name="remove_member"),
     path("members/<int:pk>/reset-link/", people.make_reset_link, name="make_reset_link"),
     path("invitations/<int:pk>/withdraw/", people.withdraw_invitation, name="withdraw_invitation"),
+    path("jurisdictions/<slug:slug>/tokens/", tokens.tokens, name="tokens"),
+    path("tokens/<int:pk>/revoke/", tokens.revoke_token, name="revoke_token"),
+    path("tokens/<int:pk>/take-over/", tokens.take_over_token, name="take_over_token"),
     path("join/<str:token>/", people.accept_invitation, name="accept_invitation"),
 ]

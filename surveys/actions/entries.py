@@ -17,6 +17,7 @@ from surveys.conditions import Road
 from surveys.models import Passby, Site, Survey
 
 BEGAN = "Began entering vehicles at the roadside"
+BEGAN_SENDING = "Began sending passbys"
 EARLIEST = timedelta(days=31)  # before a survey's first day
 
 
@@ -30,41 +31,44 @@ class Entry:
     corrected: Sequence[str] = ()  # those changed since the server last confirmed the entry
 
 
+@dataclass(frozen=True)
+class Stored:
+    """How many entries were new, and how many were a later revision. The rest had been seen before."""
+
+    added: int = 0
+    corrected: int = 0
+
+
 @transaction.atomic
-def store_entries(*, survey: Survey, entries: Sequence[Entry], by: User) -> None:
+def store_entries(*, survey: Survey, entries: Sequence[Entry], by: User) -> Stored:
     """Add the new entries, and apply corrections that have not been seen before.
 
     A correction touches only the fields that were corrected, so an edit made in the office stays.
     """
     if not entries:
-        return
+        return Stored()
     Site.objects.lock(survey.site_id)  # a repeat may overtake the first attempt
     known = Passby.objects.at(survey.site).landed().filter(entry_id__in=[entry.id for entry in entries])
     stored = {passby.entry_id: passby for passby in known}
-    added = []
+    new = []
     for entry in entries:
-        passby = stored.get(entry.id)
-        if passby is None:
-            stored[entry.id] = Passby.objects.create(
-                microphone=survey.microphone,
-                entry_id=entry.id,
-                entry_revision=entry.revision,
-                observer=by,
-                **entry.values,
-            )
-            added.append(entry)
-            continue
+        if entry.id not in stored:
+            own = {"entry_id": entry.id, "entry_revision": entry.revision, "observer": by}
+            stored[entry.id] = Passby(microphone=survey.microphone, **own, **entry.values)
+            new.append(stored[entry.id])
+    Passby.objects.bulk_create(new)
+    corrected = 0
+    for entry in entries:
+        passby = stored[entry.id]
         if passby.upload_id:
             _adopt(passby, survey, by)
         if entry.revision > (passby.entry_revision or 0):
             _correct(passby, entry, by)
-    if added:
-        record_spell(survey, BEGAN, by=by)
-        survey.refresh_from_db(fields=["started_on", "ended_on"])
-        days = [e.values["time"].astimezone(survey.jurisdiction.zone).date() for e in added if not e.values["deleted"]]
-        if survey.started_on:  # a device's clock may be years out, and the dates decide the campaign
-            days = [day for day in days if survey.started_on - day <= EARLIEST]
-        edit_survey(survey=survey, version=None, by=by, **dates_covering(survey, days))
+            corrected += 1
+    if new:
+        record_spell(survey, BEGAN_SENDING if by.is_token else BEGAN, by=by)
+        _cover_dates(survey, new, by)
+    return Stored(len(new), corrected)
 
 
 @transaction.atomic
@@ -80,6 +84,15 @@ def store_conditions(*, survey: Survey, ending: bool, by: User, **values: Any) -
     if not ending and None not in (survey.calibration_before_db, survey.calibration_after_db):
         given.pop("calibration_before_db", None)  # it would part a pair of readings from one meter
     edit_survey(survey=survey, version=None, by=by, **given)
+
+
+def _cover_dates(survey: Survey, passbys: Sequence[Passby], by: User) -> None:
+    survey.refresh_from_db(fields=["started_on", "ended_on"])
+    zone = survey.jurisdiction.zone
+    days = [passby.time.astimezone(zone).date() for passby in passbys if passby.time and not passby.deleted]
+    if survey.started_on:  # a device's clock may be years out, and the dates decide the campaign
+        days = [day for day in days if survey.started_on - day <= EARLIEST]
+    edit_survey(survey=survey, version=None, by=by, **dates_covering(survey, days))
 
 
 def _adopt(passby: Passby, survey: Survey, by: User) -> None:

@@ -15,6 +15,7 @@ from surveys.accounts.forms import ConfirmForm, InvitationForm, NewAccountForm, 
 from surveys.accounts.models import Invitation, Jurisdiction, Membership
 from surveys.accounts.pages import form_page, page, submitted
 from surveys.accounts.views.signing_in import start_session
+from surveys.details import counted
 from surveys.network import shared_link
 
 
@@ -40,13 +41,19 @@ def edit_member(request: SignedInRequest, pk: int) -> HttpResponse:
     membership = get_object_or_404(Membership.objects.administered_by(request.user), pk=pk)
 
     def save(role: str) -> HttpResponse:
-        actions.change_role(membership=membership, role=role)
-        messages.success(request, f"{membership.user}’s role is now {role}.")
+        revoked = actions.change_role(membership=membership, role=role)
+        messages.success(request, f"{membership.user}’s role is now {role}.{_of_tokens(revoked)}")
         return _back_to_people(request, membership)
 
     form = RoleForm(**submitted(request), initial={"role": membership.role})
     return form_page(
-        request, form, save, membership.jurisdiction, template="accounts/member.html", membership=membership
+        request,
+        form,
+        save,
+        membership.jurisdiction,
+        template="accounts/member.html",
+        membership=membership,
+        tokens=actions.tokens_kept_by(membership).order_by("pk"),
     )
 
 
@@ -54,11 +61,11 @@ def edit_member(request: SignedInRequest, pk: int) -> HttpResponse:
 def remove_member(request: SignedInRequest, pk: int) -> HttpResponse:
     membership = get_object_or_404(Membership.objects.administered_by(request.user), pk=pk)
     try:
-        actions.remove_member(membership=membership)
+        revoked = actions.remove_member(membership=membership)
     except Refused as refusal:
         messages.error(request, str(refusal))
         return redirect("edit_member", pk)
-    messages.success(request, f"{membership.user} no longer has access. Their work stays.")
+    messages.success(request, f"{membership.user} no longer has access. Their work stays.{_of_tokens(revoked)}")
     return _back_to_people(request, membership)
 
 
@@ -100,6 +107,10 @@ def accept_invitation(request: HttpRequest, token: str) -> HttpResponse:
 
     form = (ConfirmForm if user.is_authenticated else NewAccountForm)(**submitted(request))
     return form_page(request, form, join, template="accounts/invitation.html", invitation=invitation)
+
+
+def _of_tokens(revoked: int) -> str:
+    return f" {counted(revoked, 'API token of theirs was', 'API tokens of theirs were')} revoked." if revoked else ""
 
 
 def _back_to_people(request: SignedInRequest, changed: Membership) -> HttpResponse:

@@ -16,7 +16,7 @@ class Command(PassbyCommand):
 
     def run(self, **options: Any) -> Reply:
         require_database()
-        user = User.objects.filter(email=options["email"].strip().lower()).first()
+        user = User.objects.filter(email=options["email"].strip().lower(), is_token=False).first()
         if user is None:
             raise CommandError(f"No account has the email {options['email']}.")
         link = options["address"].rstrip("/") + reset_path(user)

@@ -1,0 +1,59 @@
+from typing import Any
+from uuid import UUID
+
+from django.shortcuts import get_object_or_404
+from ninja import Query, Router
+from pydantic import BaseModel, Field, RootModel
+
+from assessment import result
+from assessment.as_json import result_json
+from assessment.stored import site_result, site_results
+from assessment.wording.caveats import caveats
+from surveys.api.access import TokenRequest
+from surveys.api.errors import ApiError, replies
+from surveys.api.paging import Page, Paging, unknown_place
+from surveys.models import Site
+
+router = Router(tags=["Results"])
+
+
+class Result(RootModel[dict[str, Any]]):
+    """What `assess --json` prints: `overall`, `groups`, `gains`, `headline`, `warnings` and more.
+
+    docs/commands.md lists the keys.
+    """
+
+
+class Campaign(BaseModel):
+    campaign: str = Field("", max_length=100, description="By default, the site's latest.")
+
+
+@router.get("/sites/{site_id}/result", response=replies(200, Result))
+def get_result(request: TokenRequest, site_id: UUID, query: Query[Campaign]) -> Any:
+    """The assessment of one campaign."""
+    site = get_object_or_404(Site.objects.visible_to(request.auth.user), pk=site_id)
+    return _shown(result_or_refuse(site, query.campaign))
+
+
+@router.get("/sites/{site_id}/results", response=replies(200, Page[Result]))
+def list_results(request: TokenRequest, site_id: UUID, query: Query[Paging]) -> Any:
+    """The assessment of each campaign that has a vehicle to count, the latest first."""
+    results = site_results(get_object_or_404(Site.objects.visible_to(request.auth.user), pk=site_id))
+    places = ["", *(each.campaign for each in results)]
+    if query.after not in places:
+        raise unknown_place()
+    start = places.index(query.after)
+    end = start + query.limit
+    return {"items": [*map(_shown, results[start:end])], "next": places[end] if end < len(results) else None}
+
+
+def result_or_refuse(site: Site, campaign: str) -> result.Result:
+    if found := site_result(site, campaign or None):
+        return found
+    if known := ", ".join(each.campaign for each in site_results(site)):
+        raise ApiError("not_found", f"{site} has no campaign “{campaign}”. Known: {known}.")
+    raise ApiError("not_found", f"{site} has no vehicles to count yet.")
+
+
+def _shown(each: result.Result) -> dict[str, Any]:
+    return {**result_json(each), "warnings": caveats(each)}

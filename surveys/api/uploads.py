@@ -1,0 +1,185 @@
+"""A file is imported by the request that brings it, or not at all. There is no draft to come back to."""
+
+import hashlib
+from typing import Any, Literal
+from uuid import UUID
+
+from django.core.exceptions import ValidationError
+from django.shortcuts import get_object_or_404
+from ninja import File, Form, Query, Router, Status, UploadedFile
+from pydantic import BaseModel, Field
+
+from surveys import models
+from surveys.accounts.models import Jurisdiction
+from surveys.actions import uploads as actions
+from surveys.actions.upload_checks import cautions
+from surveys.api.access import TokenRequest
+from surveys.api.errors import ApiError, Option, Problem, Question, invalid, replies
+from surveys.api.paging import Page, Paging
+from surveys.api.parsing import json_object
+from surveys.api.records import checked
+from surveys.api.shapes import Shape, TimeInUtc
+from surveys.conditions import EPA_DISTANCE_FT
+from surveys.details import counted
+from surveys.forms.fields import day_field
+from surveys.forms.sites import SurveyForm
+from surveys.readers import FIELDS, Choices, PassbyFile, UnreadableFile, looks_like_log
+
+router = Router(tags=["Uploads"])
+
+
+class Reading(BaseModel):
+    answers: str = Field(
+        "{}",
+        description="A JSON object: each question's `key`, with one option's `value`. "
+        "`sheet`, `day`, `date_order`, `speed_unit` and `column:FIELD` may be given unasked.",
+    )
+    skip_bad_rows: bool = Field(False, description="Leave bad rows out, instead of refusing the file.")
+
+
+class ReadingAsNewSurvey(Reading):
+    campaign: str = ""
+    distance_ft: float | None = Field(None, allow_inf_nan=False, description="By default the file's, or else 25.")
+
+
+class Upload(Shape):
+    id: UUID
+    site_id: UUID
+    survey_id: UUID
+    filename: str
+    sha256: str
+    status: Literal["imported", "undone"]
+    created_at: TimeInUtc
+    vehicles: int
+    skipped_rows: int
+    warnings: list[str]
+
+
+class Import(Upload):
+    problems: list[Problem] = Field(description="Of the first rows that were left out.")
+
+
+@router.post("/sites/{site_id}/uploads", response=replies(201, Import))
+def upload_new_survey(
+    request: TokenRequest, site_id: UUID, file: File[UploadedFile], form: Form[ReadingAsNewSurvey]
+) -> Any:
+    """Import a file of passbys, or a tally, as a new survey. A site takes the same bytes only once."""
+    site = get_object_or_404(models.Site.objects.editable_by(request.auth.user), pk=site_id)
+    data, choices = file.read(), _choices(form)
+    read = _read(data, choices, site.jurisdiction)
+    if read.has_several_distances and form.distance_ft not in (None, read.distance_ft):
+        raise invalid(Problem(field="distance_ft", message="The file gives each microphone’s. Leave it out."))
+    distance_ft = (read.distance_ft or EPA_DISTANCE_FT) if form.distance_ft is None else form.distance_ft
+    details = checked(SurveyForm, {"campaign": form.campaign, "distance_ft": distance_ft}, site.jurisdiction)
+    return _import(request, models.Upload(site=site, new_survey=details), file.name, data, read, choices)
+
+
+@router.post("/surveys/{survey_id}/uploads", response=replies(201, Import))
+def upload_to_survey(request: TokenRequest, survey_id: UUID, file: File[UploadedFile], form: Form[Reading]) -> Any:
+    """Add a file of passbys, or a tally, to a survey. A site takes the same bytes only once."""
+    survey = get_object_or_404(models.Survey.objects.editable_by(request.auth.user), pk=survey_id)
+    data, choices = file.read(), _choices(form)
+    read = _read(data, choices, survey.jurisdiction)
+    return _import(request, models.Upload(site=survey.site, survey=survey), file.name, data, read, choices)
+
+
+@router.get("/sites/{site_id}/uploads", response=replies(200, Page[Upload]))
+def list_uploads(request: TokenRequest, site_id: UUID, query: Query[Paging]) -> Any:
+    """The oldest first, however they came, undone ones too."""
+    site = get_object_or_404(models.Site.objects.visible_to(request.auth.user), pk=site_id)
+    return query.page(site.uploads.finished(), "id", lambda found: [*map(_shown, found)])
+
+
+@router.get("/uploads/{upload_id}", response=replies(200, Upload))
+def get_upload(request: TokenRequest, upload_id: UUID) -> Any:
+    return _shown(get_object_or_404(models.Upload.objects.visible_to(request.auth.user).finished(), uuid=upload_id))
+
+
+@router.post("/uploads/{upload_id}/undo", response=replies(200, Upload))
+def undo_upload(request: TokenRequest, upload_id: UUID) -> Any:
+    """Its rows stop counting, and are kept."""
+    return _set_undone(request, upload_id, undone=True)
+
+
+@router.post("/uploads/{upload_id}/restore", response=replies(200, Upload))
+def restore_upload(request: TokenRequest, upload_id: UUID) -> Any:
+    """Its rows count again."""
+    return _set_undone(request, upload_id, undone=False)
+
+
+def _set_undone(request: TokenRequest, upload_id: UUID, *, undone: bool) -> Any:
+    upload = get_object_or_404(models.Upload.objects.editable_by(request.auth.user).finished(), uuid=upload_id)
+    actions.set_withdrawn(upload=upload, withdrawn=undone, by=request.auth.user)
+    return get_upload(request, upload_id)
+
+
+def _choices(form: Reading) -> Choices:
+    choices = Choices(skip_unknown=form.skip_bad_rows)
+    for key, value in json_object(form.answers or "{}", "`answers`").items():
+        try:
+            if not isinstance(value, str):
+                raise ValueError(f"Give the answer to {key!r} as a string.")
+            if key.startswith("column:") and key.removeprefix("column:") not in FIELDS:
+                raise ValueError(f"{key!r} names no field. The fields are {', '.join(FIELDS)}.")
+            choices = choices.answered(key, str(day_field().clean(value)) if key == "day" else value)
+        except ValidationError as error:
+            raise invalid(Problem(field="answers", message=f"day: {error.messages[0]}")) from None
+        except ValueError as error:
+            raise invalid(Problem(field="answers", message=str(error))) from None
+    return choices
+
+
+def _read(data: bytes, choices: Choices, jurisdiction: Jurisdiction) -> PassbyFile:
+    """The file, unless it leaves something open or has problems that may not be skipped."""
+    try:
+        file = actions.read_file(data, jurisdiction=jurisdiction, choices=choices)
+    except UnreadableFile as error:
+        raise invalid(Problem(field="file", message=str(error))) from None
+    named = {"category", "exhaust", "count"} & set(file.layout.columns) or "lmax_dba" in choices.columns
+    if not named and looks_like_log(data):
+        message = "This looks like a meter’s log, which is uploaded on the survey’s page. If each row is a vehicle, "
+        raise invalid(Problem(field="file", message=message + "name its level’s column in `answers`."))
+    if file.has_good_rows and not file.questions and (choices.skip_unknown or not file.problems):
+        return file
+    if file.questions:
+        remedy = "Send it again with `answers` to its `questions`."
+    elif file.has_good_rows:
+        remedy = f"Correct its {counted(file.bad_rows, 'bad row')}, or send it with `skip_bad_rows`."
+    else:
+        remedy = "It has no vehicle to import."
+    questions = [
+        Question(key=each.key, text=each.text, options=[Option(value=v, label=text) for v, text in each.options])
+        for each in file.questions
+    ]
+    raise ApiError("invalid", f"Nothing from the file was stored. {remedy}", _problems(file), questions=questions)
+
+
+def _import(
+    request: TokenRequest, planned: models.Upload, name: str | None, data: bytes, file: PassbyFile, choices: Choices
+) -> Any:
+    """`planned` is unsaved, and says where the file is going."""
+    planned.jurisdiction, planned.choices = request.auth.jurisdiction, choices.to_json()
+    planned.digest = hashlib.sha256(data).hexdigest()
+    warnings = cautions(planned, file)
+    upload = actions.import_at_once(
+        data=data,
+        filename=name or "upload",
+        file=file,
+        into=planned.survey or planned.site,
+        by=request.auth.user,
+        choices=choices,
+        new_survey=planned.new_survey,
+    )
+    return Status(201, {**_shown(upload), "warnings": [*upload.warnings, *warnings], "problems": _problems(file)})
+
+
+def _problems(file: PassbyFile) -> list[Problem]:
+    return [
+        Problem(field="file", sheet=each.sheet or None, row=each.row, column=each.column or None, message=each.message)
+        for each in file.problems
+    ]
+
+
+def _shown(upload: models.Upload) -> dict[str, Any]:
+    status = "undone" if upload.status == models.Upload.Status.WITHDRAWN else "imported"
+    return Upload.read(upload, id=upload.uuid, sha256=upload.digest, status=status)

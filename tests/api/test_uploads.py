@@ -1,0 +1,83 @@
+import hashlib
+import json
+
+import pytest
+
+from surveys.models import Upload
+from tests.api.calls import fields, refusal
+from tests.logs import humps, log_csv
+
+GOOD = b"category,lmax_dba\nCAR,70\nCAR,72\n"
+
+
+@pytest.fixture
+def upload(api, site):
+    return lambda data, **parts: api.upload(f"/sites/{site.pk}/uploads", data, **parts)
+
+
+def test_a_file_becomes_a_survey_and_counts_once(api, site, upload):
+    made = upload(GOOD, campaign="Before", distance_ft=50)
+    assert made.status_code == 201
+    assert (
+        made.json().items() >= {"vehicles": 2, "status": "imported", "sha256": hashlib.sha256(GOOD).hexdigest()}.items()
+    )
+    survey = api.get(f"/surveys/{made.json()['survey_id']}").json()
+    assert (survey["campaign"], survey["distance_ft"]) == ("Before", 50)
+    assert refusal(upload(GOOD)) == (409, "conflict")
+    assert [each["id"] for each in api.every(f"/sites/{site.pk}/uploads")] == [made.json()["id"]]
+
+
+def test_an_import_is_undone_and_restored(api, survey):
+    key = api.upload(f"/surveys/{survey.pk}/uploads", GOOD).json()["id"]
+    for verb, status, n in [("undo", "undone", 0), ("undo", "undone", 0), ("restore", "imported", 2)]:
+        assert api.post(f"/uploads/{key}/{verb}").json()["status"] == status
+        assert len(api.every(f"/surveys/{survey.pk}/passbys")) == n
+
+
+def test_problems_come_by_row_and_column_and_nothing_is_kept(site, upload):
+    data = GOOD + b"CAR,712\n"
+    refused = upload(data)
+    assert refusal(refused) == (422, "invalid")
+    assert [(each["row"], each["column"]) for each in refused.json()["problems"]] == [(4, "lmax_dba")]
+    assert not (Upload.objects.exists() or site.surveys.exists())
+    made = upload(data, skip_bad_rows="true").json()
+    assert (made["vehicles"], made["skipped_rows"], made["problems"]) == (2, 1, refused.json()["problems"])
+
+
+def test_questions_are_answered_by_sending_the_file_again(api, upload):
+    data = b"time,category,lmax_dba\n03/04/2026 07:00,Zonk,70\n"
+    questions = {each["key"]: [o["value"] for o in each["options"]] for each in upload(data).json()["questions"]}
+    wanted = {key: "dmy" if key == "date_order" else "M/C" for key in questions}
+    assert len(wanted) == 2
+    assert all(value in questions[key] for key, value in wanted.items())
+    made = upload(data, answers=json.dumps(wanted)).json()
+    [passby] = api.every(f"/surveys/{made['survey_id']}/passbys")
+    assert (passby["time"][:10], passby["category"]) == ("2026-04-03", "M/C")
+
+
+@pytest.mark.parametrize("answers", [{"colour": "red"}, {"column:colour": "A"}, {"day": "May"}, {"sheet": 1}])
+def test_an_answer_to_no_question_is_refused(answers, upload):
+    assert fields(upload(GOOD, answers=json.dumps(answers))) == ["answers"]
+
+
+def test_the_same_vehicles_in_other_bytes_bring_a_warning(upload):
+    data = b"time,category,lmax_dba\n2026-05-12 07:00,CAR,70\n"
+    upload(data)
+    assert "seems to have these vehicles already" in upload(data + b"\n").json()["warnings"][-1]
+
+
+@pytest.mark.parametrize("data", [b"", b"\x89PNG\r\n\x1a\n\0\0", b"category,lmax_dba\n", log_csv(humps([70]))], ids=len)
+def test_a_file_that_lists_no_vehicles_is_refused(data, upload):
+    assert refusal(upload(data, skip_bad_rows="true")) == (422, "invalid")
+    assert not Upload.objects.exists()
+
+
+def test_a_nul_in_a_cell_is_no_failure(upload):
+    assert upload(b"category,lmax_dba,notes\nCAR,70,a\0b\n" + b"CAR,71,calm\n" * 99).status_code in (201, 422)
+
+
+@pytest.mark.parametrize(
+    "part", [{"distance_ft": 0}, {"distance_ft": "nan"}, {"campaign": "x" * 61}, {"campaign": "\0"}]
+)
+def test_a_new_survey_s_details_are_checked(part, upload):
+    assert fields(upload(GOOD, **part)) == list(part)
