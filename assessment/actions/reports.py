@@ -15,6 +15,7 @@ from assessment.stored import site_result
 from assessment.studies.draft import StudyDraft
 from surveys.accounts.changes import Refused
 from surveys.accounts.models import Jurisdiction, User
+from surveys.actions.locks import lock_jurisdiction
 from surveys.models import Site
 
 
@@ -60,7 +61,7 @@ def _issue(
         issue = Issue(_next_number(jurisdiction), by.name, jurisdiction.today(), supersedes)
         pdf, record = draft.pdf(issue), draft.record()
         with transaction.atomic():
-            Jurisdiction.objects.select_for_update().get(pk=jurisdiction.pk)
+            lock_jurisdiction(jurisdiction)
             earlier = draft.standing()
             if (earlier.number if earlier else "") != supersedes:
                 raise Refused("Another report on this has just been issued, so this one was not.")

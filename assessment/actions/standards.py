@@ -10,6 +10,7 @@ from assessment.methods.baseline import FEWEST_SITES, Baselines, BaselineSite, f
 from assessment.models import LocalBaseline, Ordinance
 from surveys.accounts.changes import Refused, apply_edit
 from surveys.accounts.models import Jurisdiction, User
+from surveys.actions.locks import lock_jurisdiction
 
 
 def fitted(name: str, sites: Sequence[BaselineSite]) -> Baselines:
@@ -27,7 +28,7 @@ def add_baseline(
     *, jurisdiction: Jurisdiction, name: str, sites: Sequence[BaselineSite], by: User | None
 ) -> LocalBaseline:
     """Of a site that is given twice, the later summaries are kept."""
-    _lock(jurisdiction)
+    lock_jurisdiction(jurisdiction)
     if jurisdiction.baselines.filter(name=name).exists():
         raise Refused(f"There is already a baseline named “{name}”. Choose another name.")
     distinct = list({(site.id, site.group): site for site in sites}.values())
@@ -39,7 +40,7 @@ def add_baseline(
 @transaction.atomic
 def use_baseline(*, jurisdiction: Jurisdiction, baseline: LocalBaseline | None) -> None:
     """Assess every site against this one, or with None against the EPA's."""
-    _lock(jurisdiction)
+    lock_jurisdiction(jurisdiction)
     jurisdiction.baselines.update(in_use=False)
     if baseline:
         jurisdiction.baselines.filter(pk=baseline.pk).update(in_use=True)
@@ -54,14 +55,10 @@ def remove_baseline(*, baseline: LocalBaseline) -> None:
 @transaction.atomic
 def save_ordinance(*, ordinance: Ordinance, version: int | None = None, **values: Any) -> None:
     """Add it, or edit the `version` of it that the user saw."""
-    _lock(ordinance.jurisdiction)
+    lock_jurisdiction(ordinance.jurisdiction)
     if rival := ordinance.jurisdiction.ordinances.filter(zone=values["zone"]).exclude(pk=ordinance.pk).first():
         raise Refused(f"“{rival}” already applies to those streets. Edit or remove it, or choose other streets.")
     if version is None:
         Ordinance.objects.create(pk=ordinance.pk, jurisdiction=ordinance.jurisdiction, **values)
     else:
         apply_edit(ordinance, values, version=version)
-
-
-def _lock(jurisdiction: Jurisdiction) -> None:
-    Jurisdiction.objects.select_for_update().get(pk=jurisdiction.pk)

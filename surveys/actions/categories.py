@@ -6,12 +6,14 @@ from django.db import transaction
 
 from surveys.accounts.changes import Refused
 from surveys.accounts.models import Jurisdiction
+from surveys.actions.locks import lock_jurisdiction
 from surveys.categories import BUILT_IN, LIGHT
 from surveys.models import Passby, Tally, catalogue_of
 
 
 @transaction.atomic
 def add_category(*, jurisdiction: Jurisdiction, code: str, name: str, counts_as: str) -> None:
+    lock_jurisdiction(jurisdiction)
     # A file may name a category by any of these, so each must point to only one.
     taken = {word.casefold() for c in catalogue_of(jurisdiction) for word in (c.code, c.name, c.plural)}
     for word in (code, name):
@@ -23,6 +25,7 @@ def add_category(*, jurisdiction: Jurisdiction, code: str, name: str, counts_as:
 @transaction.atomic
 def regroup_categories(*, jurisdiction: Jurisdiction, counts_as: Mapping[str, str]) -> None:
     """Choose, by category code, where each counts."""
+    lock_jurisdiction(jurisdiction)
     catalogue = catalogue_of(jurisdiction)
     for code, chosen in counts_as.items():
         if chosen != catalogue[code].counts_as:

@@ -14,6 +14,7 @@ MOST_HOMES = 12  # that one chart can show
 
 @transaction.atomic
 def add_home(*, site: Site, by: User | None, **values: Any) -> Home:
+    Site.objects.lock(site.pk)
     if site.homes.present().count() >= MOST_HOMES:
         raise Refused(f"A site can have {MOST_HOMES} homes. Let one stand for a row at the same distance.")
     home = site.homes.create(**values)

@@ -12,7 +12,7 @@ from surveys.actions import uploads
 from surveys.actions.history import record_change
 from surveys.actions.sites import dates_covering, edit_survey
 from surveys.details import counted, written
-from surveys.models import LogColumn, MeterLog, Passby, Upload
+from surveys.models import LogColumn, MeterLog, Passby, Site, Upload
 from surveys.packing import pack
 from surveys.readers import Choices, LogFile, read_log
 
@@ -72,6 +72,8 @@ def overlapped(upload: Upload, file: LogFile) -> MeterLog | None:
 @transaction.atomic
 def set_start(*, log: MeterLog, started_at: datetime, by: User | None) -> None:
     """The passbys accepted from the log move with it. Taps keep their own times."""
+    Site.objects.lock(log.survey.site_id)
+    log.refresh_from_db(fields=["started_at"])  # someone else may just have moved it, and its passbys
     started_at = started_at.astimezone(UTC)
     if started_at == log.started_at:
         return

@@ -12,7 +12,7 @@ from surveys.accounts.changes import Refused, apply_edit
 from surveys.accounts.models import User
 from surveys.actions.history import record_change
 from surveys.details import counted
-from surveys.models import Microphone, Passby, Survey, Tally
+from surveys.models import Microphone, Passby, Site, Survey, Tally
 from surveys.models.measurements import PassbyQuerySet
 
 TALLY_FIELDS = ("category", "exhaust", "level_from_dba", "level_to_dba", "low_dba", "high_dba", "count")
@@ -22,6 +22,7 @@ OF_THE_VEHICLE = ("category", "subtype", "exhaust", "visibly", "exclusion_reason
 @transaction.atomic
 def add_passby(*, survey: Survey, by: User | None, **values: Any) -> Passby:
     """At the reference microphone, unless `microphone` is another of the survey's."""
+    Site.objects.lock(survey.site_id)
     passby = Passby.objects.create(**{"microphone": survey.microphone, **values})
     _join_vehicle(passby)
     record_change(survey, f"Added passby {passby.pk}", by=by)

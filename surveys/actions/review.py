@@ -61,7 +61,8 @@ def change_rows(
 @transaction.atomic
 def undo_change(*, change: Change, by: User | None) -> int:
     """Put back the old values, in the rows that nobody has changed again since. Says how many that was."""
-    record = Change.objects.select_for_update().get(pk=change.pk).rows
+    Site.objects.lock(change.site_id)
+    record = Change.objects.get(pk=change.pk).rows
     if not record or record.get("undone") or change.survey is None:
         raise Refused("This change has already been undone.")
     field = record["field"]

@@ -12,7 +12,7 @@ from surveys.accounts.models import User
 from surveys.actions.history import record_change
 from surveys.actions.microphones import add_microphone
 from surveys.actions.sites import create_survey, dates_covering, edit_survey
-from surveys.actions.uploads import keep_draft
+from surveys.actions.uploads import new_upload, store_original
 from surveys.details import counted
 from surveys.models import Microphone, Reading, Run, Site, SpeakerReading, Survey, Upload
 from surveys.positions import Position
@@ -50,6 +50,7 @@ def add_runs(
     *, survey: Survey, runs: Sequence[NewRun], by: User | None, upload: Upload | None = None, source: str = ""
 ) -> None:
     """A position that the survey has no microphone at gets one."""
+    Site.objects.lock(survey.site_id)
     _refuse_archived(survey)
     positions = dict.fromkeys(position for run in runs for position, _ in run.readings)
     microphones = {position: _microphone(survey, position, by) for position in positions}
@@ -136,9 +137,9 @@ def _land(
 ) -> tuple[Survey, Upload]:
     survey = into if isinstance(into, Survey) else create_survey(site=into, by=by, **reference)
     Site.objects.lock(survey.site_id)  # or one file, sent twice, could pass the check twice
-    upload = keep_draft(data=data, filename=filename, into=survey, by=by, choices=choices)
+    upload = new_upload(data=data, filename=filename, into=survey, by=by, choices=choices)
     upload.status, upload.readings = Upload.Status.PUBLISHED, readings
-    upload.save()
+    store_original(upload, data)
     return survey, upload
 
 

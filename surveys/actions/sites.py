@@ -12,6 +12,7 @@ from django.utils.text import slugify
 from surveys.accounts.changes import Refused, apply_edit
 from surveys.accounts.models import Jurisdiction, User
 from surveys.actions.history import record_change
+from surveys.actions.locks import lock_jurisdiction
 from surveys.models import Microphone, Photo, Site, Survey
 
 MINOR_WORDS = {"at", "and", "of", "the", "near"}
@@ -98,6 +99,7 @@ def _with_photo_stored(values: dict[str, Any], jurisdiction: Jurisdiction) -> di
 
 def _free_code(jurisdiction: Jurisdiction, wanted: str, name: str, site: Site | None = None) -> str:
     """The code wanted, if no other site has it. With none wanted, the name's initials."""
+    lock_jurisdiction(jurisdiction)  # or two sites could take one code
     others = jurisdiction.sites.exclude(pk=site.pk) if site else jurisdiction.sites.all()
     taken = {code.upper(): holder for code, holder in others.values_list("code", "name")}
     if wanted.upper() in taken:

@@ -2,13 +2,14 @@
 
 import hashlib
 import zlib
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager, suppress
 from dataclasses import asdict, replace
 from datetime import timedelta
 from typing import Any
 
 import numpy as np
-from django.db import transaction
+from django.db import Error, OperationalError, transaction
 from django.db.models import Max, Min
 from django.utils import timezone
 
@@ -18,18 +19,17 @@ from surveys.actions import placing
 from surveys.actions import upload_checks as checks
 from surveys.actions.bulk import delete_rows, insert_rows
 from surveys.actions.history import record_change
+from surveys.actions.locks import lock_jurisdiction, sole_writer
 from surveys.actions.microphones import is_in_use, remove_microphone
 from surveys.actions.peaks import follow_import
 from surveys.actions.sites import create_site, create_survey, dates_covering, edit_survey
 from surveys.details import counted
-from surveys.models import Microphone, Passby, Site, Survey, Tally, Upload, catalogue_of
+from surveys.models import Microphone, Passby, Run, Site, SpeakerReading, Survey, Tally, Upload, catalogue_of
 from surveys.readers import Choices, LogFile, PassbyFile, read_passbys
 
 ADDED_MICROPHONES = "microphones"  # in `learned`, only while an upload is pending
 PART_BYTES = 4_000_000
 DRAFT_LIFE = timedelta(days=1)
-# A live import touches its upload every few seconds.
-SILENCE_OF_A_DEAD_IMPORT = timedelta(minutes=2)
 
 
 def read_file(data: bytes, *, jurisdiction: Jurisdiction, choices: Choices) -> PassbyFile:
@@ -48,7 +48,21 @@ def remembered_choices(file: PassbyFile | LogFile, *, jurisdiction: Jurisdiction
     return replace(Choices.from_json(alike.choices), sheet=None, day=None, skip_unknown=False) if alike else Choices()
 
 
-def keep_draft(
+def keep_draft(*, data: bytes, **details: Any) -> Upload:
+    """Keep a file until it is imported. No site, survey or measurement exists before then.
+
+    `details` are as for `new_upload`. It is pending until its last part is in, so half a file is never a draft.
+    """
+    sweep_uploads()
+    upload = new_upload(data=data, **details)
+    upload.status = Upload.Status.PENDING
+    with _writing(upload):
+        store_original(upload, data)
+        _touch(upload, status=Upload.Status.DRAFT)
+    return upload
+
+
+def new_upload(
     *,
     data: bytes,
     filename: str,
@@ -60,8 +74,7 @@ def keep_draft(
     is_log: bool = False,
     microphone: Microphone | None = None,
 ) -> Upload:
-    """Keep a file until it is imported. No site, survey or measurement exists before then."""
-    sweep_uploads()
+    """Not yet saved. A file that its site already has is refused."""
     survey = into if isinstance(into, Survey) else None
     site = into if isinstance(into, Site) else survey.site if survey else None
     upload = Upload(
@@ -79,10 +92,15 @@ def keep_draft(
         by=by,
     )
     checks.refuse_repeat(upload)
-    upload.save()
+    return upload
+
+
+def store_original(upload: Upload, data: bytes) -> None:
+    with transaction.atomic():
+        _lock_place(upload)
+        upload.save()
     for start in range(0, len(data), PART_BYTES):
         upload.parts.create(compressed=zlib.compress(data[start : start + PART_BYTES], 1))
-    return upload
 
 
 def set_choices(*, upload: Upload, choices: Choices) -> None:
@@ -92,8 +110,12 @@ def set_choices(*, upload: Upload, choices: Choices) -> None:
     )
 
 
-def discard_draft(*, upload: Upload) -> None:
-    Upload.objects.filter(pk=upload.pk, status=Upload.Status.DRAFT).delete()
+@transaction.atomic
+def discard_draft(*, upload: Upload) -> bool:
+    """Says whether it was still a draft."""
+    # Locked, because Django reads the rows and then deletes by key, and an import could begin in between.
+    draft = Upload.objects.select_for_update().filter(pk=upload.pk, status=Upload.Status.DRAFT).first()
+    return bool(draft and draft.delete())
 
 
 def refuse_unsettled(file: PassbyFile | LogFile, *, skip_bad_rows: bool) -> None:
@@ -112,8 +134,8 @@ def import_upload(*, upload: Upload, file: PassbyFile, by: User | None, skip_bad
     file = checks.without_known_entries(upload, file) if file.has_good_rows else file
     if not file.has_good_rows:
         raise Refused(" ".join(["This file has no vehicle to import.", *file.warnings[-1:]]))
-    survey, microphones = _begin(upload, file, by)
-    try:
+    with _writing(upload):
+        survey, microphones = _begin(upload, file, by)
         for model, frame in ((Tally, file.tallies), (Passby, placing.with_own_keys(file, survey, upload))):
             constants = {"upload_id": upload.pk}
             if "microphone" in frame:
@@ -122,9 +144,6 @@ def import_upload(*, upload: Upload, file: PassbyFile, by: User | None, skip_bad
                 constants["microphone_id"] = microphones[file.reference]
             insert_rows(model, frame, constants, lambda share: _touch(upload, percent_written=100 * share))
         _publish(upload, survey, file, by)
-    except BaseException:
-        _roll_back(upload)
-        raise
     return survey
 
 
@@ -133,8 +152,10 @@ def import_at_once(*, file: PassbyFile, by: User | None, **draft: Any) -> Upload
     upload = keep_draft(by=by, **draft)
     try:
         import_upload(upload=upload, file=file, by=by, skip_bad_rows=True)
-    finally:
-        discard_draft(upload=upload)  # if it did not land
+    except BaseException:
+        with suppress(Error):
+            discard_draft(upload=upload)
+        raise
     return upload
 
 
@@ -142,6 +163,7 @@ def import_at_once(*, file: PassbyFile, by: User | None, **draft: Any) -> Upload
 def set_withdrawn(*, upload: Upload, withdrawn: bool, by: User | None) -> None:
     """Undo a whole import, or put it back."""
     assert upload.survey is not None
+    Site.objects.lock(upload.survey.site_id)
     if not withdrawn:
         checks.refuse_repeat(upload)
         checks.refuse_sent_since(upload, upload.survey.site)
@@ -171,11 +193,44 @@ def _set_learned(upload: Upload, *, forget: bool, by: User | None) -> None:
 
 
 def sweep_uploads() -> None:
-    """Roll back imports whose process died, and delete drafts that nobody came back to."""
-    now = timezone.now()
-    for upload in Upload.objects.filter(status=Upload.Status.PENDING, active_at__lt=now - SILENCE_OF_A_DEAD_IMPORT):
+    """Roll back imports whose process died, and delete drafts that nobody came back to.
+
+    What a full disk prevents is left for the next sweep, so that the server can still start.
+    """
+    with suppress(OperationalError, OSError):
+        for upload in Upload.objects.filter(status=Upload.Status.PENDING):
+            recover(upload=upload)
+        for upload in Upload.objects.filter(status=Upload.Status.DRAFT, active_at__lt=timezone.now() - DRAFT_LIFE):
+            discard_draft(upload=upload)
+
+
+def recover(*, upload: Upload) -> bool:
+    """Roll back a pending upload, unless its writer is alive. Says whether it did."""
+    with sole_writer(upload, wait=False) as alone:
+        if not (alone and Upload.objects.filter(pk=upload.pk, status=Upload.Status.PENDING).exists()):
+            return False
         _roll_back(upload)
-    Upload.objects.filter(status=Upload.Status.DRAFT, active_at__lt=now - DRAFT_LIFE).delete()
+        return True
+
+
+@contextmanager
+def _writing(upload: Upload) -> Iterator[None]:
+    """Keep sweeps and other imports off the upload, and roll it back on a failure."""
+    try:
+        with sole_writer(upload, wait=True):
+            yield
+    except BaseException:
+        # It asks for the lock afresh, as a lost connection takes its lock with it. If it fails, a sweep will do it.
+        with suppress(Error, OSError):
+            recover(upload=upload)
+        raise
+
+
+def _lock_place(upload: Upload) -> None:
+    if upload.site_id:
+        Site.objects.lock(upload.site_id)
+    else:
+        lock_jurisdiction(upload.jurisdiction)
 
 
 @transaction.atomic
@@ -189,8 +244,9 @@ def _begin(upload: Upload, file: PassbyFile, by: User | None) -> tuple[Survey, l
 
 def claim(upload: Upload, file: PassbyFile | None, by: User | None) -> Survey:
     """Make a draft pending, with any site and survey that it needs. A log needs no `file`."""
+    _lock_place(upload)
     if not Upload.objects.filter(pk=upload.pk, status=Upload.Status.DRAFT).update(status=Upload.Status.PENDING):
-        raise Refused("This file is already being imported.")
+        raise Refused("This file is already being imported, or has been.")
     checks.refuse_misfit(upload, file)
     site = upload.site or create_site(jurisdiction=upload.jurisdiction, by=by, **(upload.new_site or {}))
     details = (upload.new_survey or {}) | (placing.reference_of_new_survey(upload, file) if file else {})
@@ -239,26 +295,36 @@ def publish(
 
 
 def _touch(upload: Upload, **values: Any) -> None:
-    """Update a pending upload, and show that its import is alive."""
+    """Update an upload that is still pending."""
     pending = Upload.objects.filter(pk=upload.pk, status=Upload.Status.PENDING)
     if not pending.update(**values, active_at=timezone.now()):
-        raise Refused("The import stalled and was cancelled. Nothing was stored; try again.")
+        raise Refused("The import was cancelled. Nothing was stored; try again.")
     for name, value in values.items():
         setattr(upload, name, value)
 
 
 def _roll_back(upload: Upload) -> None:
-    """Return a pending upload to a draft, without its rows or the site, survey and microphones made for it."""
+    """Return a pending upload to a draft, without its rows or the site, survey and microphones made for it.
+
+    One whose file never arrived whole is deleted.
+    """
     upload.refresh_from_db()
-    if upload.status == Upload.Status.PUBLISHED:
+    if upload.parts.count() * PART_BYTES < upload.size:
+        Upload.objects.filter(pk=upload.pk).delete()
         return
     for model in (Passby, Tally):
         delete_rows(model.objects.filter(upload=upload))
     with transaction.atomic():
+        _lock_place(upload)
         site, survey = upload.site, upload.survey
         if survey and upload.new_survey is not None and _is_empty(survey, apart_from=upload):
             upload.survey = None
-            if site and upload.new_site and site.surveys.count() == 1 == site.uploads.count():
+            if (
+                site
+                and upload.new_site
+                and site.surveys.count() == 1 == site.uploads.count()
+                and not site.homes.exists()
+            ):
                 upload.site = None
         for microphone in Microphone.objects.filter(pk__in=upload.learned.pop(ADDED_MICROPHONES, [])):
             if not (microphone.is_reference or is_in_use(microphone)):
@@ -272,4 +338,5 @@ def _roll_back(upload: Upload) -> None:
 
 def _is_empty(survey: Survey, *, apart_from: Upload) -> bool:
     others = survey.uploads.exclude(pk=apart_from.pk)
-    return not (Passby.objects.of(survey).exists() or Tally.objects.of(survey).exists() or others.exists())
+    measured = any(model.objects.of(survey).exists() for model in (Passby, Tally, Run, SpeakerReading))
+    return not (measured or others.exists())

@@ -96,11 +96,10 @@ def check_upload(request: SignedInRequest, uuid: UUID) -> HttpResponse:
     upload = get_object_or_404(Upload.objects.editable_by(request.user), uuid=uuid)
     if upload.survey and upload.status in (Upload.Status.PUBLISHED, Upload.Status.WITHDRAWN):
         return redirect(upload.survey)
+    if upload.status == Upload.Status.PENDING:
+        return _pending(request, upload)
     if upload.is_log:
         return redirect(upload)
-    if upload.status == Upload.Status.PENDING:
-        actions.sweep_uploads()
-        return page(request, "surveys/importing.html", upload, upload=upload)
     file = checks.without_known_entries(upload, actions.read_upload(upload))
     try:
         checks.refuse_misfit(upload, file)
@@ -129,12 +128,23 @@ def check_upload(request: SignedInRequest, uuid: UUID) -> HttpResponse:
     )
 
 
+def _pending(request: SignedInRequest, upload: Upload) -> HttpResponse:
+    if not actions.recover(upload=upload):
+        return page(request, "surveys/importing.html", upload, upload=upload)
+    messages.warning(request, f"The import of {upload} was interrupted, and nothing was stored. Import it again.")
+    kept = Upload.objects.filter(pk=upload.pk).first()
+    return redirect(kept or upload.survey or upload.site or upload.jurisdiction)
+
+
 @require_POST
 def import_upload(request: SignedInRequest, uuid: UUID) -> HttpResponse:
     upload = get_object_or_404(Upload.objects.editable_by(request.user), uuid=uuid)
+    if upload.status == Upload.Status.PENDING:  # a second click, or another try after a failure
+        actions.recover(upload=upload)
+        upload = get_object_or_404(Upload, pk=upload.pk)
     if upload.survey and upload.status == Upload.Status.PUBLISHED:  # a second click
         return _show_result(upload.survey)
-    if upload.is_log:
+    if upload.is_log or upload.status == Upload.Status.PENDING:
         return redirect(upload)
     try:
         survey = actions.import_upload(
@@ -158,7 +168,8 @@ def progress(request: SignedInRequest, uuid: UUID) -> HttpResponse:
 @require_POST
 def discard_upload(request: SignedInRequest, uuid: UUID) -> HttpResponse:
     upload = get_object_or_404(Upload.objects.editable_by(request.user).unfinished(), uuid=uuid)
-    actions.discard_draft(upload=upload)
+    if not actions.discard_draft(upload=upload):
+        return redirect(upload)  # its import has begun
     messages.info(request, f"Nothing from {upload.filename} was stored.")
     return redirect(upload.survey or upload.site or upload.jurisdiction)
 

@@ -182,12 +182,11 @@ def test_an_import_whose_process_died_is_swept(interrupt, monkeypatch):
         patch.setattr(uploads, "_roll_back", lambda upload: None)
         with pytest.raises(SystemExit):
             interrupt(die)
+    assert Passby.objects.count() == 500
     uploads.sweep_uploads()
-    assert Passby.objects.count() == 500  # it may still be alive
-    for _ in range(2):  # the rows first, then the draft
-        Upload.objects.update(active_at=timezone.now() - timedelta(days=2))
-        uploads.sweep_uploads()
-        assert nothing_stored()
+    assert nothing_stored()
+    Upload.objects.update(active_at=timezone.now() - timedelta(days=2))
+    uploads.sweep_uploads()
     assert not Upload.objects.exists()
 
 

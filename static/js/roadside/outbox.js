@@ -14,7 +14,7 @@ const newId = () => Array.from(crypto.getRandomValues(new Uint8Array(16)), (n) =
 const csrfToken = () => document.cookie.match(/(?:^|; )csrftoken=([^;]+)/)?.[1] ?? "";
 
 export class Outbox {
-  connection = "trying"; // or "online", "offline", "signed out", "no access"
+  connection = "trying"; // or "online", "offline", "server down", "signed out", "no access"
   clockErrorMs = null;
   #sending = false;
   #timer;
@@ -93,6 +93,7 @@ export class Outbox {
     });
     if (response.type === "opaqueredirect" || response.status === 403) return "signed out";
     if (response.status === 404) return "no access";
+    if (response.status === 503) return "server down";
     // A Wi-Fi portal's page, or a proxy's, confirms nothing.
     const reply = await response.json();
     if (!response.ok || !reply.progress) return "offline";

@@ -8,7 +8,7 @@ import { keepForOffline, readiness } from "./readiness.js";
 import { forgetOldItems, isUnsent, survivesReload } from "./store.js";
 
 const LAST_ENTRIES = 12;
-const CONNECTION = { offline: "No signal", "signed out": "Signed out", "no access": "No access" };
+const CONNECTION = { offline: "No signal", "server down": "Server down", "signed out": "Signed out", "no access": "No access" };
 
 const $ = (id) => document.getElementById(id);
 const setup = JSON.parse($("setup").textContent);
@@ -124,7 +124,7 @@ $("alone").onchange = () => {
 };
 
 addEventListener("beforeunload", (event) => {
-  const stranded = !reopens && outbox.connection === "offline";
+  const stranded = !reopens && ["offline", "server down"].includes(outbox.connection);
   if (stranded || (!survivesReload() && outbox.items.some(isUnsent))) event.preventDefault();
 });
 

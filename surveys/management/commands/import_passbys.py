@@ -10,6 +10,7 @@ from surveys.commands import PassbyCommand, Reply, find_site, number_between
 from surveys.conditions import DISTANCE_RANGE_FT, EPA_DISTANCE_FT
 from surveys.file_options import add_file_options, choices_from, read_bytes, read_or_refuse, refuse_other_distance
 from surveys.models import Survey, Upload, catalogue_of
+from surveys.outages import Outage, outage_behind
 
 
 class Command(PassbyCommand):
@@ -28,6 +29,17 @@ class Command(PassbyCommand):
         add_file_options(parser)
 
     def run(self, **options: Any) -> Reply:
+        try:
+            return self.store(**options)
+        except Exception as error:
+            if not (outage := outage_behind(error)):
+                raise
+            stored = (
+                "The file was stored whole or not at all." if outage is Outage.UNREACHABLE else "Nothing was stored."
+            )
+            raise CommandError(f"{outage} {stored} Run this again: a file never counts twice.") from None
+
+    def store(self, **options: Any) -> Reply:
         site = find_site(options["jurisdiction"], options["site"])
         if site.archived:
             raise CommandError(f"{site} is archived. Restore it on its page first.")

@@ -1,0 +1,73 @@
+"""Locks that hold across threads and processes.
+
+An action locks the jurisdiction if it needs to, then the site (`Site.objects.lock`), and only then any other row.
+"""
+
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from pathlib import Path
+
+from django.core.files import locks
+from django.db import Error, connection
+
+from surveys.accounts.models import Jurisdiction
+from surveys.models import Upload
+
+# PostgreSQL grants an advisory lock again to the session that has it.
+_held_here: set[int] = set()
+
+
+def lock_jurisdiction(jurisdiction: Jurisdiction) -> None:
+    """For what must be unique in it, or touches all its sites.
+
+    A full lock would also stop the check of a foreign key, which an action makes while it holds its site.
+    """
+    Jurisdiction.objects.select_for_update(no_key=True).get(pk=jurisdiction.pk)
+
+
+@contextmanager
+def sole_writer(upload: Upload, *, wait: bool) -> Iterator[bool]:
+    """Says whether the caller now has the upload to itself.
+
+    The lock outlasts transactions but not its process, so a pending upload that can be had is one whose writer died.
+    """
+    with (_file_lock if connection.vendor == "sqlite" else _advisory_lock)(upload, wait) as held:
+        yield held
+
+
+@contextmanager
+def _file_lock(upload: Upload, wait: bool) -> Iterator[bool]:
+    path = Path(connection.settings_dict["NAME"]).with_name("locks") / upload.uuid.hex
+    path.parent.mkdir(exist_ok=True)
+    with path.open("ab") as file:
+        held = locks.lock(file, locks.LOCK_EX | (0 if wait else locks.LOCK_NB))
+        yield held
+    # Any sooner, and two writers could each lock a file of this name.
+    if held and upload.status == Upload.Status.PUBLISHED:
+        with suppress(OSError):
+            path.unlink()
+
+
+@contextmanager
+def _advisory_lock(upload: Upload, wait: bool) -> Iterator[bool]:
+    key = upload.uuid.int >> 65  # a positive bigint
+    if wait:
+        _ask("pg_advisory_lock", key)
+    elif key in _held_here or not _ask("pg_try_advisory_lock", key):
+        yield False
+        return
+    _held_here.add(key)
+    try:
+        yield True
+    finally:
+        _held_here.discard(key)
+        try:
+            _ask("pg_advisory_unlock", key)
+        except Error:
+            connection.close()  # which frees it too
+
+
+def _ask(function: str, key: int) -> bool:
+    with connection.cursor() as cursor:
+        cursor.execute(f"SELECT {function}(%s)", [key])
+        return bool(cursor.fetchone()[0])

@@ -1,0 +1,138 @@
+"""An action that waits for a site must hold nothing that the site's holder could need, or the two deadlock."""
+
+from datetime import timedelta
+from functools import partial
+
+import pytest
+from django.db import connection, transaction
+
+from assessment.actions.reports import issue_report
+from assessment.actions.standards import use_baseline
+from assessment.drafts import Draft
+from assessment.stored import site_result
+from surveys.actions import logs, measurements, peaks, review, runs, uploads
+from surveys.actions.sites import create_site
+from surveys.models import Change, MeterLog, Microphone, Passby, Site, Survey, Upload
+from surveys.positions import Position
+from surveys.readers import Choices
+from surveys.runs import NewRun
+from tests.faults.people import traffic
+from tests.faults.rig import ask, on_postgresql, wait_until
+from tests.logs import draft_log, humps, import_log, log_csv
+from tests.records import import_file
+from tests.surveys.test_crowds import together
+
+pytestmark = pytest.mark.django_db(transaction=True)
+
+LOG = log_csv(humps([70, 72]))
+PEAK = peaks.Found(offset_ms=15_000, lmax_dba=70, lmin_before_dba=45, lmin_after_dba=45, quality=2)
+
+
+def draft(into, **details):
+    upload = uploads.keep_draft(data=traffic(5), filename="a.csv", into=into, by=None, choices=Choices(), **details)
+    return partial(uploads.import_upload, upload=upload, file=uploads.read_upload(upload), by=None)
+
+
+def import_vehicles(survey, user):
+    return draft(survey.site)
+
+
+def import_a_log(survey, user):
+    upload = draft_log(survey, LOG)
+    return partial(logs.import_log, upload=upload, file=logs.read_log_upload(upload), by=None)
+
+
+def undo_an_import(survey, user):
+    return partial(uploads.set_withdrawn, upload=import_file(survey, traffic(5)).uploads.get(), withdrawn=True, by=None)
+
+
+def roll_back(survey, user):
+    import_file(survey.site, traffic(5))
+    Upload.objects.update(status="pending", active_at="2020-01-01T00:00Z")
+    return uploads.sweep_uploads
+
+
+def set_a_clock(survey, user):
+    log = import_log(survey, LOG)
+    return partial(logs.set_start, log=log, started_at=log.started_at + timedelta(hours=1), by=None)
+
+
+def accept_a_peak(survey, user):
+    return partial(peaks.decide, log=import_log(survey, LOG), found=PEAK, verdict="accepted", by=None)
+
+
+def import_runs(survey, user):
+    run = NewRun({"name": "1"}, [(Position(distance_ft=50, height_ft=5), {"leq_dba": 60})])
+    return partial(runs.import_runs, runs=[run], into=survey, by=None, data=b"runs", filename="a", choices=Choices())
+
+
+def undo_a_change(survey, user):
+    import_file(survey, traffic(5))
+    what = {"expected": 5, "field": "deleted", "value": True, "reason": "A slip"}
+    change = review.change_rows(survey=survey, rows=Passby.objects.all(), by=None, **what)
+    return partial(review.undo_change, change=change, by=None)
+
+
+def join_a_vehicle(survey, user):
+    add = partial(measurements.add_passby, survey=survey, by=None, lmax_dba=66, vehicle_key="A")
+    add()
+    far = survey.microphones.create(is_reference=False, distance_ft=50)
+    return partial(add, microphone=far, exclusion_reason="A siren")
+
+
+def issue_a_report(survey, user):
+    import_file(survey, traffic(40))
+    site = Site.objects.get()
+    result = site_result(site)
+    digest = Draft(site, result).digest
+    return partial(issue_report, site=site, campaign=result.campaign, digest=digest, supersedes="", by=user)
+
+
+def choose_a_baseline(survey, user):
+    return partial(use_baseline, jurisdiction=survey.jurisdiction, baseline=None)
+
+
+@on_postgresql
+@pytest.mark.parametrize(
+    "prepare",
+    [
+        import_vehicles,
+        import_a_log,
+        undo_an_import,
+        roll_back,
+        set_a_clock,
+        accept_a_peak,
+        import_runs,
+        undo_a_change,
+        join_a_vehicle,
+        issue_a_report,
+        choose_a_baseline,
+    ],
+)
+def test_an_action_locks_its_site_first(survey, surveyor, meanwhile, prepare):
+    action = prepare(survey, surveyor)
+    with transaction.atomic():
+        Site.objects.lock(survey.site_id)
+        acting = meanwhile(together, action)
+        waiting = "SELECT count(*) FROM pg_locks WHERE NOT granted AND pg_backend_pid() = ANY(pg_blocking_pids(pid))"
+        wait_until(lambda: acting.done() or ask(waiting))
+        for model in (Survey, Microphone, Upload, MeterLog, Passby, Change):
+            list(model.objects.select_for_update())
+        for _ in range(2):  # after a second update, PostgreSQL checks the site's key to its jurisdiction
+            Site.objects.mark_changed()
+        connection.check_constraints()
+    acting.result()
+
+
+def test_sites_added_at_once_get_their_own_codes(town):
+    add = partial(create_site, jurisdiction=town, name="Elm Road", speed_limit_mph=25, by=None)
+    assert sorted(site.code for site in together(*[add] * 4)) == ["ER", "ER2", "ER3", "ER4"]
+
+
+def test_a_clock_set_from_two_pages_moves_its_passbys_once(survey):
+    log = import_log(survey, LOG)
+    peaks.decide(log=log, found=PEAK, verdict="accepted", by=None)
+    later = log.started_at + timedelta(hours=1)
+    for seen in (log, MeterLog.objects.get()):
+        logs.set_start(log=seen, started_at=later, by=None)
+    assert Passby.objects.get().time == later + timedelta(seconds=15)
