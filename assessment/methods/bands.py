@@ -7,6 +7,8 @@ from enum import StrEnum
 import numpy as np
 from numpy.typing import ArrayLike
 
+from assessment.methods.quantiles import student_t
+
 CONFIDENCE = 0.95
 # Within this share of the half-width of an edge, on either side, a point is "near" it. The project's own
 # choice: on Figure 14 it adds to the five sites outside the band just the two others that the EPA names.
@@ -74,8 +76,6 @@ class Band:
 
 def fit_band(l50_non_dba: ArrayLike, difference_db: ArrayLike) -> Band:
     """Fit three or more sites, unweighted, whose L50 (NON) are not all the same."""
-    from scipy.special import stdtrit  # a third of a second, which most commands need not pay
-
     x, y = np.asarray(l50_non_dba, dtype=float), np.asarray(difference_db, dtype=float)
     if len(x) < 3 or np.ptp(x) == 0:
         raise ValueError("A band needs three or more sites, with different values of L50 (NON).")
@@ -90,5 +90,5 @@ def fit_band(l50_non_dba: ArrayLike, difference_db: ArrayLike) -> Band:
         slope=float(slope),
         residual_sd=math.sqrt(residuals @ residuals / freedom),
         sxx=float(dx @ dx),
-        t=float(stdtrit(freedom, (1 + CONFIDENCE) / 2)),
+        t=student_t(freedom, CONFIDENCE),
     )

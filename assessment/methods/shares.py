@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from assessment.methods.levels import Distribution, Floats
+from assessment.methods.quantiles import beta_quantile
 from assessment.methods.resampling import TAILS, Interval
 from surveys.meters import LOUD_DBA
 
@@ -33,14 +34,12 @@ class Share:
     @property
     def interval(self) -> Interval | None:
         """Of the fraction: the Clopper-Pearson interval, which `draw_share` approximates."""
-        from scipy.special import betaincinv  # a third of a second, which most commands need not pay
-
         if not self.total:
             return None
         others = self.total - self.count
         return Interval(
-            low=float(betaincinv(self.count, others + 1, TAILS[0])) if self.count else 0.0,
-            high=float(betaincinv(self.count + 1, others, TAILS[1])) if others else 1.0,
+            low=beta_quantile(self.count, others + 1, TAILS[0]) if self.count else 0.0,
+            high=beta_quantile(self.count + 1, others, TAILS[1]) if others else 1.0,
         )
 
     @property

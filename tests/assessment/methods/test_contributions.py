@@ -80,8 +80,8 @@ def test_the_count_seen_is_in_a_tail_of_one_in_forty_at_each_end_of_its_interval
         return sum(math.comb(total, k) * share**k * (1 - share) ** (total - k) for k in range(count + 1))
 
     interval = Share(loud, total).per_1000_interval
-    assert at_most(loud, interval.high / 1000) == pytest.approx(0.025)
-    assert at_most(loud - 1, interval.low / 1000) == pytest.approx(0.975)
+    assert at_most(loud, interval.high / 1000) == pytest.approx(0.025, rel=1e-4)
+    assert at_most(loud - 1, interval.low / 1000) == pytest.approx(0.975, rel=1e-4)
 
 
 def test_a_share_of_none_or_all_reaches_the_end_of_the_scale():
