@@ -23,8 +23,7 @@ def file_sample(file: PassbyFile, *, distance_ft: float) -> Sample:
     """The vehicles at the file's reference microphone."""
     refuse_other_distance(file, distance_ft)
     passbys, tallies = file.at(file.reference)
-    # Comparing a million strings one by one takes several times as long.
-    kept, kept_tallies = (frame["exclusion_reason"].isin([""]) for frame in (passbys, tallies))
+    kept, kept_tallies = passbys["exclusion_reason"] == "", tallies["exclusion_reason"] == ""
     readings = passbys[["category", "exhaust", "lmax_dba"]][kept]
     by_level = readings.groupby(list(readings.columns), observed=True).size().reset_index()
     intervals = tallies.loc[

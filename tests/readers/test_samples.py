@@ -108,8 +108,8 @@ def test_a_hand_kept_sheet_needs_no_choices():
 
 def test_both_tables_have_their_columns_and_types_even_when_empty():
     full, empty = read_passbys(export_as_csv()), read("lmax")
-    assert empty.passbys.dtypes.equals(full.passbys.dtypes)
-    assert empty.tallies.dtypes.equals(full.tallies.dtypes)
+    assert empty.passbys.dtypes.map(str).equals(full.passbys.dtypes.map(str))
+    assert empty.tallies.dtypes.map(str).equals(full.tallies.dtypes.map(str))
 
 
 def test_choices_survive_json():

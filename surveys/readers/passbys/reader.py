@@ -4,7 +4,6 @@ from collections.abc import Sequence
 
 import numpy as np
 import pandas as pd
-from pandas.api.extensions import ExtensionArray
 
 from surveys.categories import BUILT_IN, Catalogue
 from surveys.conditions import EPA_DISTANCE_FT
@@ -196,6 +195,7 @@ def _categorical(positions: Ints, codes: Sequence[str]) -> "pd.Categorical[str]"
     return pd.Categorical.from_codes(positions, categories=pd.Index(codes), validate=False)
 
 
-def _strings(column: Column) -> ExtensionArray:
+def _strings(column: Column) -> "pd.Categorical[str]":
     texts, codes = column.distinct
-    return pd.array([text if text.strip() else "" for text in texts], dtype="str").take(codes)
+    texts, positions = Column.of([text if text.strip() else "" for text in texts]).distinct
+    return _categorical(positions[codes], texts)
