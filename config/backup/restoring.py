@@ -18,6 +18,7 @@ from django.db.models import Field, Model
 
 from config.backup.archive import Manifest, batch_size, decoded, kept_models, state_after
 from surveys.accounts.changes import Refused
+from surveys.actions.bulk import write_rows
 
 # JSON gives these back as the database takes them.
 PLAIN = ("CharField", "TextField", "FloatField", "BooleanField", "IntegerField", "AutoField")
@@ -91,19 +92,17 @@ def _migrate(wanted: list[tuple[str, str]] | None) -> None:
 def _fill(model: type[Model], columns: list[str], rows: Iterator[list[Any]]) -> int:
     """`bulk_create` is several times slower, and would overwrite the times at which records were made."""
     by_name = {field.attname: field for field in model._meta.concrete_fields}
-    fields, quote = [by_name[name] for name in columns], connection.ops.quote_name
-    names, marks = ", ".join(quote(str(field.column)) for field in fields), ", ".join(["%s"] * len(fields))
+    fields = [by_name[name] for name in columns]
     converters = [(at, convert) for at, field in enumerate(fields) if (convert := _converter(field))]
     filled = 0
-    with connection.cursor() as cursor:
-        while batch := list(islice(rows, batch_size(model))):
-            for row in batch:
-                if len(row) != len(fields):
-                    raise ValueError(f"a row of {model._meta.db_table} has the wrong length")
-                for at, convert in converters:
-                    row[at] = None if row[at] is None else convert(row[at])
-            cursor.executemany(f"INSERT INTO {quote(model._meta.db_table)} ({names}) VALUES ({marks})", batch)
-            filled += len(batch)
+    while batch := list(islice(rows, batch_size(model))):
+        for row in batch:
+            if len(row) != len(fields):
+                raise ValueError(f"a row of {model._meta.db_table} has the wrong length")
+            for at, convert in converters:
+                row[at] = None if row[at] is None else convert(row[at])
+        write_rows(model, [str(field.column) for field in fields], batch)
+        filled += len(batch)
     return filled
 
 
