@@ -1,5 +1,7 @@
 """Keeping the dashboard's summaries in step with the data."""
 
+import math
+import time
 from collections.abc import Collection
 from uuid import UUID
 
@@ -17,22 +19,31 @@ from surveys.accounts.models import Jurisdiction
 from surveys.categories import LIGHT
 from surveys.models import Run, Site, SpeakerReading
 
+SITES_AT_ONCE = 25
 
-def refresh(jurisdiction: Jurisdiction, only: Collection[str] | None = None) -> None:
-    """Rewrite the missing or stale summaries, of all sites or those with these keys. Call it before reading any."""
+
+def refresh(jurisdiction: Jurisdiction, only: Collection[str] | None = None, *, for_s: float = math.inf) -> int:
+    """Rewrite the missing or stale summaries, of all sites or those with these keys. Call it before reading any.
+
+    It begins no further batch after `for_s` seconds, and gives the number of sites that are left.
+    """
     fresh = Summary.objects.filter(
         data_version=F("site__data_version"), loud_dba=jurisdiction.loud_dba, method_version=METHOD_VERSION
     )
     sites = jurisdiction.sites.all() if only is None else jurisdiction.sites.filter(pk__in=only)
-    if stale := list(sites.exclude(summary__in=fresh)):
-        results = compute_results(jurisdiction, stale)
-        for_dropoff = _measured_for_dropoff(stale)
+    stale, deadline = list(sites.exclude(summary__in=fresh).order_by("pk")), time.monotonic() + for_s
+    while stale:
+        batch, stale = stale[:SITES_AT_ONCE], stale[SITES_AT_ONCE:]
+        results, for_dropoff = compute_results(jurisdiction, batch), _measured_for_dropoff(batch)
         Summary.objects.bulk_create(
-            [_summarise(site, results[site.pk], site.pk in for_dropoff) for site in stale],
+            [_summarise(site, results[site.pk], site.pk in for_dropoff) for site in batch],
             update_conflicts=True,
             unique_fields=["site"],
             update_fields=[field.name for field in Summary._meta.fields if not field.primary_key],
         )
+        if time.monotonic() >= deadline:
+            break
+    return len(stale)
 
 
 def active_summaries(jurisdiction: Jurisdiction) -> list[Summary]:

@@ -25,10 +25,16 @@ from surveys.downloads import PDF, download, file_name
 from surveys.models import Site
 
 SITES_PER_PAGE = 25
+PATIENCE_S = 5  # a new baseline or an upgrade makes every site's result stale at once
 
 
 def dashboard(request: SignedInRequest, slug: str) -> HttpResponse:
-    jurisdiction, form, found = _filtered(request, slug)
+    jurisdiction = get_object_or_404(Jurisdiction.objects.visible_to(request.user), slug=slug)
+    if left := summaries.refresh(jurisdiction, for_s=PATIENCE_S):
+        response = page(request, "assessment/updating.html", jurisdiction, left=left)
+        response["Refresh"] = "0"
+        return response
+    form, found = _filtered(request, jurisdiction)
     if not (found or jurisdiction.sites.exists()):
         return page(request, "assessment/no_sites.html", jurisdiction)
     baseline = baseline_in_use(jurisdiction)
@@ -54,7 +60,9 @@ def dashboard(request: SignedInRequest, slug: str) -> HttpResponse:
 
 
 def geojson(request: SignedInRequest, slug: str) -> HttpResponseBase:
-    jurisdiction, _, found = _filtered(request, slug)
+    jurisdiction = get_object_or_404(Jurisdiction.objects.visible_to(request.user), slug=slug)
+    summaries.refresh(jurisdiction)
+    _, found = _filtered(request, jurisdiction)
     content = json.dumps(feature_collection(found)).encode()
     return download(content, file_name(jurisdiction, "sites", ending="geojson"), "application/geo+json")
 
@@ -75,13 +83,11 @@ def programme_pdf(request: SignedInRequest, slug: str) -> HttpResponseBase:
     return download(to_pdf(document), file_name(jurisdiction, jurisdiction.today(), ending="pdf"), PDF)
 
 
-def _filtered(request: SignedInRequest, slug: str) -> tuple[Jurisdiction, SiteFilter, list[Summary]]:
-    jurisdiction = get_object_or_404(Jurisdiction.objects.visible_to(request.user), slug=slug)
-    summaries.refresh(jurisdiction)
+def _filtered(request: SignedInRequest, jurisdiction: Jurisdiction) -> tuple[SiteFilter, list[Summary]]:
     form = SiteFilter(request.GET)
     # A site added since the refresh has no summary yet, and waits for the next visit.
     sites = form.apply(Site.objects.filter(jurisdiction=jurisdiction, summary__isnull=False))
-    return jurisdiction, form, [site.summary for site in sites.select_related("summary").defer("notes")]
+    return form, [site.summary for site in sites.select_related("summary").defer("notes")]
 
 
 def _with_reports(jurisdiction: Jurisdiction, shown: Sequence[Summary]) -> list[tuple[Summary, Report | None, str]]:

@@ -18,6 +18,7 @@ def main() -> None:
     parser.add_argument("--runs", type=int, default=5, help="of each command; the median is taken")
     parser.add_argument("--postgresql", metavar="URL", default="", help="an empty database to use instead of SQLite")
     options = parser.parse_args()
+    os.environ.pop("PYTHONDONTWRITEBYTECODE", None)  # or each command would compile itself afresh
     with tempfile.TemporaryDirectory() as folder:
         os.environ.update(
             DJANGO_SETTINGS_MODULE="config.settings",

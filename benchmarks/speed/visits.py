@@ -25,8 +25,11 @@ class Visitor:
     def wait_for(self, path: str, body: bytes | None = None) -> Cost:
         headers = {"Cookie": f"sessionid={self.session_key}; csrftoken={CSRF_TOKEN}", "X-CSRFToken": CSRF_TOKEN}
         began = time.perf_counter()
-        with build_opener(ProxyHandler({})).open(Request(self.address + path, body, headers)) as response:
-            content = response.read()
+        while True:
+            with build_opener(ProxyHandler({})).open(Request(self.address + path, body, headers)) as response:
+                content = response.read()
+            if "Refresh" not in response.headers:
+                break
         waited = time.perf_counter() - began
         if response.url != self.address + path or (body and json.loads(content)["refused"]):
             raise RuntimeError(f"{path} was not served: {content[:200]!r}")
