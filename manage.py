@@ -8,11 +8,11 @@ import sys
 def main() -> None:
     os.environ.setdefault("DJANGO_SETTINGS_MODULE", "config.settings")
     try:
-        from django.core.management import execute_from_command_line
+        from config.cli import run
     except ModuleNotFoundError:
         python = r".venv\Scripts\python" if os.name == "nt" else ".venv/bin/python"
-        sys.exit(f"This Python has no Django. Run `python3 run.py` once, then use `{python} manage.py`.")
-    execute_from_command_line(sys.argv)
+        sys.exit(f"This Python lacks what Passby needs. Run `python3 run.py` once, then use `{python} manage.py`.")
+    run()
 
 
 if __name__ == "__main__":

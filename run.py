@@ -77,6 +77,7 @@ def main() -> None:
         epilog="`run.py test [pytest arguments]` sets up and runs the tests instead.",
     )
     parser.add_argument("--port", type=int, default=8000, help="the port to serve on (default 8000)")
+    parser.add_argument("--host", help="the address to listen on (default 127.0.0.1)")
     parser.add_argument("--no-browser", action="store_true", help="do not open the browser")
     parser.add_argument("--lan", action="store_true", help="also serve phones on the local network")
     if sys.argv[1:2] == ["test"]:

@@ -2,8 +2,10 @@
 
 from pathlib import Path
 
+from django.conf import settings
+
 FAMILY = "Source Sans 3"
-FOLDER = Path(__file__).resolve().parent.parent / "static" / "vendor" / "source-sans"
+FOLDER: Path = settings.BASE_DIR / "static" / "vendor" / "source-sans"
 
 
 def font_files() -> list[Path]:

@@ -1,15 +1,15 @@
 """Settings read from the environment. A bad value stops the start and names its variable."""
 
+import ipaddress
 import os
-import secrets
-import tempfile
-from contextlib import suppress
-from functools import cache
+import re
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import dj_database_url
 from django.core.exceptions import ImproperlyConfigured
+
+HOST_AND_PORT = r"(?P<host>[a-z0-9][a-z0-9.-]*)(:(?P<port>[0-9]{1,5}))?"
 
 
 def flag(name: str) -> bool:
@@ -32,6 +32,13 @@ def folder(name: str) -> Path | None:
     return path
 
 
+def users_folder() -> Path:
+    """Where this system keeps a program's data."""
+    import platformdirs  # only an installed Passby needs it
+
+    return platformdirs.user_data_path("passby", appauthor=False)
+
+
 def postgresql(name: str) -> dict[str, Any] | None:
     """The message never repeats the address, which may hold a password."""
     if not (url := os.environ.get(name, "").strip()):
@@ -45,20 +52,39 @@ def postgresql(name: str) -> dict[str, Any] | None:
     return dict(database)
 
 
-@cache
-def kept_secret(path: Path) -> str:
-    """Read the secret in `path`, first making one that only this user can read."""
-    if not path.exists():
-        descriptor, draft = tempfile.mkstemp(dir=path.parent)
-        with os.fdopen(descriptor, "w") as file:
-            file.write(secrets.token_urlsafe(50))
-        try:
-            # A link fails if another process got there first, so all of them end up with one key.
-            with suppress(FileExistsError):
-                os.link(draft, path)
-            Path(draft).unlink()
-        except OSError:  # a disk without links, such as a FAT memory stick
-            Path(draft).replace(path)
-    if not (secret := path.read_text().strip()):
-        raise ImproperlyConfigured(f"{path} is empty. Delete it, and a new key will be made.")
-    return secret
+def choice(name: str, *allowed: str) -> str:
+    value = os.environ.get(name, "").strip().lower()
+    if value not in ("", *allowed):
+        raise ImproperlyConfigured(f"{name} must be one of {', '.join(allowed)}, not {value!r}.")
+    return value
+
+
+def https_origin(name: str) -> str:
+    """As a browser would write it in an Origin header."""
+    url = os.environ.get(name, "").strip().lower().removesuffix("/").removesuffix(":443")
+    if url and not re.fullmatch(f"https://{HOST_AND_PORT}", url):
+        raise ImproperlyConfigured(f"{name} must look like https://noise.example.gov, with nothing after the name.")
+    return url
+
+
+def proxy(name: str) -> str:
+    value = os.environ.get(name, "").strip()
+    try:
+        return value if value in ("", "*") else str(ipaddress.ip_address(value))
+    except ValueError:
+        raise ImproperlyConfigured(f"{name} must be one IP address, or *, not {value!r}.") from None
+
+
+class MailServer(NamedTuple):
+    host: str
+    port: int
+
+
+def mail_server(name: str, *, needs: list[str]) -> MailServer:
+    if not (value := os.environ.get(name, "").strip().lower()):
+        return MailServer("", 0)
+    if not (found := re.fullmatch(HOST_AND_PORT, value)):
+        raise ImproperlyConfigured(f"{name} must look like smtp.example.gov:587.")
+    if missing := [other for other in needs if not os.environ.get(other, "").strip()]:
+        raise ImproperlyConfigured(f"{name} is set, so set {' and '.join(missing)} too.")
+    return MailServer(found["host"], int(found["port"] or 587))

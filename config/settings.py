@@ -1,27 +1,58 @@
-"""The one settings module. docs/install.md lists the environment variables."""
+"""The one settings module. docs/install.md and docs/server.md list the environment variables."""
 
 import os
 from contextlib import suppress
 from datetime import timedelta
+from importlib.util import find_spec
 from pathlib import Path
+from urllib.parse import urlsplit
 
 from django.contrib.messages import constants as message_levels
 from django.utils.functional import lazy
 
-from config import environment
+from config import environment, secret_key
 
-BASE_DIR = Path(__file__).resolve().parent.parent
-DATA_DIR = environment.folder("PASSBY_DATA_DIR") or BASE_DIR / "data"
+_PACKAGE = Path(__file__).resolve().parent
+INSTALLED = (_PACKAGE / "_data").is_dir()  # from a wheel, rather than run in a checkout
+BASE_DIR = _PACKAGE / "_data" if INSTALLED else _PACKAGE.parent  # holds templates/ and static/
+# For messages that say what to type.
+_PYTHON = r".venv\Scripts\python" if os.name == "nt" else ".venv/bin/python"
+COMMAND = "passby" if INSTALLED else f"{_PYTHON} manage.py"
+START_COMMAND = "passby serve" if INSTALLED else "python3 run.py"
+
+DATA_DIR = environment.folder("PASSBY_DATA_DIR") or (environment.users_folder() if INSTALLED else BASE_DIR / "data")
 # A command that only reads a file must work where nothing can be written, so a failure here is left for
 # the first use of the database to report, and the key is made only when something asks for it.
 with suppress(OSError):
     DATA_DIR.mkdir(mode=0o700, parents=True, exist_ok=True)
-SECRET_KEY = os.environ.get("PASSBY_SECRET_KEY") or lazy(environment.kept_secret, str)(DATA_DIR / "secret_key")
+_POSTGRESQL = environment.postgresql("DATABASE_URL")
+SECRET_KEY = os.environ.get("PASSBY_SECRET_KEY") or (
+    lazy(secret_key.in_postgresql, str)() if _POSTGRESQL else lazy(secret_key.in_file, str)(DATA_DIR / "secret_key")
+)
 
 DEBUG = environment.flag("PASSBY_DEBUG")
 ALLOWED_HOSTS = ["localhost", "127.0.0.1", "[::1]", *environment.names("PASSBY_HOSTS")]
 LAN_ADDRESS: str | None = None  # `serve --lan` sets it, and adds this computer's addresses to ALLOWED_HOSTS
 EXTRA_FONT_DIR = environment.folder("PASSBY_FONT_DIR")
+
+# Behind an HTTPS proxy. `serve` reads the proxy's headers, so Django sees the client's own scheme and address.
+PUBLIC_URL = environment.https_origin("PASSBY_PUBLIC_URL")
+TRUSTED_PROXY = environment.proxy("PASSBY_PROXY") or ("127.0.0.1" if PUBLIC_URL else "")
+if PUBLIC_URL:
+    ALLOWED_HOSTS.append(str(urlsplit(PUBLIC_URL).hostname))
+    SESSION_COOKIE_SECURE = CSRF_COOKIE_SECURE = SECURE_SSL_REDIRECT = True
+    SECURE_REDIRECT_EXEMPT = [r"^healthz$"]
+    SECURE_HSTS_SECONDS = 365 * 24 * 60 * 60
+    SECURE_HSTS_INCLUDE_SUBDOMAINS = SECURE_HSTS_PRELOAD = True
+
+EMAIL_HOST, EMAIL_PORT = environment.mail_server("PASSBY_MAIL_SERVER", needs=["PASSBY_MAIL_FROM", "PASSBY_PUBLIC_URL"])
+EMAIL_HOST_USER = os.environ.get("PASSBY_MAIL_USER", "")
+EMAIL_HOST_PASSWORD = os.environ.get("PASSBY_MAIL_PASSWORD", "")
+DEFAULT_FROM_EMAIL = os.environ.get("PASSBY_MAIL_FROM", "")
+# A reset link leaves this computer only encrypted.
+EMAIL_USE_SSL = EMAIL_PORT == 465
+EMAIL_USE_TLS = not EMAIL_USE_SSL and EMAIL_HOST not in ("localhost", "127.0.0.1")
+EMAIL_TIMEOUT = 20
 
 INSTALLED_APPS = [
     "django.contrib.auth",
@@ -41,6 +72,8 @@ INSTALLED_APPS = [
 ]
 
 MIDDLEWARE = [
+    "config.logs.log_requests",
+    "config.site.one_address",
     "django.middleware.security.SecurityMiddleware",
     "whitenoise.middleware.WhiteNoiseMiddleware",
     "config.headers.protective_headers",
@@ -68,6 +101,7 @@ TEMPLATES = [
                 "django.template.context_processors.request",
                 "django.contrib.auth.context_processors.auth",
                 "django.contrib.messages.context_processors.messages",
+                "config.site.commands",
             ],
         },
     }
@@ -88,7 +122,7 @@ SQLITE = {
         "timeout": 60,
     },
 }
-DATABASES = {"default": environment.postgresql("DATABASE_URL") or SQLITE}
+DATABASES = {"default": _POSTGRESQL or SQLITE}
 DEFAULT_AUTO_FIELD = "django.db.models.BigAutoField"
 
 # Keys hold the version of the data, so an entry is never stale and processes need not share a cache.
@@ -121,6 +155,7 @@ AXES_COOLOFF_TIME = timedelta(minutes=15)
 AXES_LOCKOUT_PARAMETERS = [["username", "ip_address"]]
 AXES_USERNAME_FORM_FIELD = "username"
 AXES_USERNAME_CALLABLE = "surveys.accounts.access.throttled_name"
+AXES_CLIENT_STR_CALLABLE = "config.logs.client"
 AXES_LOCKOUT_TEMPLATE = "accounts/locked_out.html"
 AXES_RESET_ON_SUCCESS = True
 AXES_RESET_COOL_OFF_ON_FAILURE_DURING_LOCKOUT = False
@@ -130,17 +165,24 @@ LANGUAGE_CODE = "en-us"
 TIME_ZONE = "UTC"
 USE_TZ = True
 
-# Served straight from the checkout, so there is no collectstatic step to forget.
+# Served straight from their folder, so there is no collectstatic step to forget.
 STATIC_URL = "/static/"
-STATICFILES_DIRS = [BASE_DIR / "static"]
+# Swagger UI comes with django-ninja, which is found and not imported, since that would slow every command.
+_NINJA = Path(getattr(find_spec("ninja"), "origin", "")).parent
+STATICFILES_DIRS = [BASE_DIR / "static", _NINJA / "static"]
 WHITENOISE_USE_FINDERS = True
 
+_LOG = environment.choice("PASSBY_LOG", "requests", "problems") or ("requests" if PUBLIC_URL else "problems")
+_PASSWORDS = [(_POSTGRESQL or {}).get("PASSWORD", ""), EMAIL_HOST_PASSWORD, os.environ.get("PASSBY_SECRET_KEY", "")]
 LOGGING = {
     "version": 1,
     "disable_existing_loggers": False,
-    "handlers": {"console": {"class": "logging.StreamHandler"}},
+    "formatters": {"discreet": {"()": "config.logs.Formatter", "passwords": _PASSWORDS}},
+    "handlers": {"console": {"class": "logging.StreamHandler", "formatter": "discreet"}},
     "root": {"handlers": ["console"], "level": "WARNING"},
     "loggers": {
+        "passby.requests": {"level": "INFO" if _LOG == "requests" else "WARNING"},
+        "axes": {"level": "WARNING" if _LOG == "requests" else "ERROR"},
         "django": {"handlers": [], "level": "WARNING"},
         "django.request": {"level": "ERROR"},
         "waitress.queue": {"level": "ERROR"},

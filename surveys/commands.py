@@ -2,10 +2,11 @@
 
 import io
 import json
+import sqlite3
 import sys
 from argparse import ArgumentTypeError
-from collections.abc import Callable, Sequence
-from contextlib import suppress
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import ExitStack, closing, contextmanager, suppress
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -64,6 +65,11 @@ def number_between(lowest: float, highest: float) -> Callable[[str], float]:
     return number
 
 
+def add_address_option(parser: CommandParser) -> None:
+    usual = settings.PUBLIC_URL or "http://127.0.0.1:8000"
+    parser.add_argument("--address", default=usual, help=f"where Passby is served (default {usual})")
+
+
 def write_file(path: Path, content: bytes) -> None:
     try:
         path.write_bytes(content)
@@ -98,13 +104,29 @@ def keep_backup(occasion: str) -> Path:
 def prepare_database() -> Path | None:
     """Create the database, or bring it up to date. Gives the backup that an upgrade takes first."""
     try:
-        executor = MigrationExecutor(connection)
-        upgrading = executor.migration_plan(executor.loader.graph.leaf_nodes()) and _has_tables()
-        backup = keep_backup("before-upgrade") if upgrading else None
-        call_command("migrate", verbosity=0, interactive=False, skip_checks=True)
+        with _one_process_at_a_time():
+            executor = MigrationExecutor(connection)
+            upgrading = executor.migration_plan(executor.loader.graph.leaf_nodes()) and _has_tables()
+            backup = keep_backup("before-upgrade") if upgrading else None
+            call_command("migrate", verbosity=0, interactive=False, skip_checks=True)
     except DatabaseError as error:
         raise unusable_database(error) from None
     return backup
+
+
+@contextmanager
+def _one_process_at_a_time() -> Iterator[None]:
+    """Either lock belongs to a connection of its own, so it ends even if the process is killed."""
+    with ExitStack() as held:
+        if connection.vendor == "postgresql":
+            with held.enter_context(closing(connection.copy())).cursor() as cursor:
+                cursor.execute("SELECT pg_advisory_lock(hashtext('passby_migrations'))")
+        else:
+            # An empty database is a file lock on every system. If it cannot be made, the real one will say why.
+            with suppress(sqlite3.Error):
+                lock = sqlite3.connect(settings.DATA_DIR / "upgrade.lock", timeout=24 * 60 * 60)
+                held.enter_context(closing(lock)).execute("BEGIN EXCLUSIVE")
+        yield
 
 
 def _has_tables() -> bool:

@@ -31,15 +31,23 @@ def environment(data_dir):
     return {**os.environ, **own, "PYTHONUTF8": "1"}
 
 
+def manage(data_dir, *arguments, **settings):
+    """Run a command, which may fail but not with a traceback."""
+    line = [sys.executable, str(ROOT / "manage.py"), *map(str, arguments)]
+    done = subprocess.run(line, env=environment(data_dir) | settings, capture_output=True, encoding="utf-8")
+    assert "Traceback" not in done.stderr
+    return done
+
+
 @contextmanager
-def serving(data_dir, *arguments):
-    """On leaving, checks that the server logged no error."""
+def serving(data_dir, *arguments, **settings):
+    """`settings` are environment variables. On leaving, checks that the server logged no error."""
     log = data_dir / "stderr.log"
     with (
         log.open("w") as errors,
         subprocess.Popen(
             command("--port=0", *arguments),
-            env=environment(data_dir),
+            env=environment(data_dir) | settings,
             stdout=subprocess.PIPE,
             stderr=errors,
             encoding="utf-8",

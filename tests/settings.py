@@ -6,7 +6,16 @@ import shutil
 import tempfile
 
 os.environ["PASSBY_DATA_DIR"] = _scratch = tempfile.mkdtemp(prefix="passby-tests-")
-os.environ.pop("DATABASE_URL", None)  # it may name real data
+# These may name real data, and a real mail server.
+for _name in (
+    "DATABASE_URL",
+    "PASSBY_PUBLIC_URL",
+    "PASSBY_PROXY",
+    "PASSBY_LOG",
+    "PASSBY_MAIL_SERVER",
+    "PASSBY_SECRET_KEY",
+):
+    os.environ.pop(_name, None)
 atexit.register(shutil.rmtree, _scratch, ignore_errors=True)
 
 from config.environment import postgresql  # noqa: E402

@@ -3,8 +3,6 @@
 import json
 import random
 import sqlite3
-import subprocess
-import sys
 import threading
 from contextlib import closing
 from zipfile import ZipFile
@@ -23,17 +21,11 @@ from surveys.models import Passby
 from tests import server
 from tests.dropoff import upload_runs
 from tests.logs import humps, import_log, log_csv
-from tests.records import ROOT, as_csv, fleet, import_file
+from tests.records import as_csv, fleet, import_file
+from tests.server import manage
 
 pytestmark = pytest.mark.django_db(transaction=True)
 PASSING = ("sqlite_", "django_session", "django_migrations", "axes_")
-
-
-def manage(folder, *arguments):
-    command = [sys.executable, str(ROOT / "manage.py"), *map(str, arguments)]
-    done = subprocess.run(command, env=server.environment(folder), capture_output=True, encoding="utf-8")
-    assert "Traceback" not in done.stderr
-    return done
 
 
 def contents(path):

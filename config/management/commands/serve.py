@@ -12,6 +12,7 @@ from typing import Any
 import segno
 from django.conf import settings
 from django.core.management.base import BaseCommand, CommandError, CommandParser
+from django.db import connection
 from django.urls import reverse
 from waitress import create_server
 
@@ -27,47 +28,50 @@ EVERY_INTERFACE = "0.0.0.0"
 
 
 class Command(BaseCommand):
-    help = "Bring the database up to date, serve Passby on this computer and open it in the browser."
+    help = "Serve Passby and open it in the browser. The database is brought up to date first."
     requires_system_checks = []
 
     def add_arguments(self, parser: CommandParser) -> None:
         parser.add_argument("--port", type=int, default=8000, help="the port to serve on (default 8000)")
         parser.add_argument("--no-browser", action="store_true", help="do not open the browser")
-        parser.add_argument("--lan", action="store_true", help="also serve phones on the local network")
+        where = parser.add_mutually_exclusive_group()
+        where.add_argument("--lan", action="store_true", help="also serve phones on the local network")
+        where.add_argument("--host", default=LOOPBACK, help=f"the address to listen on (default {LOOPBACK})")
 
-    def handle(self, *, port: int, no_browser: bool, lan: bool, **options: Any) -> None:
-        addresses = lan_addresses() if lan else []
+    def handle(self, *, host: str, port: int, no_browser: bool, lan: bool, **options: Any) -> None:
+        if lan and settings.PUBLIC_URL:
+            raise CommandError(f"PASSBY_PUBLIC_URL is set, so phones use {settings.PUBLIC_URL}. Leave out --lan.")
         # The port comes first: if Passby is already running, its database must not be migrated under it.
-        listener = claim_port(EVERY_INTERFACE if lan else LOOPBACK, port)
+        listener = claim_port(EVERY_INTERFACE if lan else host, port)
         if backup := prepare_database():
             self.stdout.write(f"The database has been upgraded. A backup from just before is in {backup}")
         sweep_uploads()
-
-        from config.wsgi import application
-
-        server = create_server(
-            application,
-            sockets=[listener],
-            threads=8,
-            max_request_body_size=2 * MAX_BYTES,  # so that a file just too large gets the readers' message
-            # An HTTPS proxy on this computer may say that it is one.
-            trusted_proxy=LOOPBACK,
-            trusted_proxy_headers={"x-forwarded-proto"},
-        )
-        port = listener.getsockname()[1]
-        address = f"http://{LOOPBACK}:{port}"
+        str(settings.SECRET_KEY)  # read now, so that no request depends on where it is kept
+        server, port = make_server(listener), listener.getsockname()[1]
+        name = {EVERY_INTERFACE: LOOPBACK, "::": "[::1]"}.get(host, f"[{host}]" if ":" in host else host)
+        settings.ALLOWED_HOSTS += [name]
+        address = f"http://{name}:{port}"
         self.stdout.write(f"Passby is running at {address}/ and keeps its data in {database_place()[0]}")
         if lan:
-            self.open_to_phones(addresses, port)
-        if not User.objects.exists():
+            self.open_to_phones(lan_addresses(), port)
+        if settings.PUBLIC_URL:
+            self.announce_to_a_log()
+        elif not User.objects.exists():
             address += first_run_path()
             self.stdout.write(f"To create the first account, open this private link:\n\n    {address}\n")
+        connection.close()  # each of the server's threads has its own
+        signal.signal(signal.SIGTERM, lambda *_: sys.exit(0))  # waitress then lets requests finish
         self.stdout.write("Press Ctrl+C to stop.")
         self.stdout.flush()
-        if not no_browser:
+        if not (no_browser or settings.PUBLIC_URL):
             threading.Thread(target=webbrowser.open, args=[address], daemon=True).start()
-        signal.signal(signal.SIGTERM, lambda *_: sys.exit(0))  # waitress then lets requests finish
         server.run()
+
+    def announce_to_a_log(self) -> None:
+        """A server's output is kept and passed round, so the private link stays out of it."""
+        self.stdout.write(f"People reach it at {settings.PUBLIC_URL}/, through a proxy at {settings.TRUSTED_PROXY}")
+        if not User.objects.exists():
+            self.stdout.write(f"To create the first account, run: {settings.COMMAND} first_run_link")
 
     def open_to_phones(self, addresses: list[str], port: int) -> None:
         if not addresses:
@@ -86,10 +90,26 @@ class Command(BaseCommand):
         self.stdout.write("The connection is not encrypted, so use a network that you trust.\n\n")
 
 
+def make_server(listener: socket.socket) -> Any:
+    from config.wsgi import application
+
+    # Any proxy on this computer may say that it is HTTPS. Only one that we were told of may name the client:
+    # another might pass on whatever the client wrote. Waitress takes the last address, which is the proxy's word.
+    headers = {"x-forwarded-proto", "x-forwarded-for"} if settings.TRUSTED_PROXY else {"x-forwarded-proto"}
+    return create_server(
+        application,
+        sockets=[listener],
+        threads=8,
+        max_request_body_size=2 * MAX_BYTES,  # so that a file just too large gets the readers' message
+        trusted_proxy=settings.TRUSTED_PROXY or LOOPBACK,
+        trusted_proxy_headers=headers,
+    )
+
+
 def claim_port(host: str, port: int) -> socket.socket:
     if not 0 <= port <= 65535:
         raise CommandError(f"There is no port {port}. Choose one from 1024 to 65535.")
-    listener = socket.socket()
+    listener = socket.socket(socket.AF_INET6 if ":" in host else socket.AF_INET)
     # On Windows, SO_REUSEADDR would let a second server share a busy port.
     reuse = getattr(socket, "SO_EXCLUSIVEADDRUSE") if os.name == "nt" else socket.SO_REUSEADDR  # noqa: B009
     listener.setsockopt(socket.SOL_SOCKET, reuse, 1)
@@ -100,7 +120,9 @@ def claim_port(host: str, port: int) -> socket.socket:
         if error.errno == errno.EADDRINUSE:
             raise CommandError(
                 f"Port {port} is in use. If Passby is already running, open http://{LOOPBACK}:{port}/. "
-                f"Otherwise choose another port: python3 run.py --port {port + 1}"
+                f"Otherwise choose another port: {settings.START_COMMAND} --port {port + 1}"
             ) from None
+        if error.errno == errno.EADDRNOTAVAIL or isinstance(error, socket.gaierror):
+            raise CommandError(f"{host} is not an address of this computer. Try --host {EVERY_INTERFACE}.") from None
         raise CommandError(f"Cannot serve on port {port}: {error.strerror}. Try --port 8080.") from None
     return listener

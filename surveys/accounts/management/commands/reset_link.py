@@ -4,7 +4,7 @@ from django.core.management.base import CommandError, CommandParser
 
 from surveys.accounts.access import reset_path
 from surveys.accounts.models import User
-from surveys.commands import PassbyCommand, Reply, require_database
+from surveys.commands import PassbyCommand, Reply, add_address_option, require_database
 
 
 class Command(PassbyCommand):
@@ -12,7 +12,7 @@ class Command(PassbyCommand):
 
     def add_arguments(self, parser: CommandParser) -> None:
         parser.add_argument("email")
-        parser.add_argument("--address", default="http://127.0.0.1:8000", help="where Passby is served")
+        add_address_option(parser)
 
     def run(self, **options: Any) -> Reply:
         require_database()

@@ -1,0 +1,37 @@
+# Passby and PostgreSQL, for an HTTPS proxy on the same computer. See docs/server.md.
+services:
+  web:
+    build: .
+    restart: unless-stopped
+    depends_on:
+      db:
+        condition: service_healthy
+    ports:
+      - "127.0.0.1:8000:8000"
+    environment:
+      DATABASE_URL: postgres://passby:${POSTGRES_PASSWORD:?Set it in .env}@db/passby
+      PASSBY_PUBLIC_URL: ${PASSBY_PUBLIC_URL:?Set it in .env}
+      # The proxy arrives from an address that Docker picks. This is safe only while the port is on loopback.
+      PASSBY_PROXY: "*"
+      PASSBY_MAIL_SERVER: ${PASSBY_MAIL_SERVER:-}
+      PASSBY_MAIL_FROM: ${PASSBY_MAIL_FROM:-}
+      PASSBY_MAIL_USER: ${PASSBY_MAIL_USER:-}
+      PASSBY_MAIL_PASSWORD: ${PASSBY_MAIL_PASSWORD:-}
+    volumes:
+      - data:/data # the backups taken before upgrades
+  db:
+    image: postgres:15
+    restart: unless-stopped
+    environment:
+      POSTGRES_USER: passby
+      POSTGRES_PASSWORD: ${POSTGRES_PASSWORD:?Set it in .env}
+    healthcheck:
+      test: ["CMD", "pg_isready", "--host", "127.0.0.1", "--username", "passby"]
+      interval: 5s
+      retries: 12
+    volumes:
+      - postgresql:/var/lib/postgresql/data
+
+volumes:
+  data:
+  postgresql:

@@ -1,0 +1,21 @@
+from typing import Any
+
+from django.core.management.base import CommandError, CommandParser
+
+from surveys.accounts.access import first_run_path
+from surveys.accounts.models import User
+from surveys.commands import PassbyCommand, Reply, add_address_option, require_database
+
+
+class Command(PassbyCommand):
+    help = "Print the private link that creates the first account."
+
+    def add_arguments(self, parser: CommandParser) -> None:
+        add_address_option(parser)
+
+    def run(self, **options: Any) -> Reply:
+        require_database()
+        if User.objects.exists():
+            raise CommandError("Passby has been set up already. If a password is lost, use reset_link.")
+        link = options["address"].rstrip("/") + first_run_path()
+        return Reply(text=link, json={"link": link})
