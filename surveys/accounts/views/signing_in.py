@@ -3,6 +3,7 @@
 from typing import Any
 
 from axes.utils import reset as forget_failures
+from django.conf import settings
 from django.contrib import messages
 from django.contrib.auth import login, update_session_auth_hash
 from django.contrib.auth import views as auth_views
@@ -16,6 +17,7 @@ from surveys.accounts.access import ResetTokens, SignedInRequest
 from surveys.accounts.forms import PASSWORD_HELP, PageForm, ProfileForm
 from surveys.accounts.models import User
 from surveys.accounts.pages import form_page, page, submitted
+from surveys.accounts.views.mail import ask_for_reset
 
 
 class SignInForm(PageForm, AuthenticationForm):
@@ -53,7 +55,7 @@ def sign_in(request: HttpRequest) -> HttpResponse:
 
 @login_not_required
 def forgot_password(request: HttpRequest) -> HttpResponse:
-    return page(request, "accounts/forgot_password.html")
+    return ask_for_reset(request) if settings.EMAIL_HOST else page(request, "accounts/forgot_password.html")
 
 
 class ResetPassword(auth_views.PasswordResetConfirmView):
