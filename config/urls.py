@@ -16,6 +16,7 @@ def health(request: HttpRequest) -> HttpResponse:
 urlpatterns = [
     path("healthz", health, name="health"),
     path("api/v1/", api.urls()),
+    path("", include("config.backup.urls")),
     path("", include("surveys.accounts.urls")),
     path("", include("surveys.urls")),
     path("", include("assessment.urls")),

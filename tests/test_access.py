@@ -60,7 +60,7 @@ ROUTES = {
     },
     "admin": {
         "jurisdiction": "edit_jurisdiction people categories add_category remove_category use_epa_baseline "
-        "add_ordinance tokens",
+        "add_ordinance tokens download_data",
         "token": "revoke_token take_over_token",
         "baseline": "use_baseline remove_baseline",
         "ordinance": "edit_ordinance remove_ordinance",

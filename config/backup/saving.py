@@ -2,17 +2,19 @@
 
 import os
 import tempfile
-from collections.abc import Iterator
-from contextlib import contextmanager
+from collections.abc import Generator, Iterator
+from contextlib import closing, contextmanager
+from itertools import islice
 from pathlib import Path
+from typing import IO, Any, cast
 from zipfile import ZIP_DEFLATED, ZipFile
 
 from django.db import connection
 from django.db.migrations.recorder import MigrationRecorder
-from django.db.models import Model
 from django.utils import timezone
 
 from config.backup.archive import Manifest, batch_size, encoded, kept_models, member, state_after
+from config.backup.selection import Everything
 
 
 def save(path: Path) -> Manifest:
@@ -20,8 +22,7 @@ def save(path: Path) -> Manifest:
     descriptor, name = tempfile.mkstemp(dir=path.parent, prefix=f"{path.name}.", suffix=".partial")
     try:
         with os.fdopen(descriptor, "wb") as file:
-            with ZipFile(file, "w", ZIP_DEFLATED, compresslevel=3) as archive, _one_moment():
-                manifest = _write(archive)
+            manifest = write(file, Everything())
             file.flush()
             os.fsync(file.fileno())
         Path(name).replace(path)
@@ -30,9 +31,17 @@ def save(path: Path) -> Manifest:
     return manifest
 
 
+def write(file: IO[bytes], selection: Everything) -> Manifest:
+    with ZipFile(file, "w", ZIP_DEFLATED, compresslevel=3) as archive, _one_moment():
+        return _write(archive, selection)
+
+
 @contextmanager
 def _one_moment() -> Iterator[None]:
     """Every read sees the same data. `atomic` would take SQLite's write lock, and stop the roadside."""
+    if connection.in_atomic_block:  # transactions do not nest
+        yield
+        return
     with connection.cursor() as cursor:
         cursor.execute("BEGIN DEFERRED" if connection.vendor == "sqlite" else "BEGIN ISOLATION LEVEL REPEATABLE READ")
         try:
@@ -41,23 +50,20 @@ def _one_moment() -> Iterator[None]:
             cursor.execute("ROLLBACK")
 
 
-def _write(archive: ZipFile) -> Manifest:
+def _write(archive: ZipFile, selection: Everything) -> Manifest:
     migrations = sorted(map(list, MigrationRecorder(connection).applied_migrations()))
     manifest = Manifest(timezone.now().isoformat(timespec="seconds"), migrations, {}, {})
     for table, model in kept_models(state_after(migrations)).items():
         columns = manifest.columns[table] = [field.attname for field in model._meta.concrete_fields]
         manifest.rows[table] = 0
-        with archive.open(member(table), "w", force_zip64=True) as file:
-            for rows in _batches(model, columns):
+        # One query a table: to ask for each batch would sort a jurisdiction's rows again every time.
+        every = selection.rows(model, columns).order_by("pk").iterator(batch_size(model))
+        with (
+            archive.open(member(table), "w", force_zip64=True) as file,
+            closing(cast(Generator[Any, None, None], every)),
+        ):
+            while rows := list(islice(every, batch_size(model))):
                 file.write(encoded(rows))
                 manifest.rows[table] += len(rows)
     manifest.write(archive)
     return manifest
-
-
-def _batches(model: type[Model], columns: list[str]) -> Iterator[list[tuple[object, ...]]]:
-    key = columns.index(model._meta.pk.attname)
-    rest = every = model._base_manager.order_by("pk").values_list(*columns)
-    while rows := list(rest[: batch_size(model)]):
-        yield rows
-        rest = every.filter(pk__gt=rows[-1][key])
