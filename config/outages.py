@@ -1,4 +1,4 @@
-"""While the database or the disk fails, a request gets a plain 503 in place of a 500."""
+"""While the database or the disk fails, a page, the roadside and the API each get a plain 503, not a 500."""
 
 import logging
 import sys
@@ -7,10 +7,11 @@ from typing import Any
 
 from django.core.signals import got_request_exception
 from django.db import connection
-from django.http import HttpRequest, HttpResponse, JsonResponse
+from django.http import HttpRequest, HttpResponse
 from django.template.loader import render_to_string
 
 from config.headers import Handler
+from surveys.api.errors import ApiError
 from surveys.outages import Outage, outage_behind
 
 NOTHING_SAVED = "Nothing was saved."
@@ -63,7 +64,7 @@ def _unavailable(request: HttpRequest, outage: Outage, outcome: str) -> HttpResp
     response: HttpResponse
     if request.content_type == "application/json" or request.path.startswith("/api/"):
         # A batch may be stored in part, and is safe to send again.
-        response = JsonResponse({"detail": f"{outage} Send this again later."}, status=503)
+        response = ApiError("unavailable", f"{outage} Send this again later.").response()
     elif request.path == "/healthz":
         response = HttpResponse(outage.value, content_type="text/plain; charset=utf-8", status=503)
     else:  # rendered without the request, whose user is in the database

@@ -14,7 +14,7 @@ from surveys.actions.history import record_change, record_spell
 from surveys.actions.measurements import share_correction
 from surveys.actions.sites import dates_covering, edit_survey
 from surveys.conditions import Road
-from surveys.models import Passby, Site, Survey
+from surveys.models import Microphone, Passby, Site, Survey
 
 BEGAN = "Began entering vehicles at the roadside"
 BEGAN_SENDING = "Began sending passbys"
@@ -48,8 +48,7 @@ def store_entries(*, survey: Survey, entries: Sequence[Entry], by: User) -> Stor
     if not entries:
         return Stored()
     Site.objects.lock(survey.site_id)  # a repeat may overtake the first attempt
-    known = Passby.objects.at(survey.site).landed().filter(entry_id__in=[entry.id for entry in entries])
-    stored = {passby.entry_id: passby for passby in known}
+    stored = _known(survey, entries)
     new = []
     for entry in entries:
         if entry.id not in stored:
@@ -86,6 +85,13 @@ def store_conditions(*, survey: Survey, ending: bool, by: User, **values: Any) -
     edit_survey(survey=survey, version=None, by=by, **given)
 
 
+def _known(survey: Survey, entries: Sequence[Entry]) -> dict[UUID | None, Passby]:
+    """By id alone. Asked for the site too, PostgreSQL may read all of its passbys to find them."""
+    here = set(Microphone.objects.filter(survey__site=survey.site_id).values_list("pk", flat=True))
+    anywhere = Passby.objects.landed().filter(entry_id__in=[entry.id for entry in entries])
+    return {passby.entry_id: passby for passby in anywhere if passby.microphone_id in here}
+
+
 def _cover_dates(survey: Survey, passbys: Sequence[Passby], by: User) -> None:
     survey.refresh_from_db(fields=["started_on", "ended_on"])
     zone = survey.jurisdiction.zone
@@ -107,5 +113,6 @@ def _correct(passby: Passby, entry: Entry, by: User) -> None:
     passby.entry_revision = entry.revision
     passby.save(update_fields=["entry_revision"])
     if changes:
-        summary = f"Corrected passby {passby.pk} at the roadside{share_correction(passby, changes)}"
+        how = "through the API" if by.is_token else "at the roadside"
+        summary = f"Corrected passby {passby.pk} {how}{share_correction(passby, changes)}"
         record_change(passby.survey, summary, by=by, values=changes)

@@ -6,7 +6,6 @@ from typing import Any
 
 from django import forms
 from django.core.exceptions import RequestDataTooBig, SuspiciousOperation
-from django.db import IntegrityError, InterfaceError, OperationalError
 from django.http import Http404, HttpRequest, JsonResponse, UnreadablePostError
 from django.http.multipartparser import MultiPartParserError
 from ninja.errors import AuthenticationError, HttpError, ValidationError
@@ -15,6 +14,7 @@ from pydantic import Field
 from surveys.accounts.changes import EditConflict, Refused
 from surveys.api.limits import MOST_JSON_BYTES
 from surveys.api.shapes import Shape
+from surveys.outages import outage_behind
 from surveys.readers.findings import MAX_PROBLEMS
 from surveys.readers.limits import MEGABYTE
 
@@ -32,7 +32,6 @@ STATUSES = {
     "server_error": 500,
     "unavailable": 503,
 }
-RETRY_AFTER_S = 5
 # In place of those of pydantic's messages that speak of Python.
 PLAINER = {
     "missing": "This is required.",
@@ -113,6 +112,8 @@ def replies(status: int, shape: Any) -> dict[Any, Any]:
 
 
 def respond(request: HttpRequest, exception: Any) -> JsonResponse:
+    if outage_behind(exception):
+        raise exception  # config/outages.py answers, as it does for a page
     return _as_error(exception).response()
 
 
@@ -138,17 +139,7 @@ def _as_error(exception: Exception) -> ApiError:
             return cause
         case HttpError() | MultiPartParserError() | SuspiciousOperation() | UnreadablePostError():
             return ApiError("unreadable", "The request could not be read. Check its body and its Content-Type.")
-    return _failure(exception)
-
-
-def _failure(exception: Exception) -> ApiError:
-    if isinstance(exception, OperationalError | InterfaceError | OSError):
-        logger.error("The API could not use the database or the disk: %s", exception)
-        message = "Passby cannot use its database or its disk just now. Send this again shortly."
-        return ApiError("unavailable", message, headers={"Retry-After": str(RETRY_AFTER_S)})
     logger.error("An API request failed.", exc_info=exception)
-    if isinstance(exception, IntegrityError):  # such as two sites that take one code at the same moment
-        return ApiError("conflict", "This clashed with a change made at the same moment, and nothing was saved.")
     return ApiError("server_error", "Passby failed. Its log has the details.")
 
 

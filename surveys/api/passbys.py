@@ -1,6 +1,7 @@
 from typing import Any
 from uuid import UUID
 
+from django.db.models import F
 from django.shortcuts import get_object_or_404
 from ninja import Query, Router
 from pydantic import Field
@@ -53,6 +54,7 @@ class Passby(Shape):
     id: int
     microphone_id: int
     entry_id: UUID | None
+    revision: int | None = Field(description="The highest that has been sent with this `entry_id`.")
     time: TimeInUtc | None
     lmax_dba: float | None = Field(description="As read, with no correction for distance.")
     category: str
@@ -81,7 +83,7 @@ def list_passbys(request: TokenRequest, survey_id: UUID, query: Query[Paging]) -
     survey = get_object_or_404(models.Survey.objects.visible_to(request.auth.user), pk=survey_id)
     # By their keys and with no join, so that the database reads one page and sorts nothing more.
     passbys = models.Passby.objects.filter(microphone__in=list(survey.microphones.all())).recorded()
-    rows = passbys.values_list(*Passby.model_fields, named=True)
+    rows = passbys.annotate(revision=F("entry_revision")).values_list(*Passby.model_fields, named=True)
     return query.page(rows, "id", lambda found: [row._asdict() for row in found])
 
 

@@ -64,6 +64,7 @@ def test_no_operation_is_missing_from_these_tests():
 @pytest.fixture
 def keys(town, site, admin):
     survey = import_file(site, as_csv(fleet("M/C", normal=[70])))
+    site.surveys.update(version=1)  # the import edited it
     report = Report.objects.create(
         jurisdiction=town, site=site, author=admin, issued_at=timezone.now(), result={}, pdf=b"%PDF", method_version=1
     )

@@ -8,7 +8,7 @@ import time
 
 import pytest
 import requests
-from django.db import OperationalError
+from django.db import InterfaceError
 
 from surveys.api import errors, limits, passbys
 from surveys.models import Passby
@@ -43,7 +43,7 @@ def test_the_sensor_outlasts_a_failure_and_a_lost_reply(run, survey, tmp_path, m
 
     def fail_once(**arguments):
         monkeypatch.setattr(passbys, "store_entries", store)
-        raise OperationalError
+        raise InterfaceError
 
     def lose_a_reply(*args, **kwargs):
         if (reply := post(*args, **kwargs)).ok:

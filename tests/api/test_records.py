@@ -136,7 +136,8 @@ def test_a_correction_leaves_what_the_office_judged(api, survey, send):
     assert send(entry(1, revision=2, lmax_dba=81), entry(2, revision=2, deleted=True)) == (0, 2, 0, [])
     assert send(entry(1), entry(2)) == (0, 0, 2, [])  # the first revisions, late
     listed = api.every(f"/surveys/{survey.pk}/passbys")
-    assert [(each["lmax_dba"], each["exhaust"]) for each in listed] == [(81, "defective")]
+    assert [(each["lmax_dba"], each["exhaust"], each["revision"]) for each in listed] == [(81, "defective", 2)]
+    assert survey.history.first().summary.endswith("through the API")
 
 
 def test_an_impossible_passby_holds_up_no_other(send):
@@ -164,6 +165,13 @@ def test_a_full_batch_takes_few_queries_and_a_larger_one_is_refused(api, survey,
         assert send(*batch[:1000]) == (1000, 0, 0, [])
     with django_assert_max_num_queries(10):
         assert send(*batch[:1000]) == (0, 0, 1000, [])
+
+
+def test_an_id_counts_once_at_a_site_and_again_at_another(api, town, site, send):
+    send(entry(1))
+    other = create_site(jurisdiction=town, name="Elm Road", speed_limit_mph=25, by=None)
+    routes = [f"/surveys/{create_survey(site=each, by=None).pk}/passbys" for each in (site, other)]
+    assert [api.post(route, {"passbys": [entry(1)]}).json()["added"] for route in routes] == [0, 1]
 
 
 def test_a_list_holds_only_its_survey_s_passbys(api, site, survey, send):

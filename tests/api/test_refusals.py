@@ -1,9 +1,11 @@
 """Limits, what no database can store, and failures."""
 
+import errno
 import json
+from functools import partial
 
 import pytest
-from django.db import InterfaceError, OperationalError
+from django.db import IntegrityError, InterfaceError, OperationalError
 
 from surveys.api import limits
 from surveys.models import Passby, Site
@@ -88,9 +90,10 @@ def test_a_token_that_asks_too_often_waits_out_its_minute(api, admin, monkeypatc
 @pytest.mark.parametrize(
     ("failure", "expected"),
     [
-        (OperationalError, (503, "unavailable", "5")),
+        (partial(OSError, errno.ENOSPC), (503, "unavailable", "5")),
         (InterfaceError, (503, "unavailable", "5")),
-        (ZeroDivisionError, (500, "server_error", None)),
+        (OperationalError, (500, "server_error", None)),  # with no outage's code, as for a missing table
+        (IntegrityError, (500, "server_error", None)),
     ],
 )
 def test_a_failure_is_logged_and_answered_in_json(place, failure, expected, api, survey, monkeypatch, caplog):
@@ -98,6 +101,7 @@ def test_a_failure_is_logged_and_answered_in_json(place, failure, expected, api,
         raise failure("the cause")
 
     monkeypatch.setattr(f"surveys.api.{place}", fail)
+    api.client.raise_request_exception = False
     reply = api.post(f"/surveys/{survey.pk}/passbys", {"passbys": [entry(1)]})
     assert (*refusal(reply), reply.get("Retry-After")) == expected
     assert "the cause" in caplog.text

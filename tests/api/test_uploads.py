@@ -1,11 +1,13 @@
 import hashlib
 import json
+from uuid import UUID
 
 import pytest
 
 from surveys.models import Upload
 from tests.api.calls import fields, refusal
 from tests.logs import humps, log_csv
+from tests.records import as_csv
 
 GOOD = b"category,lmax_dba\nCAR,70\nCAR,72\n"
 
@@ -13,6 +15,24 @@ GOOD = b"category,lmax_dba\nCAR,70\nCAR,72\n"
 @pytest.fixture
 def upload(api, site):
     return lambda data, **parts: api.upload(f"/sites/{site.pk}/uploads", data, **parts)
+
+
+def test_every_kind_of_cell_is_stored_as_it_was_written(api, site):
+    """PostgreSQL takes rows by COPY, which has escapes of its own and casts nothing."""
+    headings = ("time", "lmax_dba", "category", "visibly", "quality", "speed_mph", "entry_id", "notes")
+    notes = ["\\.", "a\tb \\N", "Πλατεία 'x' \"y\""]
+    rows = [
+        ("2026-05-12 07:00:14.25", 67.4, "CAR", "yes", 2, 31.5, UUID(int=1), notes[0]),
+        ("2026-05-12 07:01:00", "", "CAR", "", "", "", "", notes[1]),
+        ("", 70, "HT", "no", 0, 20, "", notes[2]),
+    ]
+    made = api.upload(f"/sites/{site.pk}/uploads", as_csv(rows, headings)).json()
+    listed = api.every(f"/surveys/{made['survey_id']}/passbys")
+    assert [tuple(each[name] for name in headings) for each in listed] == [
+        ("2026-05-12T12:00:14.250000Z", 67.4, "CAR", True, 2, 31.5, str(UUID(int=1)), notes[0]),
+        ("2026-05-12T12:01:00.000000Z", None, "CAR", False, None, None, None, notes[1]),
+        (None, 70, "HT", False, 0, 20, None, notes[2]),
+    ]
 
 
 def test_a_file_becomes_a_survey_and_counts_once(api, site, upload):
@@ -39,7 +59,7 @@ def test_problems_come_by_row_and_column_and_nothing_is_kept(site, upload):
     refused = upload(data)
     assert refusal(refused) == (422, "invalid")
     assert [(each["row"], each["column"]) for each in refused.json()["problems"]] == [(4, "lmax_dba")]
-    assert not (Upload.objects.exists() or site.surveys.exists())
+    assert (Upload.objects.count(), site.surveys.count()) == (0, 0)
     made = upload(data, skip_bad_rows="true").json()
     assert (made["vehicles"], made["skipped_rows"], made["problems"]) == (2, 1, refused.json()["problems"])
 

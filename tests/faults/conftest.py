@@ -2,7 +2,7 @@ from concurrent.futures import ThreadPoolExecutor
 
 import pytest
 
-from tests.faults.people import Person
+from tests.faults.people import Person, Sensor
 from tests.faults.rig import Rig
 
 
@@ -26,6 +26,11 @@ def person(rig, browse):
     if not rig.server:
         rig.start()
     return Person(rig, browse)
+
+
+@pytest.fixture
+def sensor(rig, person, town, admin):
+    return Sensor(rig, town, admin)
 
 
 @pytest.fixture

@@ -8,6 +8,7 @@ from uuid import UUID
 import requests
 from django.urls import reverse
 
+from surveys.accounts.actions import create_token
 from surveys.models import Passby
 from tests.faults.rig import PATIENCE_S
 from tests.logs import tap
@@ -76,3 +77,16 @@ class Person:
         hidden = re.findall(r'name="(campaign|digest|supersedes)" value="([^"]*)"', page)
         values = {name: html.unescape(value) for name, value in hidden}
         return lambda: self.post(reverse("issue_report", args=[site.pk]), values)
+
+
+class Sensor(Person):
+    """Sends the same vehicles through the API."""
+
+    def __init__(self, rig, town, admin):
+        self.rig, self.cookies = rig, {}
+        self.secret = create_token(jurisdiction=town, name="Sensor", role="surveyor", by=admin)
+
+    def send(self, survey, items):
+        passbys = [{"entry_id": item["id"], "time": item["time"], "lmax_dba": item["lmax_dba"]} for item in items]
+        headers = {"Authorization": f"Bearer {self.secret}"}
+        return self.post(f"/api/v1/surveys/{survey.pk}/passbys", json={"passbys": passbys}, headers=headers)

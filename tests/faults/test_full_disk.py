@@ -12,8 +12,9 @@ from django.db import connection
 
 from assessment.models import Report
 from surveys.models import Survey, Upload
+from tests.api.calls import refusal
 from tests.faults.people import entered, ids, imported, traffic, vehicles
-from tests.faults.rig import LAST_STEP_OF_AN_IMPORT, finished
+from tests.faults.rig import BEFORE_ANY_ROW, LAST_STEP_OF_AN_IMPORT, finished
 from tests.records import import_file
 
 pytestmark = [
@@ -95,13 +96,29 @@ def test_a_file_that_cannot_be_kept_leaves_no_draft(rig, person, site, no_room):
     assert "Imported 300 vehicles" in person.press_import(person.upload(site, traffic(300))).text
 
 
-def test_the_roadside_is_told_to_send_again(rig, person, survey, no_room):
-    items = vehicles(3)
+def test_an_import_that_runs_out_of_room_among_its_rows_works_later(rig, person, site, no_room, meanwhile):
+    draft = person.upload(site, traffic(300))
+    with rig.holding(BEFORE_ANY_ROW) as held:
+        importing = meanwhile(person.press_import, draft)
+        held()
+        with no_room(rig.server):
+            rig.open()
+            assert says_nothing_was_saved(importing.result())
+    assert imported() == (0, 0)
+    assert "Imported 300 vehicles" in person.press_import(draft).text
+    assert (imported(), Survey.objects.count()) == ((300, 300), 1)
+
+
+def test_the_roadside_and_a_sensor_are_told_to_send_again(rig, person, sensor, survey, no_room):
+    batches = {person: vehicles(3), sensor: vehicles(3)}
     with no_room(rig.server):
-        answer = person.send(survey, items)
-    assert (answer.status_code, answer.json(), entered()) == (503, {"detail": f"{FULL} Send this again later."}, [])
-    assert person.send(survey, items).ok
-    assert entered() == ids(items)
+        answers = [sender.send(survey, items) for sender, items in batches.items()]
+    for answer in answers:
+        assert (*refusal(answer), answer.headers["Retry-After"]) == (503, "unavailable", "5")
+        assert answer.json()["message"] == f"{FULL} Send this again later."
+    assert entered() == []
+    assert all(sender.send(survey, items).ok for sender, items in batches.items())
+    assert entered() == ids(batches[person] + batches[sensor])
 
 
 def test_a_report_that_cannot_be_stored_uses_no_number(rig, person, site, no_room):

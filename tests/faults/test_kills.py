@@ -64,7 +64,17 @@ def test_a_server_killed_in_an_import_keeps_what_it_confirmed_and_imports_at_onc
     assert imported() == (300, 300)
 
 
-def test_a_server_killed_in_a_report_uses_no_number_and_supersedes_nothing(rig, person, site, kill_server):
+def test_a_server_killed_in_a_batch_keeps_none_of_it_and_counts_its_repeat_once(rig, sensor, survey, kill_server):
+    confirmed, cut_off = vehicles(5), vehicles(100)
+    assert sensor.send(survey, confirmed).ok
+    kill_server('INSERT INTO "surveys_passby"', lambda: sensor.send(survey, cut_off))
+    assert entered() == ids(confirmed)
+    rig.start()
+    receipt = sensor.send(survey, confirmed + cut_off).json()
+    assert (receipt["repeated"], receipt["added"], entered()) == (5, 100, ids(confirmed + cut_off))
+
+
+def test_a_server_killed_in_a_report_uses_no_number(rig, person, site, kill_server):
     import_file(site, traffic(40))
     press = person.report_form(site)
     kill_server(REPORT_STORED, press)

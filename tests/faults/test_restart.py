@@ -12,6 +12,7 @@ from django.core.management import call_command
 from django.db import connection
 
 from surveys.actions.sites import create_site
+from tests.api.calls import refusal
 from tests.faults.people import entered, ids, imported, traffic, vehicles
 from tests.faults.rig import LAST_STEP_OF_AN_IMPORT, Rig, on_postgresql, wait_until
 
@@ -67,14 +68,16 @@ def rig(cluster, tmp_path):
     assert "Traceback" not in "".join(rig.log)
 
 
-def test_nothing_confirmed_is_lost_and_the_same_server_carries_on(cluster, rig, person, town, survey, meanwhile):
+def test_nothing_confirmed_is_lost_and_the_same_server_carries_on(
+    cluster, rig, person, sensor, town, survey, meanwhile
+):
     other = create_site(jurisdiction=town, name="Elm Road", speed_limit_mph=25, by=None)
     draft, enough, answers = person.upload(other, traffic(300)), threading.Event(), []
 
-    def observe():
+    def observe(sender):
         while not enough.is_set():
             items = vehicles(2)
-            answers.append((person.send(survey, items).status_code, items))
+            answers.append((sender.send(survey, items).status_code, items))
 
     def answered(status):
         return [items for each, items in list(answers) if each == status]
@@ -82,12 +85,13 @@ def test_nothing_confirmed_is_lost_and_the_same_server_carries_on(cluster, rig, 
     with rig.holding(LAST_STEP_OF_AN_IMPORT) as held:
         importing = meanwhile(person.press_import, draft)
         held()
-        observers = [meanwhile(observe) for _ in range(6)]
+        observers = [meanwhile(observe, sender) for sender in (person, sensor) * 3]
         try:
             wait_until(lambda: len(answered(200)) >= 12)
             cluster.crash()
             rig.open()
             page, health, failed = person.get("/"), person.get("/healthz"), importing.result()
+            refused = sensor.send(survey, [])
             wait_until(lambda: answered(503))
             cluster.start()
             before = len(answered(200))
@@ -98,6 +102,7 @@ def test_nothing_confirmed_is_lost_and_the_same_server_carries_on(cluster, rig, 
         observer.result()
 
     assert [each.status_code for each in (page, health, failed)] == [503] * 3
+    assert refusal(refused) == (503, "unavailable")
     assert "The database cannot be reached. Nothing was saved." in page.text
     assert "saved whole or not at all" in failed.text
     assert {status for status, _ in answers} == {200, 503}
