@@ -117,7 +117,7 @@ SQLITE = {
     "NAME": DATA_DIR / "passby.sqlite3",
     "OPTIONS": {
         # Readers never wait (WAL); writers queue at BEGIN instead of failing halfway (IMMEDIATE).
-        "init_command": "PRAGMA journal_mode=WAL",
+        "init_command": "PRAGMA journal_mode=WAL; PRAGMA synchronous=FULL",
         "transaction_mode": "IMMEDIATE",
         "timeout": 60,
     },

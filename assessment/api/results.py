@@ -18,7 +18,7 @@ router = Router(tags=["Results"])
 
 
 class Result(RootModel[dict[str, Any]]):
-    """What `assess --json` prints: `overall`, `groups`, `gains`, `headline`, `warnings` and more.
+    """`site_id`, and what `assess --json` prints: `overall`, `groups`, `gains`, `headline`, `warnings` and more.
 
     docs/commands.md lists the keys.
     """
@@ -32,19 +32,21 @@ class Campaign(BaseModel):
 def get_result(request: TokenRequest, site_id: UUID, query: Query[Campaign]) -> Any:
     """The assessment of one campaign."""
     site = get_object_or_404(Site.objects.visible_to(request.auth.user), pk=site_id)
-    return _shown(result_or_refuse(site, query.campaign))
+    return _shown(site, result_or_refuse(site, query.campaign))
 
 
 @router.get("/sites/{site_id}/results", response=replies(200, Page[Result]))
 def list_results(request: TokenRequest, site_id: UUID, query: Query[Paging]) -> Any:
     """The assessment of each campaign that has a vehicle to count, the latest first."""
-    results = site_results(get_object_or_404(Site.objects.visible_to(request.auth.user), pk=site_id))
+    site = get_object_or_404(Site.objects.visible_to(request.auth.user), pk=site_id)
+    results = site_results(site)
     places = ["", *(each.campaign for each in results)]
     if query.after not in places:
         raise unknown_place()
     start = places.index(query.after)
     end = start + query.limit
-    return {"items": [*map(_shown, results[start:end])], "next": places[end] if end < len(results) else None}
+    items = [_shown(site, each) for each in results[start:end]]
+    return {"items": items, "next": places[end] if end < len(results) else None}
 
 
 def result_or_refuse(site: Site, campaign: str) -> result.Result:
@@ -55,5 +57,5 @@ def result_or_refuse(site: Site, campaign: str) -> result.Result:
     raise ApiError("not_found", f"{site} has no vehicles to count yet.")
 
 
-def _shown(each: result.Result) -> dict[str, Any]:
-    return {**result_json(each), "warnings": caveats(each)}
+def _shown(site: Site, each: result.Result) -> dict[str, Any]:
+    return {"site_id": site.pk, **result_json(each), "warnings": caveats(each)}

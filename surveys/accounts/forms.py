@@ -223,7 +223,7 @@ class TokenForm(PageForm, forms.ModelForm):
     class Meta:
         model = ApiToken
         fields = ["name", "role"]
-        help_texts = {"name": "The history shows this name.", "role": "A viewer reads. A surveyor also writes."}
+        help_texts = {"name": "The history shows this name.", "role": "Choose Surveyor to send data."}
 
 
 class RoleForm(PageForm, forms.ModelForm):

@@ -10,7 +10,7 @@ from tests.records import as_csv, body, fleet, import_file, pdf_pages
 def test_a_result_is_what_the_command_prints(api, site, k1):
     printed = io.StringIO()
     call_command("assess", jurisdiction="testville", site="MAIN", json=True, stdout=printed, stderr=io.StringIO())
-    assert api.get(f"/sites/{site.pk}/result").json() == json.loads(printed.getvalue())
+    assert api.get(f"/sites/{site.pk}/result").json() == {"site_id": str(site.pk), **json.loads(printed.getvalue())}
 
 
 def test_results_are_listed_by_campaign_the_latest_first(api, site):

@@ -1,6 +1,9 @@
 """Many people at the real server at the same moment."""
 
+import socket
 import threading
+from contextlib import ExitStack
+from urllib.parse import urlsplit
 
 import pytest
 from django.urls import reverse
@@ -38,6 +41,15 @@ def test_fifty_observers_during_an_import_meet_no_error_and_each_vehicle_counts_
     assert importing.result().status_code == 302
     assert entered() == ids(item for own in batches for item in own)
     assert imported() == (60_000, 60_000)
+
+
+def test_phones_that_keep_their_connections_open_shut_no_one_out(rig, person):
+    with ExitStack() as stack:
+        address = "127.0.0.1", urlsplit(rig.address).port
+        # Half of the 120 s after which waitress would make room by dropping them.
+        phones = [stack.enter_context(socket.create_connection(address, timeout=60)) for _ in range(120)]
+        phones[-1].sendall(b"GET /healthz HTTP/1.1\r\nHost: 127.0.0.1\r\n\r\n")
+        assert phones[-1].recv(12) == b"HTTP/1.1 200"
 
 
 def test_of_two_edits_to_a_site_one_is_stored_and_the_other_is_kept_on_its_form(person, browse, site, meanwhile):

@@ -100,6 +100,7 @@ def make_server(listener: socket.socket) -> Any:
         application,
         sockets=[listener],
         threads=8,
+        connection_limit=400,  # each phone and sensor keeps one open; Windows can watch 512
         max_request_body_size=2 * MAX_BYTES,  # so that a file just too large gets the readers' message
         trusted_proxy=settings.TRUSTED_PROXY or LOOPBACK,
         trusted_proxy_headers=headers,
