@@ -1,6 +1,5 @@
 """General plots: curves and points on two axes, estimates in rows, and pairs of bars."""
 
-import textwrap
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any, Literal
@@ -9,6 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from assessment.charts import style
+from assessment.charts.lettering import legible
 from assessment.methods.resampling import Interval
 
 if TYPE_CHECKING:
@@ -146,7 +146,7 @@ def draw_pairs(
 
 
 def _name_rows(axes: "Axes", names: Sequence[str], x_label: str) -> None:
-    axes.set_yticks(range(len(names)), [textwrap.fill(name, 18, max_lines=2, placeholder="…") for name in names])
+    axes.set_yticks(range(len(names)), [legible(name, 18) for name in names])
     axes.set(ylim=(len(names) - 0.4, -0.6), xlabel=x_label)
     axes.locator_params(axis="x", steps=[1, 2, 5, 10])
     axes.tick_params(axis="y", length=0, labelcolor=style.INK, labelsize=10.5)

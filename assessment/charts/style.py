@@ -2,12 +2,11 @@
 
 import io
 import threading
-import warnings
 from collections.abc import Callable
-from functools import cache
 from typing import TYPE_CHECKING, Any
 
-from assessment.fonts import FAMILY, font_files
+from assessment.charts.lettering import add_fallback_fonts, register_fonts
+from assessment.fonts import FAMILY
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -56,23 +55,15 @@ SETTINGS: dict[Any, Any] = {
 _one_at_a_time = threading.Lock()  # matplotlib's settings and font cache are shared by all threads
 
 
-@cache
-def _register_fonts() -> None:
-    from matplotlib import font_manager
-
-    for path in font_files():
-        font_manager.fontManager.addfont(path)
-
-
 def render_svg(draw: Callable[["Figure"], None], size_in: tuple[float, float] = SIZE_IN) -> str:
     import matplotlib
     from matplotlib.figure import Figure
 
-    with _one_at_a_time, matplotlib.rc_context(SETTINGS), warnings.catch_warnings():
-        warnings.filterwarnings("ignore", "Glyph .* missing")  # in a category's name; its table has it right
-        _register_fonts()
+    with _one_at_a_time, matplotlib.rc_context(SETTINGS):
+        register_fonts()
         figure = Figure(figsize=size_in, layout="constrained")
         draw(figure)
+        add_fallback_fonts(figure)
         svg = io.StringIO()
         figure.savefig(svg, format="svg", metadata=dict.fromkeys(["Date", "Creator", "Format", "Type"]), dpi=200)
     return svg.getvalue()

@@ -1,7 +1,6 @@
 """A document as a tagged PDF (PDF/UA-1), through Typst. Text travels as JSON, so it is never markup."""
 
 import json
-import re
 from collections.abc import Callable
 from functools import cache
 from pathlib import Path
@@ -12,14 +11,12 @@ import matplotlib
 import typst
 from django.conf import settings
 
-from assessment import fonts
+from assessment import fonts, glyphs
 from assessment.reports.blocks import Document
 from surveys.units import Units
 
 TEMPLATE = settings.BASE_DIR / "templates" / "print" / "document.typ"
 PAPER = {Units.US: "us-letter", Units.METRIC: "a4"}
-# Beyond Latin-1 and the punctuation that Passby itself writes.
-UNUSUAL = re.compile(r"[^\n -~\xa0-\xac\xae-\xff–—‘’“”−…]")
 
 
 def to_pdf(document: Document) -> bytes:
@@ -38,23 +35,16 @@ def first_page_png(document: Document) -> bytes:
 
 def unprintable(text: str) -> list[str]:
     """The characters that a PDF would show as code points."""
-    return [c for c in dict.fromkeys(UNUSUAL.findall(text)) if not (c.isspace() or c < " " or _can_show(c))]
+    return [c for c in dict.fromkeys(glyphs.UNUSUAL.findall(text)) if not (c.isspace() or c < " " or _can_show(c))]
 
 
 def _compile(document: Document, can_show: Callable[[str], bool], **options: Any) -> bytes:
-    def showable(match: re.Match[str]) -> str:
-        character = match[0]
-        if character.isspace() or character < " ":
-            return "" if character == "\r" else " "
-        # PDF/UA forbids a missing glyph. The code point keeps the name recoverable.
-        return character if can_show(character) else f"[U+{ord(character):04X}]"
-
     def plain(value: Any) -> Any:
         if isinstance(value, dict):
             return {key: plain(each) for key, each in value.items()}
         if isinstance(value, list | tuple):
             return [plain(each) for each in value]
-        return UNUSUAL.sub(showable, value) if isinstance(value, str) else value
+        return glyphs.showable(value, can_show) if isinstance(value, str) else value  # PDF/UA forbids a missing glyph
 
     content = {name: getattr(document, name) for name in ("title", "footer", "author", "draft", "blocks")}
     content |= {"paper": PAPER[document.units], "fonts": _families()}
@@ -76,9 +66,7 @@ def _fonts() -> typst.Fonts:
 
 @cache
 def _families() -> list[str]:
-    """In the order in which they are tried. A "last resort" font claims every character, and draws a box."""
-    real = [name for name in _fonts().families() if "lastresort" not in name.lower().replace(" ", "")]
-    return sorted(real, key=lambda name: (name != fonts.FAMILY, name != "DejaVu Sans", "Sans" not in name))
+    return glyphs.in_order(_fonts().families())
 
 
 @cache

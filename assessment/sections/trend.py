@@ -6,6 +6,7 @@ from datetime import date
 from functools import partial
 
 from assessment.charts.chart import Chart
+from assessment.charts.lettering import legible
 from assessment.charts.plots import Series, draw_xy
 from assessment.methods.comparison import FEWEST_CAMPAIGNS, Trend, trends
 from assessment.methods.likeness import Difference, differences
@@ -84,7 +85,7 @@ def _trend_chart(measure: Measure, trend: Trend, names: Sequence[str]) -> Chart:
     years = range(math.floor(ends[0]), math.ceil(ends[1]) + 1)
     ticks: dict[float, str] = {year: str(year) for year in years[:: 1 + len(years) // 7]}
     if ends[1] - ends[0] < 1:
-        ticks = {point.year: names[point.campaign][:12] for point in (trend.points[0], trend.points[-1])}
+        ticks = {point.year: legible(names[point.campaign], 14) for point in (trend.points[0], trend.points[-1])}
     series = [
         Series.of_estimates("Campaigns", [(point.year, point.value, point.interval) for point in trend.points]),
         Series("Trend", ends, [trend.at(year) for year in ends], look="second"),
