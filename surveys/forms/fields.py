@@ -32,6 +32,7 @@ RANGES = {
 }
 LARGEST_PHOTO_MB = 25
 LARGEST_PHOTO_PIXELS = 80_000_000
+LONGEST_PHOTO_PIXELS = 65_535  # as in JPEG; Pillow spends memory on each row, however narrow
 PHOTO_SIDE_PIXELS = 1600
 
 
@@ -87,7 +88,7 @@ class PhotoField(forms.FileField):
         jpeg = io.BytesIO()
         try:
             with Image.open(sent, formats=["JPEG", "PNG", "WEBP"]) as photo:
-                if photo.width * photo.height > LARGEST_PHOTO_PIXELS:
+                if photo.width * photo.height > LARGEST_PHOTO_PIXELS or max(photo.size) > LONGEST_PHOTO_PIXELS:
                     raise too_large
                 photo.thumbnail((PHOTO_SIDE_PIXELS, PHOTO_SIDE_PIXELS))
                 ImageOps.exif_transpose(photo).convert("RGB").save(jpeg, "JPEG", quality=85, comment="")

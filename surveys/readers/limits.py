@@ -8,10 +8,18 @@ MAX_BYTES = 500 * MEGABYTE
 MAX_UNPACKED_BYTES = 1000 * MEGABYTE
 MAX_COLUMNS = 2_000
 MAX_CELLS = 60_000_000
+MAX_LINE_BYTES = MEGABYTE  # of a line of text, and of any one cell
 
 
 class UnreadableFile(Exception):
     """There is no table to read. The message gives the cause and the remedy."""
+
+
+def too_long(what: str) -> UnreadableFile:
+    return UnreadableFile(
+        f"The file has a {what} of over {MAX_LINE_BYTES // MEGABYTE} MB, so it is damaged or is not a table. "
+        "Look for a stray quotation mark, or save the table again as CSV or XLSX."
+    )
 
 
 def too_large(what: str) -> UnreadableFile:

@@ -1,13 +1,15 @@
 """Open a file as sheets of cells, whatever its format, and choose the ones that hold the table."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Collection, Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass, replace
+from functools import partial
 
-from surveys.readers.cells import Sheet
+from surveys.readers.cells import Column, PackedColumn, Sheet
 from surveys.readers.choices import ALL_SHEETS
 from surveys.readers.delimited import read_text
 from surveys.readers.findings import Question, quoted
-from surveys.readers.limits import MAX_BYTES, MEGABYTE, UnreadableFile, too_large
+from surveys.readers.limits import MAX_BYTES, MAX_LINE_BYTES, MEGABYTE, UnreadableFile, too_large, too_long
 from surveys.readers.tables import Header
 from surveys.readers.vocabulary import says
 from surveys.readers.workbooks import is_workbook, read_workbook
@@ -17,11 +19,48 @@ def open_sheets(data: bytes, *, max_rows: int) -> list[Sheet]:
     """The sheets that hold something. A text file is one sheet with no name."""
     if len(data) > MAX_BYTES:
         raise too_large(f"{MAX_BYTES // MEGABYTE} MB")
-    sheets = read_workbook(data, max_rows=max_rows) if is_workbook(data) else [read_text(data, max_rows=max_rows)]
+    with _within_memory():
+        sheets = read_workbook(data, max_rows=max_rows) if is_workbook(data) else [_text_sheet(data, max_rows)]
     sheets = [sheet for sheet in sheets if any(cell.strip() for cells in sheet.head for cell in cells)]
     if not sheets:
         raise UnreadableFile("The file is empty, or has nothing in its first rows. Check that it is the right one.")
     return sheets
+
+
+def _text_sheet(data: bytes, max_rows: int) -> Sheet:
+    _check_lines(data)
+    sheet = read_text(data, max_rows=max_rows)
+    some = sheet.some_columns and partial(_checked, sheet.some_columns)
+    return replace(sheet, columns=partial(_checked, sheet.columns), some_columns=some)
+
+
+def _check_lines(data: bytes) -> None:
+    """The parser holds a whole line, at up to 16 bytes for each of its own. A run of NULs is left for the reader."""
+    start = 0
+    while (end := start + MAX_LINE_BYTES + 1) <= len(data):
+        last = data.rfind(b"\n", start, end)
+        last = last if last >= 0 else max(data.rfind(each, start, end) for each in (b"\r", b"\0\0\0\0"))
+        if last < 0:
+            raise too_long("line")
+        start = last + 1
+
+
+def _checked(read: Callable[..., Sequence[Column]], *wanted: Collection[int]) -> Sequence[Column]:
+    """A quotation mark that is never closed makes one cell of all the lines beneath it."""
+    with _within_memory():
+        columns = read(*wanted)
+    for column in columns:
+        if not isinstance(column, PackedColumn) and max(map(len, column.texts), default=0) > MAX_LINE_BYTES:
+            raise too_long("cell")
+    return columns
+
+
+@contextmanager
+def _within_memory() -> Iterator[None]:
+    try:
+        yield
+    except MemoryError:
+        raise UnreadableFile("There is not enough memory to read this file. Split it into smaller files.") from None
 
 
 @dataclass(frozen=True)

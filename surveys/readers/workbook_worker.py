@@ -22,7 +22,7 @@ def as_text(cell: object) -> str:
     """The cell much as a CSV of the sheet would have it, but with dates in ISO form."""
     match cell:
         case str():
-            return cell
+            return cell.replace("\0", "")  # as in a text file: PostgreSQL cannot store it
         case bool():
             return "TRUE" if cell else "FALSE"
         case float():
@@ -61,7 +61,7 @@ def read(data: bytes, max_rows: int, max_columns: int, max_cells: int) -> list[t
             max_cells -= height * width
             if height > max_rows or width > max_columns or max_cells < 0:
                 raise MemoryError
-            sheets.append((about.name, read_sheet(sheet)))
+            sheets.append((as_text(about.name), read_sheet(sheet)))
     return sheets
 
 

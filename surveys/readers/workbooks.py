@@ -20,12 +20,15 @@ import numpy as np
 
 from surveys.readers.cells import HEAD_ROWS, Column, Sheet
 from surveys.readers.limits import (
+    MAX_BYTES,
     MAX_CELLS,
     MAX_COLUMNS,
+    MAX_LINE_BYTES,
     MAX_UNPACKED_BYTES,
     MEGABYTE,
     UnreadableFile,
     too_large,
+    too_long,
 )
 from surveys.readers.xls_records import has_broken_records
 
@@ -37,6 +40,8 @@ _WORKER = Path(__file__).with_name("workbook_worker.py")
 # A sheet smaller than this that spans more cells than that is nearly all gaps.
 _SMALL_SHEET_BYTES = 2 * MEGABYTE
 _SPARSE_CELLS = 5_000_000
+# Rows of measurements pack to a tenth or so of their size. Only one thing said over and over packs this well.
+_MOST_INFLATION, _HARMLESS_BYTES = 200, 100 * MEGABYTE
 _FILLED_CELL = re.compile(rb'<c r="([A-Z]{1,3})(\d{1,10})"[^<>/]*>')
 
 _DAMAGED = "The workbook is damaged, or is not a spreadsheet. Open it and save it again as XLSX or CSV."
@@ -75,6 +80,7 @@ def read_workbook(data: bytes, *, max_rows: int) -> list[Sheet]:
         _sheet(name, [Column(texts, np.frombuffer(codes, dtype=np.intc)) for texts, codes in columns])
         for name, columns in outcome
     ]
+    _check_text([column for sheet in sheets for column in sheet.columns()])
     if is_ods and any(len(column) >= _ODS_ROWS for sheet in sheets for column in sheet.columns()):
         raise UnreadableFile(f"An ODS sheet must have fewer than {_ODS_ROWS:,} rows. Save this one as CSV.")
     return sheets
@@ -85,6 +91,18 @@ def _sheet(name: str, columns: Sequence[Column]) -> Sheet:
     return Sheet(name or "Sheet", [[column[row] for column in columns] for row in range(height)], lambda: columns)
 
 
+def _check_text(columns: Sequence[Column]) -> None:
+    """A workbook holds a repeated text once, but the database would hold it for every row."""
+    total = 0
+    for texts, codes in (column.distinct for column in columns):
+        lengths = np.fromiter(map(len, texts), np.int64, len(texts))
+        if lengths.max(initial=0) > MAX_LINE_BYTES:
+            raise too_long("cell")
+        total += int(lengths[codes].sum())
+    if total > MAX_BYTES:
+        raise too_large(f"{MAX_BYTES // MEGABYTE} MB of text")
+
+
 def _check_archive(data: bytes, max_rows: int) -> tuple[int, bool]:
     """Refuse what can be seen to be too large without opening it. Gives the unpacked size, and whether it is ODS."""
     try:
@@ -93,6 +111,8 @@ def _check_archive(data: bytes, max_rows: int) -> tuple[int, bool]:
             unpacked = sum(part.file_size for part in parts)
             if unpacked > MAX_UNPACKED_BYTES:
                 raise too_large(f"{MAX_UNPACKED_BYTES // MEGABYTE:,} MB once unpacked")
+            if unpacked > max(_HARMLESS_BYTES, _MOST_INFLATION * len(data)):
+                raise UnreadableFile(f"The workbook unpacks to over {_MOST_INFLATION} times its size. Save it as CSV.")
             for part in parts:
                 is_sheet = part.filename.startswith("xl/worksheets/")
                 if is_sheet or part.filename == "META-INF/manifest.xml":

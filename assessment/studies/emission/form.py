@@ -108,7 +108,8 @@ class EmissionForm(StudyForm):
         for number, line in enumerate(self.cleaned_data["earlier_means"].splitlines(), 1):
             if not line.strip():
                 continue
-            match = re.fullmatch(r"\s*([a-z_ ]+?)s?[\s,;]+(\d+(?:\.\d+)?)[\s,;]+(\d+(?:\.\d+)?)\s*", line.lower())
+            words = " ".join(line.lower().split())  # a run of spaces would take the pattern minutes
+            match = re.fullmatch(r"([a-z_ ]+?)s?[ ,;]+(\d+(?:\.\d+)?)[ ,;]+(\d+(?:\.\d+)?)", words)
             kind = match and names.get({"bu": "bus", "buse": "bus"}.get(match[1], match[1]).replace("_", " "))
             if not (match and kind and 1 <= float(match[2]) <= 200 and 30 <= float(match[3]) <= 130):
                 raise forms.ValidationError(

@@ -1,0 +1,34 @@
+"""What is settled about a request before anything reads it."""
+
+from collections.abc import Callable
+from typing import Any
+
+from django.contrib.auth.views import redirect_to_login
+from django.http import HttpRequest, HttpResponse
+from django.utils.deprecation import MiddlewareMixin
+
+MOST_VISITOR_BYTES = 100_000  # no form that is open to a visitor comes near it
+
+
+class IntakeMiddleware(MiddlewareMixin):
+    """It must stand above CsrfViewMiddleware, which reads a whole form, files and all, whoever sent it."""
+
+    def process_request(self, request: HttpRequest) -> None:
+        # Django would decode in any charset that the request names. Some make half a character, which nothing stores.
+        if request.encoding:
+            request.encoding = "utf-8"
+
+    def process_view(self, request: HttpRequest, view: Callable[..., Any], *_: Any) -> HttpResponse | None:
+        if getattr(view, "csrf_exempt", False):
+            return None  # the API, whose callers have tokens and limits of their own
+        if _length(request) > MOST_VISITOR_BYTES and not request.user.is_authenticated:
+            return redirect_to_login(request.get_full_path())
+        return None
+
+
+def _length(request: HttpRequest) -> int:
+    """As Django takes it: it reads no further, and reads nothing if this is not a number."""
+    try:
+        return int(request.META.get("CONTENT_LENGTH", 0))
+    except ValueError:
+        return 0
