@@ -28,7 +28,7 @@ export function readiness(outbox, reopens) {
   return [
     [true, "Entry works with no signal while this page is open."],
     survivesReload()
-      ? [true, "Entries stay on this device through a reload, a closed tab or a restart. In a private window they do not."]
+      ? [true, "Entries stay on this device through a reload, a closed tab or a restart. In a private window they do not, and Safari may clear them after a week unused."]
       : [false, "This browser stores nothing. Unsent entries are lost if the tab closes or reloads, so save them as CSV often."],
     reopens === null
       ? [null, "Checking whether the page reopens with no signal…"]
