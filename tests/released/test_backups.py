@@ -1,0 +1,75 @@
+"""Each release's backup opens whole, and gives the results that it gave then.
+
+Change a recorded result only with the correction that shows it was wrong.
+"""
+
+import json
+import math
+
+import pytest
+from django.apps import apps
+from django.core.management import call_command
+from django.test import Client
+from django.urls import reverse
+
+from assessment.models import Report, Study
+from config.backup.archive import PASSING_APPS
+from config.backup.restoring import check
+from config.backup.selection import DJANGOS_OWN
+from surveys.accounts.models import Jurisdiction
+from surveys.models import Site, Upload
+from tests.records import PASSWORD, body, modern_traffic, timed_csv
+from tests.released.answers import ADMIN, FOLDER, answers
+
+ARCHIVES = sorted(FOLDER.glob("*.zip"))
+OTHERS = (*PASSING_APPS, *DJANGOS_OWN)
+
+
+def leaves(value, path=""):
+    if isinstance(value, dict | list):
+        if isinstance(value, list):
+            yield f"{path} length", len(value)
+        for key, each in value.items() if isinstance(value, dict) else enumerate(value):
+            yield from leaves(each, f"{path}/{key}")
+    else:
+        yield path, value
+
+
+@pytest.mark.django_db(transaction=True)
+@pytest.mark.parametrize("archive", ARCHIVES, ids=lambda path: path.stem)
+def test_a_released_backup_opens_whole_and_gives_the_same_results(archive, settings):
+    settings.PASSWORD_HASHERS = ["django.contrib.auth.hashers.PBKDF2PasswordHasher"]
+    recorded = json.loads(archive.with_suffix(".json").read_text())
+    call_command("restore", archive, "--replace")
+
+    found = answers()
+    then, now = dict(leaves(recorded)), dict(leaves(found))
+    assert {path: now.get(path, "missing") for path in then} == pytest.approx(then)  # keys may be added
+
+    traffic = modern_traffic(2, 120, typical=61, defective=0.1)
+    (result,) = (each for results in found["results"] for each in results if each["site"] == "Street 3")
+    energies = [10 ** (level / 10) for *_, level in traffic]
+    assert result["overall"]["lave"] == pytest.approx(10 * math.log10(sum(energies) / 120))
+
+    client, town = Client(), Jurisdiction.objects.get()
+    assert (
+        client.get(reverse("shared_report", args=[Report.objects.latest("issued_at").share_token])).status_code == 200
+    )
+    assert client.post(reverse("sign_in"), {"username": ADMIN, "password": PASSWORD}).status_code == 302
+    upload = Upload.objects.get(survey__site__name="Street 3")
+    assert body(client.get(reverse("original_upload", args=[upload.uuid]))) == timed_csv(traffic)
+    site = Site.objects.get(photo__isnull=False)
+    pages = [
+        *(each.get_absolute_url() for each in (town, *town.sites.all(), *site.surveys.all(), *town.reports.all())),
+        *(each.get_absolute_url() for each in (*town.ordinances.all(), *town.baselines.all())),
+        *(reverse("study_workbook", args=[study.pk]) for study in Study.objects.all()),
+        reverse("photo", args=[site.photo_id]),
+        reverse("draft_report", args=[site.pk]),  # with every topic's stored settings
+    ]
+    assert {page: client.get(page).status_code for page in pages} == dict.fromkeys(pages, 200)
+
+
+def test_every_kind_of_record_is_in_a_released_backup(db):
+    held = {table for archive in ARCHIVES for table, rows in check(archive).rows.items() if rows}
+    own = (model for model in apps.get_models(include_auto_created=True) if model._meta.app_label not in OTHERS)
+    assert {model._meta.db_table for model in own} <= held, "Add it in make.py, and make this version’s backup."
