@@ -43,6 +43,8 @@ def restore(path: Path, manifest: Manifest) -> None:
     with _opened(path) as archive, connection.constraint_checks_disabled(), transaction.atomic():
         _drop_tables()
         _migrate([(app, name) for app, name in manifest.migrations])
+        # On PostgreSQL this also defers the foreign keys again, which a migration that adds one leaves immediate.
+        connection.check_constraints()
         models = kept_models(state_after(manifest.migrations))
         for table, model in models.items():
             if _fill(model, manifest.columns[table], decoded(archive, table)) != manifest.rows[table]:
