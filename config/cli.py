@@ -1,5 +1,7 @@
 """The `passby` command, which `manage.py` is in a checkout."""
 
+import atexit
+import gc
 import os
 import sys
 
@@ -19,6 +21,9 @@ def main() -> None:
 
 
 def run() -> None:
+    # A sixth of a short command's time would go on searching Django and pandas for cycles, as they load and unload.
+    gc.set_threshold(100_000)
+    atexit.register(gc.freeze)
     try:
         if sys.argv[1:] in (["--version"], ["version"]):
             print(f"Passby {__version__}")
