@@ -72,8 +72,10 @@ def _plain_values(column: "pd.Series[Any]") -> list[Any]:
         values = column.to_numpy(int)  # sqlite3 would look for an adapter for each bool
     else:
         values = column.to_numpy(object)
-    missing = column.isna().to_numpy()
-    return list((np.where(missing, None, values) if missing.any() else values).tolist())  # type: ignore[call-overload]
+    if (missing := column.isna().to_numpy()).any():
+        values = values.astype(object)
+        values[missing] = None
+    return list(values.tolist())
 
 
 def _as_django_writes(times: Any) -> Any:

@@ -45,9 +45,9 @@ logger = logging.getLogger(__name__)
 
 class Problem(Shape):
     message: str
-    field: str | None = Field(None, description="A key or a parameter, such as `passbys.3.time`.")
+    field: str | None = Field(default=None, description="A key or a parameter, such as `passbys.3.time`.")
     sheet: str | None = None
-    row: int | None = Field(None, description="In a file, as a spreadsheet numbers it.")
+    row: int | None = Field(default=None, description="In a file, as a spreadsheet numbers it.")
     column: str | None = None
 
 

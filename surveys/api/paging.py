@@ -19,7 +19,7 @@ class Page(Shape, Generic[Item]):
     next: str | None = Field(description="Send it as `after` for the next page. Null on the last.")
 
     @classmethod
-    def model_parametrized_name(cls, params: tuple[type[Any], ...]) -> str:
+    def model_parametrized_name(cls, params: tuple[Any, ...]) -> str:
         return f"{params[0].__name__}Page"
 
 

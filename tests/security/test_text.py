@@ -61,7 +61,7 @@ READERS = {
     "text/csv": csv_words,
     "application/json": json_words,
     "application/geo+json": json_words,
-    **dict.fromkeys(["image/png", "image/jpeg", "application/octet-stream"], lambda content: ""),
+    **dict.fromkeys(["image/png", "image/jpeg", "application/octet-stream", "application/zip"], lambda content: ""),
 }
 
 

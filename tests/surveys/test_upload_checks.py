@@ -1,12 +1,16 @@
 """A file held against the site and survey that it is going into."""
 
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import contextmanager
 from datetime import date, timedelta
 
 import pytest
+from django.db import connections
 from django.urls import reverse
 from django.utils import timezone
 
 from assessment.stored import site_result
+from surveys.actions.locks import sole_writer
 from surveys.actions.sites import create_site, set_archived
 from surveys.actions.uploads import set_withdrawn
 from surveys.models import Passby, Survey, Upload
@@ -101,11 +105,25 @@ def test_a_preview_left_open_overnight_still_imports(browse, site, preview):
     assert "Imported 2 vehicles" in page_text(accept(browse, checked))
 
 
+@contextmanager
+def written_elsewhere(upload):
+    """As by an import in another thread, which has its own connection."""
+    with ThreadPoolExecutor(1) as importer:
+        writing = sole_writer(upload, wait=True)
+        importer.submit(writing.__enter__).result()
+        try:
+            yield
+        finally:
+            importer.submit(writing.__exit__, None, None, None).result()
+            importer.submit(connections.close_all).result()
+
+
 def test_an_import_under_way_shows_its_progress(browse, site, preview):
     upload = preview(site, MAY_2025).context["upload"]
     Upload.objects.update(status="pending", percent_written=40)
     assert browse.get(reverse("upload_progress", args=[upload.uuid])).json() == {"status": "pending", "percent": 40}
-    assert "40% is stored" in page_text(browse.get(upload.get_absolute_url()))
+    with written_elsewhere(upload):
+        assert "40% is stored" in page_text(browse.get(upload.get_absolute_url()))
 
 
 def test_a_new_site_with_an_old_name_is_offered_the_old_site(browse, town, site):
