@@ -77,7 +77,8 @@ class Trials:
     def pages(self, visitor: Visitor) -> Iterator[Figure]:
         large = records.new_site(self.state)
         _import(self.large, large)
-        warm, small = (records.new_site(self.state, self.small) for _ in range(2))
+        other = files.passbys(999, self.folder)  # the same data would share its cached charts
+        warm, small = (records.new_site(self.state, file) for file in (other, self.small))
         for name in ("site", "draft_report"):  # so that no figure includes loading the code
             visitor.wait_for(reverse(name, args=[warm.pk]))
         views = [partial(visitor.wait_for, site.get_absolute_url()) for site in (large, small)]
