@@ -152,6 +152,12 @@ class Passby(Measurement):
                 name="an_entry_is_stored_once",
             ),
         ]
+        # Every result asks for these rare rows, and would otherwise read all the rest to find them.
+        indexes = [
+            models.Index(fields=["microphone"], condition=Q(lmax_dba=None), name="passbys_without_a_level"),
+            models.Index(fields=["microphone"], condition=~Q(exclusion_reason=""), name="excluded_passbys"),
+            models.Index(fields=["microphone", "time"], condition=Q(tapped=True), name="tapped_passbys"),
+        ]
 
     def __str__(self) -> str:
         return f"Passby {self.pk}"
