@@ -8,7 +8,6 @@ from pathlib import Path
 from typing import Any
 from zipfile import BadZipFile, ZipFile
 
-from django.apps import apps
 from django.core.exceptions import FieldDoesNotExist, ValidationError
 from django.core.management.color import no_style
 from django.db import DEFAULT_DB_ALIAS, DataError, IntegrityError, connection, connections, transaction
@@ -16,9 +15,11 @@ from django.db.migrations.executor import MigrationExecutor
 from django.db.migrations.recorder import MigrationRecorder
 from django.db.models import Field, Model
 
+from config import secret_key
 from config.backup.archive import Manifest, batch_size, decoded, kept_models, state_after
 from surveys.accounts.changes import Refused
 from surveys.actions.bulk import write_rows
+from surveys.models import Site
 
 # JSON gives these back as the database takes them.
 PLAIN = ("CharField", "TextField", "FloatField", "BooleanField", "IntegerField", "AutoField")
@@ -35,6 +36,16 @@ def check(path: Path) -> Manifest:
         if damaged := archive.testzip():
             raise ValueError(f"{damaged} fails its checksum")
     return manifest
+
+
+def holds_strangers() -> bool:
+    """Another program's tables, or a later Passby's. A table that was added beside Passby's is simply left."""
+    try:
+        own = _own_tables()
+    except Refused:
+        return True
+    others = set(connection.introspection.table_names()) - own - {secret_key.TABLE}
+    return bool(others) and Site._meta.db_table not in own
 
 
 def restore(path: Path, manifest: Manifest) -> None:
@@ -69,14 +80,18 @@ def _opened(path: Path) -> Iterator[ZipFile]:
         raise Refused(f"{path} is damaged, or is not a Passby backup ({error}). Nothing was changed.") from None
 
 
+def _own_tables() -> set[str]:
+    """Those that the applied migrations made."""
+    recorder = MigrationRecorder(connection)
+    models = state_after(list(recorder.applied_migrations())).apps.get_models(include_auto_created=True)
+    return {recorder.Migration._meta.db_table, *(model._meta.db_table for model in models)}
+
+
 def _drop_tables() -> None:
-    """Only Passby's own, of whatever version."""
-    prefixes = tuple(f"{app.label}_" for app in apps.get_app_configs())
-    named = {*connection.introspection.django_table_names(), MigrationRecorder.Migration._meta.db_table}
+    own = _own_tables().intersection(connection.introspection.table_names())
     with connection.schema_editor() as editor:
-        for table in connection.introspection.table_names():
-            if table in named or table.startswith(prefixes):
-                editor.execute(editor.sql_delete_table % {"table": editor.quote_name(table)})
+        for table in own:
+            editor.execute(editor.sql_delete_table % {"table": editor.quote_name(table)})
 
 
 def _migrate(wanted: list[tuple[str, str]] | None) -> None:

@@ -14,6 +14,7 @@ from django.urls import reverse
 
 from config.backup import saving
 from config.backup.archive import decoded
+from config.backup.in_use import in_use
 from config.backup.restoring import check
 from surveys.accounts.changes import Refused
 from surveys.actions.measurements import add_passby
@@ -155,3 +156,27 @@ def test_a_cut_or_garbled_archive_is_refused(archive):
 def test_a_backup_from_a_later_version_asks_for_an_upgrade(archive, old, new):
     with pytest.raises(Refused, match="later Passby"):
         check(rewritten(archive, lambda name, data: data.replace(old, new) if name == "manifest.json" else data))
+
+
+@pytest.mark.parametrize(
+    "script",
+    [
+        "create table auth_user (name); insert into auth_user values ('Theirs')",
+        "create table django_migrations (id, app, name, applied); insert into django_migrations values "
+        "(1, 'surveys', '0099_later', '2030-01-01 00:00:00')",
+    ],
+)
+def test_a_restore_leaves_a_database_that_is_not_this_passbys(archive, tmp_path, script):
+    with closing(sqlite3.connect(tmp_path / "passby.sqlite3")) as database:
+        database.executescript(script)
+        before = list(database.iterdump())
+        assert "name an empty folder in PASSBY_DATA_DIR" in manage(tmp_path, "restore", archive, "--replace").stderr
+        assert list(database.iterdump()) == before
+
+
+def test_a_restore_waits_for_the_server_to_be_stopped(archive, tmp_path):
+    with server.serving(tmp_path):
+        assert "Stop it, and try again" in manage(tmp_path, "restore", archive).stderr
+    assert manage(tmp_path, "restore", archive).returncode == 0
+    with in_use(alone=False), pytest.raises(CommandError, match="Passby is running"):  # on the database under test
+        call_command("restore", archive, "--replace")

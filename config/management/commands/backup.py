@@ -5,7 +5,7 @@ from django.core.management.base import CommandError, CommandParser
 from django.db import DatabaseError
 
 from config.backup.saving import save
-from surveys.commands import PassbyCommand, Reply, require_database
+from surveys.commands import PassbyCommand, Reply, database_place, require_database
 
 
 class Command(PassbyCommand):
@@ -30,6 +30,6 @@ class Command(PassbyCommand):
             raise CommandError(f"The database could not be read ({error}). No backup was made.") from None
         rows, size = sum(manifest.rows.values()), out.stat().st_size
         return Reply(
-            text=f"Saved {rows:,} records to {out} ({size / 1e6:,.1f} MB).",
+            text=f"Saved {rows:,} records from {database_place()[0]} to {out} ({size / 1e6:,.1f} MB).",
             json={"file": str(out), "made_at": manifest.made_at, "rows": rows, "bytes": size},
         )

@@ -4,9 +4,17 @@ from typing import Any
 from django.core.management.base import CommandError, CommandParser
 from django.db import DatabaseError, connection
 
-from config.backup.restoring import check, restore
+from config.backup.in_use import in_use
+from config.backup.restoring import check, holds_strangers, restore
 from surveys.accounts.models import Jurisdiction, User
-from surveys.commands import PassbyCommand, Reply, database_place, keep_backup, unusable_database
+from surveys.commands import (
+    PassbyCommand,
+    Reply,
+    database_place,
+    keep_backup,
+    require_usable_database,
+    unusable_database,
+)
 
 
 class Command(PassbyCommand):
@@ -17,19 +25,17 @@ class Command(PassbyCommand):
         parser.add_argument("--replace", action="store_true", help="replace the data that is there, after saving it")
 
     def run(self, **options: Any) -> Reply:
-        path, replaced = Path(options["file"]), None
+        path = Path(options["file"])
+        require_usable_database()
         try:
             manifest = check(path)
-            if _holds_data():
-                if not options["replace"]:
-                    raise CommandError(
-                        f"{database_place()[0]} already holds data, so nothing was changed. Add --replace to "
-                        "replace it."
-                    )
-                replaced = keep_backup("before-restore")
-            restore(path, manifest)
+            with in_use(alone=True):
+                replaced = _save_what_is_there(replace=options["replace"])
+                restore(path, manifest)
         except DatabaseError as error:
-            raise CommandError(f"{unusable_database(error)} Nothing was changed.") from None
+            raise CommandError(f"{unusable_database(error)} Nothing was changed. {_elsewhere()}") from None
+        except OSError as error:
+            raise CommandError(f"{error.filename} could not be written: {error.strerror}.") from None
         rows = sum(manifest.rows.values())
         return Reply(
             text=f"Restored {rows:,} records, as they were at {manifest.made_at}."
@@ -38,6 +44,26 @@ class Command(PassbyCommand):
         )
 
 
-def _holds_data() -> bool:
-    tables = connection.introspection.table_names()
-    return any(model._meta.db_table in tables and model._default_manager.exists() for model in (User, Jurisdiction))
+def _save_what_is_there(*, replace: bool) -> Path | None:
+    place, tables = database_place()[0], connection.introspection.table_names()
+    if holds_strangers():
+        raise CommandError(
+            f"{place} holds the data of another program or of a later Passby, so nothing was changed. {_elsewhere()}"
+        )
+    if not any(model._meta.db_table in tables and model._default_manager.exists() for model in (User, Jurisdiction)):
+        return None
+    if not replace:
+        held = ", ".join(Jurisdiction.objects.order_by("name").values_list("name", flat=True)[:20]) or "accounts"
+        raise CommandError(
+            f"{place} already holds data ({held}), so nothing was changed. A restore does not merge. Add --replace "
+            "to replace all of it."
+        )
+    try:
+        return keep_backup("before-restore")
+    except CommandError as error:
+        raise CommandError(f"What is there must be saved first. {error} {_elsewhere()}") from None
+
+
+def _elsewhere() -> str:
+    empty = "folder" if connection.vendor == "sqlite" else "database"
+    return f"To leave it as it is, name an empty {empty} in {database_place()[1]}, and restore there."

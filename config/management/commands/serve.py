@@ -16,6 +16,7 @@ from django.db import connection
 from django.urls import reverse
 from waitress import create_server
 
+from config.backup.in_use import in_use
 from surveys.accounts.access import first_run_path
 from surveys.accounts.models import User
 from surveys.actions.uploads import sweep_uploads
@@ -60,12 +61,13 @@ class Command(BaseCommand):
             address += first_run_path()
             self.stdout.write(f"To create the first account, open this private link:\n\n    {address}\n")
         connection.close()  # each of the server's threads has its own
-        signal.signal(signal.SIGTERM, lambda *_: sys.exit(0))  # waitress then lets requests finish
-        self.stdout.write("Press Ctrl+C to stop.")
-        self.stdout.flush()
-        if not (no_browser or settings.PUBLIC_URL):
-            threading.Thread(target=webbrowser.open, args=[address], daemon=True).start()
-        server.run()
+        signal.signal(signal.SIGTERM, lambda *_: sys.exit(0))  # waitress then gives requests 5 s to finish
+        with in_use(alone=False):
+            self.stdout.write("Press Ctrl+C to stop.")
+            self.stdout.flush()
+            if not (no_browser or settings.PUBLIC_URL):
+                threading.Thread(target=webbrowser.open, args=[address], daemon=True).start()
+            server.run()
 
     def announce_to_a_log(self) -> None:
         """A server's output is kept and passed round, so the private link stays out of it."""
