@@ -48,7 +48,10 @@ def postgresql(name: str) -> dict[str, Any] | None:
     except ValueError:
         database = {}
     if database.get("ENGINE") != "django.db.backends.postgresql" or not database.get("NAME"):
-        raise ImproperlyConfigured(f"{name} must look like postgres://USER:PASSWORD@HOST/DATABASE.")
+        raise ImproperlyConfigured(
+            f"{name} must look like postgres://USER:PASSWORD@HOST/DATABASE. In a password, write / as %2F, # as %23 "
+            "and ? as %3F."
+        )
     return dict(database)
 
 

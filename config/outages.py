@@ -64,7 +64,10 @@ def _unavailable(request: HttpRequest, outage: Outage, outcome: str) -> HttpResp
     response: HttpResponse
     if request.content_type == "application/json" or request.path.startswith("/api/"):
         # A batch may be stored in part, and is safe to send again.
-        response = ApiError("unavailable", f"{outage} Send this again later.").response()
+        check = " If it adds a site or a survey, first check whether it was saved." * (
+            outcome == PERHAPS_SAVED and request.path.startswith("/api/")
+        )
+        response = ApiError("unavailable", f"{outage} Send this again later.{check}").response()
     elif request.path == "/healthz":
         response = HttpResponse(outage.value, content_type="text/plain; charset=utf-8", status=503)
     else:  # rendered without the request, whose user is in the database

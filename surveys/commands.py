@@ -86,10 +86,27 @@ def database_place() -> tuple[str, str]:
 
 def unusable_database(error: DatabaseError) -> CommandError:
     place, setting = database_place()
-    return CommandError(
-        f"The database in {place} could not be used ({str(error).strip()}). Check that it is there, has room and may "
-        f"be written to, or name another in {setting}."
+    remedy = (
+        f"Check that it is there, has room and may be written to, or name another in {setting}."
+        if connection.vendor == "sqlite"
+        else f"Check that the server is running and has room, and the user, password and name in {setting}."
     )
+    return CommandError(f"The database in {place} could not be used ({str(error).strip()}). {remedy}")
+
+
+def require_usable_database() -> None:
+    """It may be empty."""
+    try:
+        connection.ensure_connection()
+    except DatabaseError as error:
+        raise unusable_database(error) from None
+    if connection.vendor == "postgresql":
+        encoding = connection.connection.info.parameter_status("server_encoding")
+        if encoding != "UTF8":
+            raise CommandError(
+                f"{database_place()[0]} is in {encoding}, which cannot hold every name. Make one in UTF-8: "
+                "createdb --encoding UTF8 --template template0"
+            )
 
 
 def keep_backup(occasion: str) -> Path:
@@ -103,6 +120,7 @@ def keep_backup(occasion: str) -> Path:
 
 def prepare_database() -> Path | None:
     """Create the database, or bring it up to date. Gives the backup that an upgrade takes first."""
+    require_usable_database()
     try:
         with _one_process_at_a_time():
             executor = MigrationExecutor(connection)

@@ -204,9 +204,22 @@ class SettingsForm(JurisdictionForm):
 
 
 class ProfileForm(PageForm, forms.ModelForm):
+    current_password = forms.CharField(
+        required=False,
+        strip=False,
+        help_text="Only to change your email.",
+        widget=forms.PasswordInput({"autocomplete": "current-password"}),
+    )
+
     class Meta:
         model = User
         fields = ["name", "email"]
+
+    def clean_current_password(self) -> None:
+        """A reset link goes to the email, so a phone that is left signed in must not be enough to change it."""
+        changed = self.cleaned_data.get("email", self.instance.email).lower() != self.instance.email
+        if changed and not self.instance.check_password(self.cleaned_data["current_password"]):
+            raise forms.ValidationError("Give your password to change your email.")
 
 
 class InvitationForm(PageForm, forms.ModelForm):

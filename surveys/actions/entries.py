@@ -1,5 +1,6 @@
 """What a roadside device sends. It may send anything twice, late or out of order, and each counts once."""
 
+from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import timedelta
@@ -14,11 +15,13 @@ from surveys.actions.history import record_change, record_spell
 from surveys.actions.measurements import share_correction
 from surveys.actions.sites import dates_covering, edit_survey
 from surveys.conditions import Road
+from surveys.details import counted
 from surveys.models import Microphone, Passby, Site, Survey
 
 BEGAN = "Began entering vehicles at the roadside"
 BEGAN_SENDING = "Began sending passbys"
 EARLIEST = timedelta(days=31)  # before a survey's first day
+STRAY = timedelta(days=366)  # from the middle of its batch
 
 
 @dataclass(frozen=True)
@@ -56,11 +59,12 @@ def store_entries(*, survey: Survey, entries: Sequence[Entry], by: User) -> Stor
             stored[entry.id] = Passby(microphone=survey.microphone, **own, **entry.values)
             new.append(stored[entry.id])
     Passby.objects.bulk_create(new)
+    if imported := [passby for passby in stored.values() if passby.upload_id]:
+        _adopt(imported, survey, by)
+        stored = _known(survey, entries)
     corrected = 0
     for entry in entries:
         passby = stored[entry.id]
-        if passby.upload_id:
-            _adopt(passby, survey, by)
         if entry.revision > (passby.entry_revision or 0):
             _correct(passby, entry, by)
             corrected += 1
@@ -96,16 +100,24 @@ def _cover_dates(survey: Survey, passbys: Sequence[Passby], by: User) -> None:
     survey.refresh_from_db(fields=["started_on", "ended_on"])
     zone = survey.jurisdiction.zone
     days = [passby.time.astimezone(zone).date() for passby in passbys if passby.time and not passby.deleted]
-    if survey.started_on:  # a device's clock may be years out, and the dates decide the campaign
+    # A device's clock may be years out, and the dates decide the campaign.
+    days = [day for day in days if day <= survey.jurisdiction.today() + timedelta(days=1)]
+    if survey.started_on:
         days = [day for day in days if survey.started_on - day <= EARLIEST]
+    if days:
+        usual = sorted(days)[len(days) // 2]
+        days = [day for day in days if abs(day - usual) <= STRAY]
     edit_survey(survey=survey, version=None, by=by, **dates_covering(survey, days))
 
 
-def _adopt(passby: Passby, survey: Survey, by: User) -> None:
-    """It came in a file first. Its device will now never send it again, so undoing that import must leave it."""
-    Passby.objects.filter(pk=passby.pk).update(upload=None, row=None, observer=by, microphone=survey.microphone)
+def _adopt(passbys: Sequence[Passby], survey: Survey, by: User) -> None:
+    """They came in a file first. Their device will not send them again, so undoing that import must leave them."""
+    own = {"upload": None, "row": None, "observer": by, "entry_revision": 1, "microphone": survey.microphone}
+    Passby.objects.filter(pk__in=[passby.pk for passby in passbys]).update(**own)
     Site.objects.filter(pk=survey.site_id).mark_changed()
-    passby.refresh_from_db()
+    for microphone, n in Counter(passby.microphone_id for passby in passbys).items():
+        if (old := Survey.objects.get(microphones=microphone)) != survey:
+            record_change(old, f"Moved {counted(n, 'passby')} from a file to {survey}, on their sender’s word", by=by)
 
 
 def _correct(passby: Passby, entry: Entry, by: User) -> None:

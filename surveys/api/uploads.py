@@ -14,7 +14,7 @@ from surveys.accounts.models import Jurisdiction
 from surveys.actions import uploads as actions
 from surveys.actions.upload_checks import cautions
 from surveys.api.access import TokenRequest
-from surveys.api.errors import ApiError, Option, Problem, Question, invalid, replies
+from surveys.api.errors import PLAINER, ApiError, Option, Problem, Question, invalid, replies
 from surveys.api.paging import Page, Paging
 from surveys.api.parsing import json_object
 from surveys.api.records import checked
@@ -65,7 +65,7 @@ def upload_new_survey(
 ) -> Any:
     """Import a file of passbys, or a tally, as a new survey. A site takes the same bytes only once."""
     site = get_object_or_404(models.Site.objects.editable_by(request.auth.user), pk=site_id)
-    data, choices = file.read(), _choices(form)
+    data, choices = file.read(), _choices(request, form)
     read = _read(data, choices, site.jurisdiction)
     if read.has_several_distances and form.distance_ft not in (None, read.distance_ft):
         raise invalid(Problem(field="distance_ft", message="The file gives each microphone’s. Leave it out."))
@@ -78,7 +78,7 @@ def upload_new_survey(
 def upload_to_survey(request: TokenRequest, survey_id: UUID, file: File[UploadedFile], form: Form[Reading]) -> Any:
     """Add a file of passbys, or a tally, to a survey. A site takes the same bytes only once."""
     survey = get_object_or_404(models.Survey.objects.editable_by(request.auth.user), pk=survey_id)
-    data, choices = file.read(), _choices(form)
+    data, choices = file.read(), _choices(request, form)
     read = _read(data, choices, survey.jurisdiction)
     return _import(request, models.Upload(site=survey.site, survey=survey), file.name, data, read, choices)
 
@@ -113,7 +113,9 @@ def _set_undone(request: TokenRequest, upload_id: UUID, *, undone: bool) -> Any:
     return get_upload(request, upload_id)
 
 
-def _choices(form: Reading) -> Choices:
+def _choices(request: TokenRequest, form: Reading) -> Choices:
+    if unknown := sorted({*request.POST, *request.FILES} - {"file", *type(form).model_fields}):
+        raise invalid(*(Problem(field=key, message=PLAINER["extra_forbidden"]) for key in unknown))
     choices = Choices(skip_unknown=form.skip_bad_rows)
     for key, value in json_object(form.answers or "{}", "`answers`").items():
         try:

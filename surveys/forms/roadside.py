@@ -1,6 +1,6 @@
 """Starting a survey at the roadside, and the items that its device sends."""
 
-from datetime import datetime
+from datetime import UTC, datetime
 from typing import Any
 
 from django import forms
@@ -68,7 +68,7 @@ class EntryForm(forms.Form):
 
     def clean_time(self) -> datetime:
         try:
-            return datetime.fromisoformat(self.cleaned_data["time"])
+            return datetime.fromisoformat(self.cleaned_data["time"]).astimezone(UTC)  # PostgreSQL limits offsets
         except ValueError:
             raise forms.ValidationError("Enter a valid time.") from None
 

@@ -90,3 +90,11 @@ def test_the_command_prints_a_link_for_anyone(admin):
     call_command("reset_link", admin.email, stdout=output)
     reset_with(output.getvalue().strip())
     assert sign_in(admin.email, NEW).status_code == 302
+
+
+@pytest.mark.parametrize(("password", "changed"), [("", False), ("a wrong guess", False), (PASSWORD, True)])
+def test_an_email_changes_only_with_the_password(browse, surveyor, password, changed):
+    browse.post(reverse("account"), {"name": "Renamed", "email": surveyor.email.upper()})
+    browse.post(reverse("account"), {"name": "Renamed", "email": "new@town.example", "current_password": password})
+    surveyor.refresh_from_db()
+    assert (surveyor.name, surveyor.email == "new@town.example") == ("Renamed", changed)

@@ -82,3 +82,9 @@ def test_a_token_can_do_no_more_than_its_keeper(role, still_writes, admin, succe
     reader, writer = caller(admin, "viewer"), caller(admin)
     signed_in(successor).post(reverse("edit_member", args=[admin.memberships.get().pk]), {"role": role})
     assert (works(reader), works(writer)) == (True, still_writes)
+
+
+def test_reloading_a_new_tokens_page_makes_no_second_one(signed_in, admin, town):
+    client, values = signed_in(admin), {"name": "Sensor", "role": "surveyor"}
+    *_, again = (client.post(reverse("tokens", args=[town.slug]), values) for _ in range(2))
+    assert ("already a token named" in page_text(again), town.api_tokens.count()) == (True, 1)

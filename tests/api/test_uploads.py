@@ -4,10 +4,10 @@ from uuid import UUID
 
 import pytest
 
-from surveys.models import Upload
-from tests.api.calls import fields, refusal
+from surveys.models import Passby, Upload
+from tests.api.calls import entry, fields, refusal
 from tests.logs import humps, log_csv
-from tests.records import as_csv
+from tests.records import as_csv, import_file
 
 GOOD = b"category,lmax_dba\nCAR,70\nCAR,72\n"
 
@@ -101,3 +101,17 @@ def test_a_nul_in_a_cell_is_no_failure(upload):
 )
 def test_a_new_survey_s_details_are_checked(part, upload):
     assert fields(upload(GOOD, **part)) == list(part)
+
+
+def test_a_passby_that_came_in_a_file_is_a_repeat_and_keeps_its_corrections(api, site, survey):
+    sent = entry(1)
+    filed = import_file(site, as_csv([(70, sent["entry_id"])], ("lmax_dba", "entry_id")))
+    Passby.objects.update(lmax_dba=65)
+    receipt = api.post(f"/surveys/{survey.pk}/passbys", {"passbys": [sent]}).json()
+    assert (receipt["added"], receipt["corrected"], receipt["repeated"]) == (0, 0, 1)
+    assert Passby.objects.of(survey).get().lmax_dba == 65
+    assert filed.history.first().summary.startswith(f"Moved 1 passby from a file to {survey}")
+
+
+def test_a_misspelt_part_is_refused_rather_than_lost(upload):
+    assert fields(upload(GOOD, distance=50)) == ["distance"]

@@ -90,3 +90,8 @@ def test_a_bad_database_address_is_refused_without_its_password(monkeypatch, url
     with pytest.raises(ImproperlyConfigured, match="DATABASE_URL must look like") as refusal:
         environment.postgresql("DATABASE_URL")
     assert "s3cret" not in str(refusal.value)
+
+
+def test_the_deployment_check_names_a_database_that_cannot_be_used(tmp_path):
+    done = server.manage(tmp_path, "check", "--deploy", DATABASE_URL=f"postgres:///passby?host={tmp_path}")
+    assert (done.returncode, "the user, password and name in DATABASE_URL" in done.stderr) == (1, True)

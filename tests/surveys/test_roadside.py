@@ -236,3 +236,10 @@ def test_links_for_other_devices_use_the_lan_address(signed_in, admin, town, set
     assert "http://192.168.1.20:8000/roadside/" in page_text(client.get(reverse("roadside_home"), **here))
     invited = client.post(reverse("people", args=[town.slug]), {"invitee": "A colleague", "role": "viewer"}, **here)
     assert invited.context["link"].startswith("http://192.168.1.20:8000/join/")
+
+
+def test_one_unset_clock_does_not_date_a_new_survey_and_any_offset_is_stored(send, survey):
+    send(vehicle(time="1970-01-01T12:00:05Z"), vehicle(), vehicle(time="2026-10-14T10:30:00-18:00"))
+    send(vehicle(time="2099-01-01T12:00:00Z"))
+    survey.refresh_from_db()
+    assert (survey.started_on, survey.ended_on, len(levels())) == (date(2026, 10, 14), date(2026, 10, 14), 4)

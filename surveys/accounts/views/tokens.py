@@ -8,6 +8,7 @@ from django.views.decorators.http import require_POST
 
 from surveys.accounts import actions
 from surveys.accounts.access import SignedInRequest
+from surveys.accounts.changes import Refused
 from surveys.accounts.forms import TokenForm
 from surveys.accounts.models import ApiToken, Jurisdiction
 from surveys.accounts.pages import form_page, page, submitted
@@ -17,6 +18,8 @@ def tokens(request: SignedInRequest, slug: str) -> HttpResponse:
     jurisdiction = get_object_or_404(Jurisdiction.objects.administered_by(request.user), slug=slug)
 
     def create(name: str, role: str) -> HttpResponse:
+        if jurisdiction.api_tokens.live().filter(name=name).exists():  # as when the next page is reloaded
+            raise Refused(f"There is already a token named “{name}”. Revoke it, or choose another name.")
         secret = actions.create_token(jurisdiction=jurisdiction, name=name, role=role, by=request.user)
         return page(request, "accounts/new_token.html", jurisdiction, name=name, secret=secret)
 
