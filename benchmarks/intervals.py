@@ -7,11 +7,14 @@ from functools import partial
 
 import numpy as np
 
+from assessment.methods import resampling
 from assessment.methods.counts import LevelCount
 from assessment.methods.site_intervals import site_intervals
 from assessment.published import epa
 from benchmarks.simulation import Counts, assessed, heading, row
 from surveys.categories import Exhaust
+
+forget_draws = resampling.draw_vehicles.cache_clear
 
 
 def million(decimals: int) -> Counts:
@@ -32,7 +35,8 @@ def main() -> None:
     }
     for name, counts in cases.items():
         work = partial(site_intervals, assessed(counts))
-        seconds = statistics.median(timeit.repeat(work, number=1, repeat=15))
+        seconds = statistics.median(timeit.repeat(work, forget_draws, number=1, repeat=15))
+        forget_draws()
         tracemalloc.start()
         work()
         _, peak = tracemalloc.get_traced_memory()
