@@ -84,7 +84,7 @@ def main() -> None:
         make_environment()
         install("requirements.txt", "requirements-dev.txt")
         os.chdir(ROOT)
-        hand_over("-m", "pytest", "--numprocesses=auto", "--maxprocesses=4", *sys.argv[2:])
+        hand_over("-m", "pytest", "--numprocesses=auto", "--maxprocesses=4", "--dist=worksteal", *sys.argv[2:])
     else:
         parser.parse_args()
         make_environment()

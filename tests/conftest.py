@@ -1,14 +1,34 @@
+import gc
+import pickle
+
 import pytest
 from django.core.cache import cache
 from django.test import Client
 from hypothesis import settings as hypothesis_settings
 
+from assessment.charts import chart
 from surveys.accounts.models import Jurisdiction, Role
 from surveys.actions.sites import create_site, create_survey
 from tests.records import SAMPLES, import_file, member
 
 hypothesis_settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
 hypothesis_settings.load_profile("seeded")
+gc.set_threshold(100_000)  # as the commands and the server do
+
+
+@pytest.fixture(scope="session", autouse=True)
+def _draw_each_chart_once():
+    """Many tests show the same data, and drawing it is most of their time."""
+    render, drawn = chart.render_svg, {}
+
+    def once(draw, size):
+        if (key := pickle.dumps((draw, size))) not in drawn:
+            drawn[key] = render(draw, size)
+        return drawn[key]
+
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(chart, "render_svg", once)
+        yield
 
 
 @pytest.fixture(autouse=True)

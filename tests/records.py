@@ -6,12 +6,13 @@ import io
 import math
 import random
 import re
+from contextlib import closing
 from datetime import datetime, timedelta
 from pathlib import Path
 
 from django.core.files.uploadedfile import SimpleUploadedFile
 from django.urls import reverse
-from pypdf import PdfReader
+from pypdfium2 import PdfDocument
 
 from assessment.methods.counts import LevelCount
 from assessment.methods.epa import assess
@@ -116,7 +117,8 @@ def body(response):
 
 
 def pdf_pages(content):
-    return [squeezed(page.extract_text()) for page in PdfReader(io.BytesIO(content)).pages]
+    with closing(PdfDocument(content)) as document:
+        return [squeezed(page.get_textpage().get_text_bounded()) for page in document]
 
 
 def form_values(response, form="form", **changes):

@@ -95,10 +95,11 @@ def finished(process):
 
 
 def wait_for_locks_to_go():
-    """PostgreSQL takes a moment to notice that a client has died."""
+    """PostgreSQL takes a moment to notice that a client has died. A running server keeps a shared lock."""
     if connection.vendor == "postgresql":
         here = "database = (SELECT oid FROM pg_database WHERE datname = current_database())"
-        wait_until(lambda: not ask(f"SELECT count(*) FROM pg_locks WHERE locktype = 'advisory' AND {here}"))
+        writers = f"SELECT count(*) FROM pg_locks WHERE locktype = 'advisory' AND mode = 'ExclusiveLock' AND {here}"
+        wait_until(lambda: not ask(writers))
 
 
 def ask(sql):
