@@ -2,11 +2,10 @@
 
 import io
 import json
-import sqlite3
 import sys
 from argparse import ArgumentTypeError
-from collections.abc import Callable, Iterator, Sequence
-from contextlib import ExitStack, closing, contextmanager, suppress
+from collections.abc import Callable, Sequence
+from contextlib import ExitStack, suppress
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -20,6 +19,7 @@ from django.utils import timezone
 
 from surveys.accounts.changes import Refused
 from surveys.accounts.models import Jurisdiction
+from surveys.actions.locks import named_lock
 from surveys.models import Site
 
 
@@ -122,7 +122,9 @@ def prepare_database() -> Path | None:
     """Create the database, or bring it up to date. Gives the backup that an upgrade takes first."""
     require_usable_database()
     try:
-        with _one_process_at_a_time():
+        with ExitStack() as held:
+            with suppress(OSError):  # if its file cannot be made, the database will say why
+                held.enter_context(named_lock("upgrade"))
             executor = MigrationExecutor(connection)
             upgrading = executor.migration_plan(executor.loader.graph.leaf_nodes()) and _has_tables()
             backup = keep_backup("before-upgrade") if upgrading else None
@@ -130,21 +132,6 @@ def prepare_database() -> Path | None:
     except DatabaseError as error:
         raise unusable_database(error) from None
     return backup
-
-
-@contextmanager
-def _one_process_at_a_time() -> Iterator[None]:
-    """Either lock belongs to a connection of its own, so it ends even if the process is killed."""
-    with ExitStack() as held:
-        if connection.vendor == "postgresql":
-            with held.enter_context(closing(connection.copy())).cursor() as cursor:
-                cursor.execute("SELECT pg_advisory_lock(hashtext('passby_migrations'))")
-        else:
-            # An empty database is a file lock on every system. If it cannot be made, the real one will say why.
-            with suppress(sqlite3.Error):
-                lock = sqlite3.connect(settings.DATA_DIR / "upgrade.lock", timeout=24 * 60 * 60)
-                held.enter_context(closing(lock)).execute("BEGIN EXCLUSIVE")
-        yield
 
 
 def _has_tables() -> bool:

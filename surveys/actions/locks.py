@@ -4,9 +4,10 @@ An action locks the jurisdiction if it needs to, then the site (`Site.objects.lo
 """
 
 from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from contextlib import closing, contextmanager, suppress
 from pathlib import Path
 
+from django.conf import settings
 from django.core.files import locks
 from django.db import Error, connection
 
@@ -23,6 +24,21 @@ def lock_jurisdiction(jurisdiction: Jurisdiction) -> None:
     A full lock would also stop the check of a foreign key, which an action makes while it holds its site.
     """
     Jurisdiction.objects.select_for_update(no_key=True).get(pk=jurisdiction.pk)
+
+
+@contextmanager
+def named_lock(name: str, *, shared: bool = False, wait: bool = True) -> Iterator[bool]:
+    """Says whether the caller has it. It uses no table, and ends with its process even if that is killed.
+
+    On PostgreSQL it has a connection of its own. It ends if PostgreSQL restarts, and is not taken again.
+    """
+    if connection.vendor == "postgresql":
+        with closing(connection.copy()) as own, own.cursor() as cursor:
+            cursor.execute(f"SELECT pg_{'try_' * (not wait)}advisory_lock{'_shared' * shared}(hashtext(%s))", [name])
+            yield wait or cursor.fetchone()[0]
+    else:
+        with (settings.DATA_DIR / f"{name}.lock").open("a+b") as file:
+            yield locks.lock(file, (locks.LOCK_SH if shared else locks.LOCK_EX) | (0 if wait else locks.LOCK_NB))
 
 
 @contextmanager
