@@ -37,7 +37,7 @@ def explain_outages(get_response: Handler) -> Handler:
             return response
         logger.error("%s (%s)", outage, str(error).partition("\n")[0])
         unsure = outage is Outage.UNREACHABLE and writes.begun and request.method != "GET"
-        return _unavailable(request, outage, PERHAPS_SAVED if unsure else NOTHING_SAVED)
+        return _unavailable(request, outage, unsure=unsure)
 
     return middleware
 
@@ -60,17 +60,17 @@ def _is_no_outage(record: logging.LogRecord) -> bool:
     return not (record.exc_info and outage_behind(record.exc_info[1]))
 
 
-def _unavailable(request: HttpRequest, outage: Outage, outcome: str) -> HttpResponse:
+def _unavailable(request: HttpRequest, outage: Outage, *, unsure: bool) -> HttpResponse:
     response: HttpResponse
-    if request.content_type == "application/json" or request.path.startswith("/api/"):
+    api = request.path.startswith("/api/")
+    if api or request.content_type == "application/json":
         # A batch may be stored in part, and is safe to send again.
-        check = " If it adds a site or a survey, first check whether it was saved." * (
-            outcome == PERHAPS_SAVED and request.path.startswith("/api/")
-        )
+        check = " If it adds a site or a survey, first check whether it was saved." if api and unsure else ""
         response = ApiError("unavailable", f"{outage} Send this again later.{check}").response()
     elif request.path == "/healthz":
         response = HttpResponse(outage.value, content_type="text/plain; charset=utf-8", status=503)
     else:  # rendered without the request, whose user is in the database
+        outcome = PERHAPS_SAVED if unsure else NOTHING_SAVED
         response = HttpResponse(render_to_string("503.html", {"cause": outage.value, "outcome": outcome}), status=503)
     response["Retry-After"] = RETRY_AFTER_S
     return response

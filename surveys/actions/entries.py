@@ -98,10 +98,10 @@ def _known(survey: Survey, entries: Sequence[Entry]) -> dict[UUID | None, Passby
 
 def _cover_dates(survey: Survey, passbys: Sequence[Passby], by: User) -> None:
     survey.refresh_from_db(fields=["started_on", "ended_on"])
-    zone = survey.jurisdiction.zone
+    zone, tomorrow = survey.jurisdiction.zone, survey.jurisdiction.today() + timedelta(days=1)
     days = [passby.time.astimezone(zone).date() for passby in passbys if passby.time and not passby.deleted]
     # A device's clock may be years out, and the dates decide the campaign.
-    days = [day for day in days if day <= survey.jurisdiction.today() + timedelta(days=1)]
+    days = [day for day in days if day <= tomorrow]
     if survey.started_on:
         days = [day for day in days if survey.started_on - day <= EARLIEST]
     if days:

@@ -1,11 +1,8 @@
 """A file held against the site and survey that it is going into."""
 
-from concurrent.futures import ThreadPoolExecutor
-from contextlib import contextmanager
 from datetime import date, timedelta
 
 import pytest
-from django.db import connections
 from django.urls import reverse
 from django.utils import timezone
 
@@ -105,24 +102,11 @@ def test_a_preview_left_open_overnight_still_imports(browse, site, preview):
     assert "Imported 2 vehicles" in page_text(accept(browse, checked))
 
 
-@contextmanager
-def written_elsewhere(upload):
-    """As by an import in another thread, which has its own connection."""
-    with ThreadPoolExecutor(1) as importer:
-        writing = sole_writer(upload, wait=True)
-        importer.submit(writing.__enter__).result()
-        try:
-            yield
-        finally:
-            importer.submit(writing.__exit__, None, None, None).result()
-            importer.submit(connections.close_all).result()
-
-
 def test_an_import_under_way_shows_its_progress(browse, site, preview):
     upload = preview(site, MAY_2025).context["upload"]
     Upload.objects.update(status="pending", percent_written=40)
     assert browse.get(reverse("upload_progress", args=[upload.uuid])).json() == {"status": "pending", "percent": 40}
-    with written_elsewhere(upload):
+    with sole_writer(upload, wait=True):
         assert "40% is stored" in page_text(browse.get(upload.get_absolute_url()))
 
 
