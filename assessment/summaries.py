@@ -14,10 +14,10 @@ from assessment.models import Summary
 from assessment.result import Result
 from assessment.stored import compute_results
 from assessment.wording.findings import finding_of, is_tentative
-from assessment.wording.needs import FIRST_SURVEY, gain_doubt, need
+from assessment.wording.needs import FIRST_SURVEY, PEAKS_OF_A_LOG, gain_doubt, need
 from surveys.accounts.models import Jurisdiction
 from surveys.categories import LIGHT
-from surveys.models import Run, Site, SpeakerReading
+from surveys.models import MeterLog, Run, Site, SpeakerReading
 
 SITES_AT_ONCE = 25
 
@@ -34,9 +34,9 @@ def refresh(jurisdiction: Jurisdiction, only: Collection[str] | None = None, *, 
     stale, deadline = list(sites.exclude(summary__in=fresh).order_by("pk")), time.monotonic() + for_s
     while stale:
         batch, stale = stale[:SITES_AT_ONCE], stale[SITES_AT_ONCE:]
-        results, for_dropoff = compute_results(jurisdiction, batch), _measured_for_dropoff(batch)
+        results, needs = compute_results(jurisdiction, batch), _needs_without_vehicles(batch)
         Summary.objects.bulk_create(
-            [_summarise(site, results[site.pk], site.pk in for_dropoff) for site in batch],
+            [_summarise(site, results[site.pk], needs.get(site.pk, FIRST_SURVEY)) for site in batch],
             update_conflicts=True,
             unique_fields=["site"],
             update_fields=[field.name for field in Summary._meta.fields if not field.primary_key],
@@ -52,23 +52,24 @@ def active_summaries(jurisdiction: Jurisdiction) -> list[Summary]:
     return list(summaries.select_related("site").order_by(Lower("site__name")))
 
 
-def _measured_for_dropoff(sites: Collection[Site]) -> set[UUID]:
-    """Having runs or loudspeaker tests, such a site is not waiting for its first survey."""
+def _needs_without_vehicles(sites: Collection[Site]) -> dict[UUID, str]:
+    """A site with a log, runs or loudspeaker tests is not waiting for its first survey."""
+    logged = MeterLog.objects.landed().filter(upload__site__in=sites).values_list("upload__site", flat=True)
     runs, tests = (
         model.objects.counted().filter(survey__site__in=sites).order_by().values_list("survey__site", flat=True)
         for model in (Run, SpeakerReading)
     )
-    return set(runs.union(tests))
+    return dict.fromkeys(logged, PEAKS_OF_A_LOG) | dict.fromkeys(runs.union(tests), "")
 
 
-def _summarise(site: Site, results: list[Result], for_dropoff: bool) -> Summary:
+def _summarise(site: Site, results: list[Result], need_without_vehicles: str) -> Summary:
     summary = Summary(
         site=site,
         data_version=site.data_version,
         loud_dba=site.jurisdiction.loud_dba,
         method_version=METHOD_VERSION,
         digests={result.source: result.digest for result in results},
-        need=need(results[0].assessment) if results else "" if for_dropoff else FIRST_SURVEY,
+        need=need(results[0].assessment) if results else need_without_vehicles,
     )
     if not results:
         return summary
@@ -81,6 +82,7 @@ def _summarise(site: Site, results: list[Result], for_dropoff: bool) -> Summary:
     summary.defective = assessment.overall.dm.n if assessment.overall.judged.n else None
     summary.l50_dba = assessment.overall.every.l50
     summary.gain_db = assessment.total_gain_db
+    summary.repair_gain_db = assessment.exhaust_gain.gain_db if assessment.exhaust_gain else None
     summary.gain_doubt = gain_doubt(result)
     if interval := result.intervals.total_gain:
         summary.gain_low_db, summary.gain_high_db = interval.low, interval.high

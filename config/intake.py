@@ -1,13 +1,24 @@
 """What is settled about a request before anything reads it."""
 
 from collections.abc import Callable
-from typing import Any
+from typing import Any, TypeVar
 
 from django.contrib.auth.views import redirect_to_login
 from django.http import HttpRequest, HttpResponse
 from django.utils.deprecation import MiddlewareMixin
 
 MOST_VISITOR_BYTES = 100_000  # no form that is open to a visitor comes near it
+View = TypeVar("View", bound=Callable[..., Any])
+
+
+def takes_files_if(admits: Callable[..., bool]) -> Callable[[View], View]:
+    """Let a visitor send the view a file, if `admits` accepts the arguments in its address."""
+
+    def mark(view: View) -> View:
+        view.admits = admits  # type: ignore[attr-defined]
+        return view
+
+    return mark
 
 
 class IntakeMiddleware(MiddlewareMixin):
@@ -18,12 +29,15 @@ class IntakeMiddleware(MiddlewareMixin):
         if request.encoding:
             request.encoding = "utf-8"
 
-    def process_view(self, request: HttpRequest, view: Callable[..., Any], *_: Any) -> HttpResponse | None:
+    def process_view(
+        self, request: HttpRequest, view: Callable[..., Any], _: Any, kwargs: dict[str, Any]
+    ) -> HttpResponse | None:
         if getattr(view, "csrf_exempt", False):
             return None  # the API, whose callers have tokens and limits of their own
-        if _length(request) > MOST_VISITOR_BYTES and not request.user.is_authenticated:
-            return redirect_to_login(request.get_full_path())
-        return None
+        if _length(request) <= MOST_VISITOR_BYTES or request.user.is_authenticated:
+            return None
+        admits = getattr(view, "admits", None)
+        return None if admits and admits(**kwargs) else redirect_to_login(request.get_full_path())
 
 
 def _length(request: HttpRequest) -> int:

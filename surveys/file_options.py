@@ -9,7 +9,17 @@ from django.core.management.base import CommandError, CommandParser
 
 from surveys.categories import BUILT_IN, Catalogue
 from surveys.details import counted
-from surveys.readers import FIELDS, MAX_BYTES, Choices, LogFile, PassbyFile, Question, UnreadableFile, read_passbys
+from surveys.readers import (
+    ALL_SITES,
+    FIELDS,
+    MAX_BYTES,
+    Choices,
+    LogFile,
+    PassbyFile,
+    Question,
+    UnreadableFile,
+    read_passbys,
+)
 from surveys.readers.dropoff.table import DropoffFile
 from surveys.readers.findings import quoted
 
@@ -30,6 +40,7 @@ def add_file_options(parser: CommandParser, fields: Mapping[str, str] = FIELDS) 
     group.add_argument("--date-order", choices=["dmy", "mdy", "ymd"])
     group.add_argument("--day", metavar="YYYY-MM-DD", help="the date of times that have none")
     if "category" in fields:
+        group.add_argument("--file-site", metavar="NAME", help="of the sites that a column names, the one to read")
         group.add_argument("--category", action="append", default=[], metavar="WORD=CODE", help="what a word means")
         group.add_argument("--exhaust", action="append", default=[], metavar="WORD=JUDGMENT", help="what a word means")
         group.add_argument("--speed-unit", choices=["mph", "km/h"])
@@ -38,6 +49,7 @@ def add_file_options(parser: CommandParser, fields: Mapping[str, str] = FIELDS) 
 def choices_from(options: Mapping[str, Any], fields: Mapping[str, str] = FIELDS) -> Choices:
     choices = Choices(
         sheet=options["sheet"],
+        file_site=options.get("file_site") or ALL_SITES,
         date_order=options["date_order"],
         speed_unit=options.get("speed_unit"),
         day=options["day"],
@@ -101,6 +113,8 @@ def _how_heard(file: PassbyFile) -> Iterator[str]:
             f"{file.vehicles_at(file.reference):,} of its {counted(file.vehicles, 'vehicle')} that are at the "
             f"reference, {places[file.reference]}."
         )
+    if file.layout.site == ALL_SITES and file.layout.sites:
+        yield f"To read one site, add --file-site and its name, such as {shlex.quote(file.layout.sites[0])}."
     if file.layout.timing:
         yield f"Speeds are worked out from the times under {', '.join(map(quoted, file.layout.timing))}."
 

@@ -47,6 +47,7 @@ microphone = [
 upload = [
     path("", uploads.check_upload, name="upload"),
     path("import/", uploads.import_upload, name="import_upload"),
+    path("another-site/", uploads.another_site, name="another_site"),
     path("progress/", uploads.progress, name="upload_progress"),
     path("discard/", uploads.discard_upload, name="discard_upload"),
     path("undo/", uploads.withdraw_upload, {"withdrawn": True}, name="undo_upload"),

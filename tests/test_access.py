@@ -53,14 +53,14 @@ ROUTES = {
         "speaker": "edit_speaker_reading delete_speaker_reading restore_speaker_reading",
         "home": "edit_home remove_home",
         "change": "undo_change",
-        "upload": "undo_upload restore_upload rejected_rows",
+        "upload": "undo_upload restore_upload rejected_rows another_site",
         "draft": "upload import_upload upload_progress discard_upload",
         "log_draft": "check_log import_log read_as_vehicles",
         "log": "log_start review_log decide_peak accept_peaks clear_review match_log unmatch_log",
     },
     "admin": {
         "jurisdiction": "edit_jurisdiction people categories add_category remove_category use_epa_baseline "
-        "add_ordinance tokens download_data",
+        "add_ordinance tokens backup download_data",
         "token": "revoke_token take_over_token",
         "baseline": "use_baseline remove_baseline",
         "ordinance": "edit_ordinance remove_ordinance",
@@ -102,7 +102,7 @@ SERVER_ADMIN = ["add_jurisdiction", "open_example"]
 SIGNED_IN = ["home", "roadside_home", "account", "change_password", "sign_out"]
 PUBLIC = ["health", "roadside_worker", "sign_in", "forgot_password"]
 # tests/accounts and tests/assessment/test_programme.py cover these.
-BY_TOKEN = ["first_run", "accept_invitation", "reset_password", "shared_report", "shared_report_file"]
+BY_TOKEN = ["first_run", "restore_backup", "accept_invitation", "reset_password", "shared_report", "shared_report_file"]
 
 
 def all_routes(resolver=None):

@@ -8,8 +8,10 @@ import numpy as np
 
 from assessment.charts import style
 from assessment.charts.labels import label_points
-from assessment.methods.baseline import Baseline, Zone
+from assessment.methods.baseline import Baseline, BaselineSite, Zone
 from assessment.methods.resampling import Interval
+from assessment.wording.phrases import span
+from assessment.wording.table import Number, Row, Table
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -17,6 +19,7 @@ if TYPE_CHECKING:
 
 MOST_NAMED_POINTS = 30
 ZONE_MARKERS = {Zone.LOW: ("o", "low speed"), Zone.HIGH: ("s", "high speed")}
+Bar = tuple[float, float, float]  # where it stands, and its two ends
 
 
 @dataclass(frozen=True)
@@ -41,53 +44,86 @@ class Point:
     difference_interval: Interval | None = None
 
 
-def draw(
-    figure: "Figure", *, baseline: Baseline, kind: Kind, points: Sequence[Point], name_baseline_sites: bool
-) -> None:
-    axes = figure.subplots()
-    sites = [(site, site.l50_non, getattr(site, kind.difference)) for site in baseline.sites]
-    xs = [x for _, x, _ in sites] + [point.l50_non_dba for point in points]
-    xs += [end for p in points if p.l50_non_interval for end in astuple(p.l50_non_interval)]
-    margin = max(0.6, 0.08 * (max(xs) - min(xs)))
-    axes.set_xlim(min(xs) - margin, max(xs) + margin)
-    edges = _draw_band(axes, baseline, kind)
-    ys = [*edges, *(y for _, _, y in sites), *(point.difference_db for point in points)]
-    ys += [end for p in points if p.difference_interval for end in astuple(p.difference_interval)]
-    span = max(ys) - min(ys) or 1
-    axes.set_ylim(min(ys) - 0.04 * span, max(ys) + 0.12 * span)
-    upright, level = [], []
-    if baseline.dividing_line is not None:
-        _draw_dividing_line(axes, baseline.dividing_line)
-        upright.append((baseline.dividing_line, *axes.get_ylim()))
+@dataclass(frozen=True)
+class Bands:
+    baseline: Baseline
+    kind: Kind
+    points: Sequence[Point]
+    name_baseline_sites: bool = True
 
-    for zone, (marker, name) in ZONE_MARKERS.items():
-        if in_zone := [(x, y) for site, x, y in sites if site.zone == zone]:
-            label = f"{'Baseline' if baseline.name else 'EPA'}, {name}"
-            axes.plot(*zip(*in_zone, strict=True), marker=marker, label=label, **style.EPA_SITE)
-    for point in points:
-        if across := point.l50_non_interval:
-            axes.hlines(point.difference_db, across.low, across.high, color=style.ACCENT, linewidth=1.3, zorder=4)
-            level.append((point.difference_db, across.low, across.high))
-        if up := point.difference_interval:
-            axes.vlines(point.l50_non_dba, up.low, up.high, color=style.ACCENT, linewidth=1.3, zorder=4)
-            upright.append((point.l50_non_dba, up.low, up.high))
-    for indicative, look in ((False, style.HERE), (True, style.HERE_INDICATIVE)):
-        if shown := [(p.l50_non_dba, p.difference_db) for p in points if p.indicative == indicative]:
-            axes.plot(*zip(*shown, strict=True), **look)
-    axes.set(xlabel="Typical normal vehicle, L50 (NON), dB", ylabel=kind.label)
-    axes.locator_params(axis="both", steps=[1, 2, 5, 10], nbins=7)
-    figure.legend(loc="outside lower center", ncols=2, handlelength=1.6)
+    @property
+    def sites(self) -> list[tuple[BaselineSite, float, float]]:
+        return [(site, site.l50_non, getattr(site, self.kind.difference)) for site in self.baseline.sites]
 
-    ours: dict[str, Any] = {"color": style.ACCENT, "fontweight": "semibold", "fontsize": 11}
-    theirs: dict[str, Any] = {"color": style.MUTED, "fontsize": 9.5}
-    named, name_theirs = len(points) <= MOST_NAMED_POINTS, name_baseline_sites and len(sites) <= MOST_NAMED_POINTS
-    label_points(
-        axes,
-        [(p.name if named else "", p.l50_non_dba, p.difference_db, ours) for p in points]
-        + [(site.code if name_theirs else "", x, y, theirs) for site, x, y in sites],
-        upright=upright,
-        across=level,
-    )
+    def draw(self, figure: "Figure") -> None:
+        axes, baseline = figure.subplots(), self.baseline
+        self._draw_frame(axes)
+        for zone, (marker, name) in ZONE_MARKERS.items():
+            if in_zone := [(x, y) for site, x, y in self.sites if site.zone == zone]:
+                label = f"{'Baseline' if baseline.name else 'EPA'}, {name}"
+                axes.plot(*zip(*in_zone, strict=True), marker=marker, label=label, **style.EPA_SITE)
+        upright, level = self._draw_points(axes)
+        if baseline.dividing_line is not None:
+            _draw_dividing_line(axes, baseline.dividing_line)
+            upright.append((baseline.dividing_line, *axes.get_ylim()))
+        figure.legend(loc="outside lower center", ncols=2, handlelength=1.6)
+
+        ours: dict[str, Any] = {"color": style.ACCENT, "fontweight": "semibold", "fontsize": 11}
+        theirs: dict[str, Any] = {"color": style.MUTED, "fontsize": 9.5}
+        named = len(self.points) <= MOST_NAMED_POINTS
+        name_theirs = self.name_baseline_sites and len(baseline.sites) <= MOST_NAMED_POINTS
+        label_points(
+            axes,
+            [(p.name if named else "", p.l50_non_dba, p.difference_db, ours) for p in self.points]
+            + [(site.code if name_theirs else "", x, y, theirs) for site, x, y in self.sites],
+            upright=upright,
+            across=level,
+        )
+
+    def tables(self) -> list[Table]:
+        band, source = getattr(self.baseline, self.kind.band), "Baseline" if self.baseline.name else "EPA"
+        theirs = (Point(f"{source}: {site.code}", x, y, indicative=False) for site, x, y in self.sites)
+        rows: list[Row] = [
+            [
+                point.name + " (indicative)" * point.indicative,
+                Number(point.l50_non_dba, interval=point.l50_non_interval),
+                Number(point.difference_db, interval=point.difference_interval),
+                *(span(Interval(*band.limits(point.l50_non_dba, prediction=wide))) for wide in (False, True)),
+            ]
+            for point in (*self.points, *theirs)
+        ]
+        headings = ["Site", "L50 (NON), dB", "Difference", "Confidence band", "Prediction band"]
+        return [Table(self.kind.label, headings, rows, "Each band is at that site’s own L50 (NON).")]
+
+    def _draw_frame(self, axes: "Axes") -> None:
+        """The band, and limits that take in every point and interval."""
+        points = self.points
+        xs = [x for _, x, _ in self.sites] + [point.l50_non_dba for point in points]
+        xs += [end for p in points if p.l50_non_interval for end in astuple(p.l50_non_interval)]
+        margin = max(0.6, 0.08 * (max(xs) - min(xs)))
+        axes.set_xlim(min(xs) - margin, max(xs) + margin)
+        edges = _draw_band(axes, self.baseline, self.kind)
+        ys = [*edges, *(y for _, _, y in self.sites), *(point.difference_db for point in points)]
+        ys += [end for p in points if p.difference_interval for end in astuple(p.difference_interval)]
+        height = max(ys) - min(ys) or 1
+        axes.set_ylim(min(ys) - 0.04 * height, max(ys) + 0.12 * height)
+        axes.set(xlabel="Typical normal vehicle, L50 (NON), dB", ylabel=self.kind.label)
+        axes.locator_params(axis="both", steps=[1, 2, 5, 10], nbins=7)
+
+    def _draw_points(self, axes: "Axes") -> tuple[list[Bar], list[Bar]]:
+        """Gives the upright and the level bars, for the labels to avoid."""
+        upright, level = [], []
+        for point in self.points:
+            if across := point.l50_non_interval:
+                level.append((point.difference_db, across.low, across.high))
+                axes.hlines(*level[-1], color=style.ACCENT, linewidth=1.3, zorder=4)
+            if up := point.difference_interval:
+                upright.append((point.l50_non_dba, up.low, up.high))
+                axes.vlines(*upright[-1], color=style.ACCENT, linewidth=1.3, zorder=4)
+        for indicative, look in ((False, style.HERE), (True, style.HERE_INDICATIVE)):
+            if shown := [(p.l50_non_dba, p.difference_db) for p in self.points if p.indicative == indicative]:
+                axes.plot(*zip(*shown, strict=True), **look)
+        return upright, level
 
 
 def _draw_band(axes: "Axes", baseline: Baseline, kind: Kind) -> list[float]:

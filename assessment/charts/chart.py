@@ -1,15 +1,24 @@
 """A chart with its words. It is drawn only when asked for, and once for each set of data."""
 
 import pickle
-from collections.abc import Callable
+from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Protocol
 
 from assessment.caching import cached
 from assessment.charts.style import SIZE_IN, render_svg
+from assessment.wording.table import Table
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
+
+
+class Plot(Protocol):
+    """A frozen dataclass of all that is drawn, so that the picture and its numbers cannot disagree."""
+
+    def draw(self, figure: "Figure") -> None: ...
+
+    def tables(self) -> Sequence[Table]: ...
 
 
 @dataclass(frozen=True)
@@ -18,7 +27,7 @@ class Chart:
     title: str
     caption: str  # how to read it
     alt: str  # what it shows, for those who cannot see it
-    draw: Callable[["Figure"], None]  # a partial of a module's function, which holds all that is drawn
+    plot: Plot
     size_in: tuple[float, float] = SIZE_IN
 
     @property
@@ -26,4 +35,4 @@ class Chart:
         return tuple(round(100 * inches) for inches in self.size_in)
 
     def svg(self) -> str:
-        return cached(lambda: render_svg(self.draw, self.size_in), "chart", pickle.dumps(self.draw), self.size_in)
+        return cached(lambda: render_svg(self.plot.draw, self.size_in), "chart", pickle.dumps(self.plot), self.size_in)

@@ -1,7 +1,5 @@
 """Which charts a group gets, with their captions and text alternatives."""
 
-from functools import partial
-
 from assessment.charts import bands, distributions, ranks
 from assessment.charts.chart import Chart
 from assessment.charts.style import SIZE_IN
@@ -30,7 +28,7 @@ def ranks_chart(group: Group, units: Units, size_in: tuple[float, float] = SIZE_
         f"Levels here and at {whose(name)} sites",
         f"Each grey dot is one of {whose(name)} sites{'' if name else ' in 1978–80'}. Typical is L50; average is Lave.",
         " ".join(f"{MEASURES[rank.measure]}: {db(rank.level_dba)}, {ranked(rank, name)}." for rank in group.ranks),
-        partial(ranks.draw, ranks=group.ranks, level_label=f"Level at {units.length(EPA_DISTANCE_FT)}, dB"),
+        ranks.Ranks(group.ranks, f"Level at {units.length(EPA_DISTANCE_FT)}, dB"),
         size_in,
     )
 
@@ -69,11 +67,10 @@ def _band_charts(group: Group) -> list[Chart]:
             f"This site has an L50 (NON) of {db(placement.l50_non_dba)} and a difference of "
             f"{db(placement.difference_db)}{f' ({span_db(interval)})' if interval else ''}. "
             + (f"No verdict: {no_verdict}." if no_verdict else f"It is {placed(placement)}."),
-            partial(
-                bands.draw,
-                baseline=group.baseline,
-                kind=kind,
-                points=[
+            bands.Bands(
+                group.baseline,
+                kind,
+                [
                     bands.Point(
                         "This site",
                         placement.l50_non_dba,
@@ -83,7 +80,6 @@ def _band_charts(group: Group) -> list[Chart]:
                         interval,
                     )
                 ],
-                name_baseline_sites=True,
             ),
         )
         for source, (kind, placement, interval, title, higher) in zip(after, kinds, strict=True)
@@ -100,7 +96,7 @@ def _histogram(group: Group, level_label: str) -> Chart:
         + (" The lower panel repeats the defective vehicles on a larger scale." if group.levels.dm.n else ""),
         f"A histogram of {counted(every.n, 'vehicle')} from {decimal(every.level_dba.min())} to "
         f"{db(every.level_dba.max())}, {group.levels.dm.n:,} of them defective.",
-        partial(distributions.draw_histogram, levels=group.levels, level_label=level_label),
+        distributions.Histogram(group.levels, level_label),
     )
 
 
@@ -117,10 +113,5 @@ def _cumulative(group: Group, level_label: str) -> Chart:
         "Cumulative curves. Half of the vehicles exceed: "
         + "; ".join(f"{name}, {db(part.l50)}" for name, part in curves.items() if part.l50 is not None)
         + ".",
-        partial(
-            distributions.draw_cumulative,
-            here=curves,
-            epa={name: part for name, part in beside.items() if name in curves},
-            level_label=level_label,
-        ),
+        distributions.Cumulative.beside_the_epa(curves, beside, level_label),
     )

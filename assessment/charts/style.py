@@ -25,6 +25,14 @@ ACCENT = "#b3470b"  # this site, and defective vehicles
 HERE: dict[str, Any] = {"marker": "D", "color": ACCENT, "markersize": 8, "linestyle": "", "zorder": 5}
 HERE_INDICATIVE: dict[str, Any] = {**HERE, "markerfacecolor": "white", "markeredgewidth": 1.8}
 EPA_SITE: dict[str, Any] = {"color": BASELINE, "markersize": 5.5, "linestyle": "", "zorder": 3}
+# A colour, a dash and a marker. No two differ by colour alone.
+LOOKS: dict[str, tuple[str, Any, str]] = {
+    "main": (ACCENT, "-", "D"),
+    "second": (NORMAL_LINE, (0, (3.5, 1.5)), "o"),
+    "third": (INK, (0, (1, 1.2)), "s"),
+    "fourth": (MUTED, (0, (5, 1.5, 1, 1.5)), "^"),
+    "faint": (BASELINE, "-", "o"),
+}
 
 SETTINGS: dict[Any, Any] = {
     "font.family": FAMILY,

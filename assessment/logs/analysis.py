@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from assessment.methods.logs import DetectedPassby, Detection, History, LogSummary, detect_passbys, summarise
+from assessment.methods.logs.periods import Periods, periods
 from assessment.methods.logs.wall_clock import WallClock
 from surveys.meters import Descriptor, MeterSettings, Response, Weighting
 from surveys.readers import LogFile, Samples
@@ -53,6 +54,11 @@ class Analysis:
         meter = self.meter
         fit = meter.weighting in (None, Weighting.A) and meter.response in (None, Response.FAST)
         return self.summary.overall.lmax_dba if fit and meter.descriptor == Descriptor.MAXIMUM else None
+
+    def periods(self, loud_dba: float) -> Periods | None:
+        hours = self.summary.hours
+        logged_s = [float(self.history.seconds_in(hour.window).sum()) for hour in hours]
+        return periods(hours, logged_s, self.detection, loud_dba)
 
     def local(self, at_s: float) -> datetime | None:
         return self.history.clock.local(at_s) if self.history.clock else None

@@ -2,6 +2,7 @@ from django.db import models
 
 from assessment.methods.resampling import Interval
 from assessment.wording.findings import Finding
+from assessment.wording.needs import PEAKS_OF_A_LOG
 from surveys.models import Site
 
 
@@ -25,6 +26,7 @@ class Summary(models.Model):
     l50_dba = models.FloatField(null=True)
     loud_per_1000 = models.FloatField(null=True)
     gain_db = models.FloatField(null=True)
+    repair_gain_db = models.FloatField(null=True)  # the part of it that is not from driving
     gain_low_db = models.FloatField(null=True)
     gain_high_db = models.FloatField(null=True)
     gain_doubt = models.TextField(blank=True)
@@ -41,6 +43,11 @@ class Summary(models.Model):
     def gain_interval(self) -> Interval | None:
         low, high = self.gain_low_db, self.gain_high_db
         return None if low is None or high is None else Interval(low, high)
+
+    @property
+    def held_instead(self) -> str:
+        """Of a site with no vehicles: what it does have, if anything."""
+        return {"": "Drop-off measurements only", PEAKS_OF_A_LOG: "A meter log only"}.get(self.need, "")
 
     @property
     def found(self) -> Finding:

@@ -4,7 +4,6 @@ from collections.abc import Mapping, Sequence
 from dataclasses import asdict
 
 from assessment.charts.listing import group_charts, ranks_chart
-from assessment.methods import METHOD_VERSION
 from assessment.reports.blocks import Document, Issue, stamp
 from assessment.result import Result
 from assessment.sections.section import Section
@@ -70,13 +69,10 @@ def full_report(
         document.add("list", items=notes)
     document.heading("Method")
     document.paragraphs(*explanations.method(result.units, result.assessment.baselines))
-    document.add("terms", items=list(explanations.TERMS.items()))
     if (baseline := result.assessment.lead.baseline) and baseline.name:
         document.table(tables.baseline_table(baseline, result.assessment.catalogue))
-    document.add(
-        "small",
-        text=f"Computed by Passby, method version {METHOD_VERSION}. Data digest {result.digest[:16]}.",
-    )
+    document.terms()
+    document.provenance(result.digest)
     return document
 
 

@@ -1,5 +1,6 @@
 """The parts that a printed document is made of. templates/print/document.typ lays out each kind."""
 
+import json
 import textwrap
 from collections.abc import Sequence
 from dataclasses import dataclass, field
@@ -7,8 +8,10 @@ from datetime import date
 from typing import Any
 
 from assessment.charts.chart import Chart
+from assessment.methods import METHOD_VERSION
 from assessment.sections.section import Section
 from assessment.wording.table import Table
+from assessment.wording.terms import terms_in
 from surveys.details import written_date
 from surveys.units import Units
 
@@ -93,6 +96,15 @@ class Document:
     def charts(self, charts: Sequence[Chart]) -> None:
         if charts:
             self.add("pictures", items=[self.chart(chart) for chart in charts])
+
+    def terms(self) -> None:
+        """Explain those that have been used so far."""
+        if items := terms_in(json.dumps(self.blocks, ensure_ascii=False).replace(r"\n", " ")):
+            self.heading("What the terms mean")
+            self.add("terms", items=items)
+
+    def provenance(self, digest: str) -> None:
+        self.add("small", text=f"Computed by Passby, method version {METHOD_VERSION}. Data digest {digest[:16]}.")
 
     def section(self, section: Section, level: int = 1) -> None:
         self.heading(section.question, level)

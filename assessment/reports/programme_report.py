@@ -7,7 +7,6 @@ from assessment.models import Summary
 from assessment.reports.blocks import Document
 from assessment.sections import programme
 from assessment.wording.caveats import standing
-from assessment.wording.explanations import TERMS
 from surveys.accounts.models import Jurisdiction
 from surveys.conditions import EPA_DISTANCE_FT
 from surveys.details import written_date
@@ -27,6 +26,5 @@ def programme_report(jurisdiction: Jurisdiction, summaries: Sequence[Summary], b
     document.section(programme.ranking_section(summaries))
     document.section(programme.findings_section(summaries, baselines))
     document.section(programme.needs_section(summaries))
-    document.heading("Terms")
-    document.add("terms", items=list(TERMS.items()))
+    document.terms()
     return document

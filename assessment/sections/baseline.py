@@ -1,7 +1,5 @@
 """A baseline for one group, shown by itself."""
 
-from functools import partial
-
 from assessment.charts import bands
 from assessment.charts.chart import Chart
 from assessment.methods.baseline import FEWEST_IN_ZONE, Baseline, Zone
@@ -36,7 +34,7 @@ def baseline_section(baseline: Baseline, catalogue: Catalogue) -> Section:
                 title,
                 two_bands(baseline.name) if kind == bands.DM else "",
                 "The sites and their bands. The table has the numbers.",
-                partial(bands.draw, baseline=baseline, kind=kind, points=[], name_baseline_sites=True),
+                bands.Bands(baseline, kind, []),
             )
             for kind, title in CHARTS.items()
         ],

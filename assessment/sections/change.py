@@ -3,13 +3,12 @@
 import math
 from collections.abc import Callable
 from dataclasses import dataclass
-from functools import partial
 
 import numpy as np
 
 from assessment.charts.chart import Chart
-from assessment.charts.distributions import draw_two_cumulatives
-from assessment.charts.plots import Series, draw_xy
+from assessment.charts.distributions import Cumulative
+from assessment.charts.xy import XY, Series
 from assessment.methods.comparison import Change, Comparison, compare
 from assessment.methods.likeness import Difference, differences
 from assessment.methods.measures import Measure
@@ -90,12 +89,12 @@ def comparison_section(before: Side, after: Side) -> Section:
 
 
 def _could_show(change: Change, amount: Callable[[float], str], same_site: bool) -> str:
-    fall, rise = ("fall", "rise") if same_site else ("lower figure", "higher figure")
+    fall, rise = ("fall", "rise") if same_site else ("downward gap", "gap")
     if change.smallest_fall is None:
         return f"these samples are too small to show any {fall}"
     if change.change > 0 and change.smallest_rise:
-        return f"a {rise} would have to be by {amount(change.smallest_rise)} to show"
-    return f"a {fall} would have to be by {amount(change.smallest_fall)} to show"
+        return f"it would take a {rise} of {amount(change.smallest_rise)} to show"
+    return f"it would take a {fall} of {amount(change.smallest_fall)} to show"
 
 
 def _row(measure: Measure, change: Change | None, word: str) -> Row:
@@ -182,13 +181,13 @@ def _overlays(before: Result, after: Result, names: tuple[str, str]) -> list[Cha
             "Vehicles at each level",
             "Each step is 1 dB wide. A shift of the whole hump shows in the typical level.",
             alt,
-            partial(draw_xy, series=outlines, x_label=label, y_label="Vehicles, %", y_limits=(0, None)),
+            XY(series=outlines, x_label=label, y_label="Vehicles, %", y_limits=(0, None)),
         ),
         Chart(
             "cumulatives",
             "Share of vehicles at or above each level",
             "The loud vehicles are at the lower right, which is where a programme should show.",
             alt,
-            partial(draw_two_cumulatives, levels=levels, level_label=label),
+            Cumulative.of_two(levels, label),
         ),
     ]

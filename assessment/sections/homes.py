@@ -1,11 +1,11 @@
 """What reaches the homes beside a street, and what a resident would gain from a remedy."""
 
+from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import replace
-from functools import partial
 
 from assessment.charts.chart import Chart
-from assessment.charts.plots import Series, draw_levels_in_rows, rows_size
+from assessment.charts.rows import HomeLevel, LevelsAtHomes, rows_size
 from assessment.methods.dropoff import AtHome, HomeCaveat, HourAtHome, Rate, Reach, VehiclesAtHome
 from assessment.methods.dropoff.calculator import HIGH_RECEIVER_FT, STREAM_ERROR_DB
 from assessment.methods.scenarios import Scenario
@@ -17,6 +17,7 @@ from assessment.wording.phrases import db, decimal, group_noun, kind, listed, pe
 from assessment.wording.table import Number, Row, Table
 
 QUESTION = "What reaches the home?"
+CHARTED_VEHICLES = {("Loud vehicle", "main"): "loud_dba", ("Ordinary vehicle", "second"): "ordinary_dba"}
 NOTICED_DB = 3.0  # the customary threshold for noticing a change in traffic noise
 
 
@@ -200,40 +201,24 @@ class HomeSections:
     def _charts(self) -> list[Chart]:
         if not (self.vehicles or self.hours):
             return []
-        levels: dict[tuple[str, str], list[tuple[int, float, float | None, float]]] = {}
+        levels: dict[tuple[str, str], list[HomeLevel]] = defaultdict(list)
         for row, (_, each) in enumerate(self.homes):
             if vehicles := each.vehicles:
-                for key, level in (
-                    (("Loud vehicle", "main"), "loud_dba"),
-                    (("Ordinary vehicle", "second"), "ordinary_dba"),
-                ):
-                    after = getattr(vehicles.after, level, None)
-                    levels.setdefault(key, []).append((row, getattr(vehicles.now, level), after, vehicles.error_db))
+                for key, level in CHARTED_VEHICLES.items():
+                    now, after = getattr(vehicles.now, level), getattr(vehicles.after, level, None)
+                    levels[key].append(HomeLevel(row, now, after, vehicles.error_db))
             if hourly := each.hourly:
-                levels.setdefault(("Hourly level", "third"), []).append(
-                    (row, hourly.now_dba, hourly.after_dba, hourly.error_db)
+                levels["Hourly level", "third"].append(
+                    HomeLevel(row, hourly.now_dba, hourly.after_dba, hourly.error_db)
                 )
-        series = [
-            Series(
-                name,
-                [now for _, now, _, _ in points],
-                [row for row, *_ in points],
-                "points",
-                look,
-                low=[now - error for _, now, _, error in points],
-                high=[now + error for _, now, _, error in points],
-            )
-            for (name, look), points in levels.items()
-        ]
-        after_dba = [[after for _, _, after, _ in points] for points in levels.values()]
-        remedied = any(level is not None for own in after_dba for level in own)
+        remedied = any(level.after_dba is not None for own in levels.values() for level in own)
         chart = Chart(
             "homes",
             "Levels at the home" + "s" * (len(self.homes) > 1),
             "Bars show the usual error." + (f" Hollow marks are after {self._remedies()}." if remedied else ""),
             f"{self._answer()}.",
-            partial(draw_levels_in_rows, names=[name for name, _ in self.homes], series=series, after=after_dba),
-            rows_size(3 * len(self.homes), least_in=2.2),
+            LevelsAtHomes([name for name, _ in self.homes], dict(levels)),
+            rows_size(3 * len(self.homes)),
         )
         return [chart]
 

@@ -5,7 +5,7 @@ from collections.abc import Collection, Sequence
 from functools import partial
 
 from assessment.charts.chart import Chart
-from assessment.charts.plots import Series, draw_xy
+from assessment.charts.xy import XY, Series
 from assessment.methods.levels import distance_correction_db
 from assessment.methods.limits import Caught, Limit, LimitEffect, apply_limit, sweep_limit
 from assessment.methods.obstacles import Obstacle
@@ -134,7 +134,7 @@ def _charts(
         *curve("Normal", "second", [effect.caught.normal for effect in sweep]),
         *curve("Not judged", "third", [effect.caught.unjudged for effect in sweep]),
     ]
-    plot = partial(draw_xy, x_label=x_label, y_limits=(0, None), marked_x=(chosen, "This limit"))
+    plot = partial(XY, x_label=x_label, y_limits=(0, None), marked_x=(chosen, "This limit"))
     drops = [Series("", levels_dba, [effect.lave_drop_db for effect in sweep])]
     alt = "The table “Other limits” has the numbers."
     return [
@@ -143,13 +143,13 @@ def _charts(
             "Vehicles caught at each limit",
             f"A fair limit lies where few normal vehicles are caught, and many defective ones still are.{note}",
             alt,
-            partial(plot, series=caught, y_label="Caught, %"),
+            plot(series=caught, y_label="Caught, %"),
         ),
         Chart(
             "drop",
             "What each limit would gain",
             f"If {percent(compliance)} of the vehicles caught complied.{note}",
             alt,
-            partial(plot, series=drops, y_label="Drop in Lave, dB"),
+            plot(series=drops, y_label="Drop in Lave, dB"),
         ),
     ]

@@ -1,11 +1,9 @@
 """What a meter's log shows, and how its peaks fit a survey's taps."""
 
-from functools import partial
-
 import numpy as np
 
 from assessment.charts.chart import Chart
-from assessment.charts.plots import Series, draw_xy
+from assessment.charts.xy import XY, Series
 from assessment.logs.analysis import Analysis
 from assessment.logs.taps import Pair, Proposal
 from assessment.methods.logs import Doubt, OffsetOutcome, thin
@@ -43,8 +41,8 @@ def history_chart(log: Analysis) -> Chart:
     )
     x, y = (np.insert(each, np.flatnonzero(line.after_gap), np.nan) for each in (line.start_s / size_s, line.level_dba))
     series = [Series("", x, y, look="faint")]
-    draw = partial(draw_xy, series=series, x_label=f"{unit} from the start", y_label="Level, dB")
-    return Chart("history", "The level history", "", words.headline(log), draw)
+    plot = XY(series=series, x_label=f"{unit} from the start", y_label="Level, dB")
+    return Chart("history", "The level history", "", words.headline(log), plot)
 
 
 def hours_section(log: Analysis) -> Section | None:
@@ -63,7 +61,7 @@ def hours_section(log: Analysis) -> Section | None:
             for hour in ends
         )
         answer = f"On average (LAeq), the loudest hour began at {loudest}, and the quietest at {quietest}."
-    tables = [words.days_table(log), words.hours_table(log, HOURS_SHOWN)]
+    tables = [words.days_table(log, words.readable), words.hours_table(log, HOURS_SHOWN, words.readable)]
     return Section(
         "When was it loudest?",
         answer,
@@ -88,12 +86,13 @@ def _hours_chart(log: Analysis, alt: str) -> Chart:
         x: f"{start:%b} {start.day}" if long and not start.hour else f"{start:%H:%M}"
         for x, start in on_the_mark[:: len(on_the_mark) // (MOST_TICKS + 1) + 1]
     }
+    names = {float(x): words.readable(hour.start) for x, hour in zip(at, hours, strict=True)}
     series, caption = [line("LAeq", "laeq_dba", "main")], "LAeq is the average by energy."
     if not log.history.coarse:
-        series += [line("L10", "l10_dba", "second"), line("L90", "l90_dba", "third")]
-        caption += " L10 follows the traffic, and L90 the background between vehicles."
-    draw = partial(draw_xy, series=series, x_label="Hour from", y_label="Level, dB", x_ticks=ticks)
-    return Chart("hours", "The level hour by hour", caption, alt, draw)
+        series += [*[line("L10", "l10_dba", "second")] * (not long), line("L90", "l90_dba", "third")]
+        caption += " L10 follows the traffic." * (not long) + " L90 is the background between vehicles."
+    plot = XY(series=series, x_label="Hour from", y_label="Level, dB", x_ticks=ticks, x_names=names)
+    return Chart("hours", "The level hour by hour", caption, alt, plot)
 
 
 def clock_difference(offset_s: float) -> str:

@@ -1,11 +1,10 @@
 """A jurisdiction's sites together: what was found, where to start, and where to measure more."""
 
 from collections.abc import Sequence
-from functools import partial
 
 from assessment.charts import bands
 from assessment.charts.chart import Chart
-from assessment.charts.plots import draw_estimates, rows_size
+from assessment.charts.rows import Estimates, rows_size
 from assessment.methods.baseline import Baselines
 from assessment.models import Summary
 from assessment.sections.section import Section
@@ -46,7 +45,7 @@ def band_chart(summaries: Sequence[Summary], baselines: Baselines) -> Chart | No
         + f" {counted(missing, 'site has', 'sites have')} no point on this chart."
         * bool(missing),
         f"{counted(len(points), 'site')} on the band. The table gives each one’s finding.",
-        partial(bands.draw, baseline=baseline, kind=bands.DM, points=points, name_baseline_sites=False),
+        bands.Bands(baseline, bands.DM, points, name_baseline_sites=False),
     )
 
 
@@ -102,20 +101,32 @@ def ranking_section(summaries: Sequence[Summary]) -> Section:
         "Bars are 95% intervals: where two overlap, the order is unsure. A hollow point has too few defective "
         "vehicles for an interval.",
         "The sites in order of possible gain. The table has the numbers.",
-        partial(draw_estimates, rows=charted, x_label="Possible gain, dB"),
+        Estimates(charted, "Site", "Possible gain, dB"),
         rows_size(len(charted)),
     )
+    ranking = Table("Ranking", ["Site", "Gain, dB (95% interval)", "Finding", "Note", "Loud per 1,000"], rows)
     unranked = sum(bool(each.finding) for each in summaries) - len(ranked)
     return Section(
         question,
         f"{first.site.name} ({first.site.code}) has the most to gain, about {db(gain_db)}{lead}.",
+        [_why_first(first)],
         cautions=[f"At {first.site.code}, {first.gain_doubt}."] * bool(first.gain_doubt)
         + [f"The gain cannot be estimated at {counted(unranked, 'further site')}."] * bool(unranked),
-        charts=[chart],
-        tables=[Table("Ranking", ["Site", "Gain, dB (95% interval)", "Finding", "Note", "Loud per 1,000"], rows)],
+        charts=[chart] * bool(rest),
+        tables=[ranking.without_blank_columns()],
         method="The possible gain is how far the average level would drop with exhausts repaired and usual driving. "
         "It takes no account of how many people live by each street.",
     )
+
+
+def _why_first(first: Summary) -> str:
+    facts = [f"Its finding is “{_finding(first)}”."]
+    if first.defective is not None and first.vehicles:
+        facts.append(f"Of its {counted(first.vehicles, 'vehicle')}, {first.defective:,} sounded defective or modified.")
+    repairs_db = first.repair_gain_db or 0
+    gains = {"repairs": repairs_db, "gentler driving": (first.gain_db or 0) - repairs_db}
+    parts = [f"{db(gain_db)} from {remedy}" for remedy, gain_db in gains.items() if round(gain_db, 1)]
+    return " ".join([*facts, f"It would gain {listed(parts)}."])
 
 
 def needs_section(summaries: Sequence[Summary]) -> Section:

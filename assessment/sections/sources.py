@@ -2,13 +2,13 @@
 
 import calendar
 from collections.abc import Mapping
-from functools import partial
 from typing import Any
 
 import numpy as np
 
 from assessment.charts.chart import Chart
-from assessment.charts.plots import Series, draw_pairs, draw_xy, rows_size
+from assessment.charts.rows import Pairs, rows_size
+from assessment.charts.xy import XY, Series
 from assessment.methods.contributions import EnergyCurve, Part, contributions, energy_curve
 from assessment.methods.obstacles import FEWEST_VEHICLES
 from assessment.methods.shares import Share
@@ -78,7 +78,7 @@ def _shares_chart(parts: list[tuple[str, Part]]) -> Chart:
         "Where the lower bar is the longer, a few vehicles make much of the noise. The defective ones are also "
         "counted in their categories.",
         "Two bars for each category. The table “By category” has the numbers.",
-        partial(draw_pairs, rows=rows, names=("Traffic", "Noise"), x_label="Share, %"),
+        Pairs(rows, "Category", ("Traffic", "Noise"), "Share, %"),
         rows_size(round(1.7 * len(rows))),
     )
 
@@ -88,15 +88,15 @@ def _curve_chart(curve: EnergyCurve) -> Chart:
     series = [
         Series("", 100 * x, 100 * np.interp(x, curve.vehicles, curve.energy)),
         Series("The loudest 5%", [5], [100 * at_five], "points"),
-        Series("If all were alike", [0, 100], [0, 100], look="faint"),
     ]
+    alike = Series("If all were alike", [0, 100], [0, 100], look="faint")
     labels: dict[str, Any] = {"x_label": "The loudest vehicles, % of traffic", "y_label": "Their share of the noise, %"}
     return Chart(
         "energy",
         "How much the loudest make",
         "The steeper the start, the more is gained by dealing with a few vehicles.",
         f"The loudest 5% make {percent(at_five)}, and the loudest half {percent(curve.energy_of_loudest(0.5))}.",
-        partial(draw_xy, series=series, x_limits=(0, 100), y_limits=(0, 100), **labels),
+        XY(series=series, guides=[alike], x_limits=(0, 100), y_limits=(0, 100), **labels),
     )
 
 
@@ -130,8 +130,10 @@ def timing_section(result: Result, timing: Timing | None) -> Section:
     untimed = loud.total - timing.n
     shown_hours = list(hours)[:: 1 + len(hours) // 9]
     charts = [
-        _rates_chart("hours", "By hour", timing.by_hour, "Hour of the day", {h: str(h) for h in shown_hours}),
-        _rates_chart("weekdays", "By weekday", timing.by_weekday, "", {d: name[:3] for d, name in days.items()}),
+        _rates_chart("hours", "By hour", timing.by_hour, "Hour of the day", {h: str(h) for h in shown_hours}, hours),
+        _rates_chart(
+            "weekdays", "By weekday", timing.by_weekday, "Day", {d: name[:3] for d, name in days.items()}, days
+        ),
     ]
     return Section(
         question,
@@ -152,7 +154,12 @@ def _rates_table(heading: str, shares: Mapping[int, Share], names: Mapping[int, 
 
 
 def _rates_chart(
-    key: str, title: str, shares: Mapping[int, Share], x_label: str, ticks: Mapping[float, str]
+    key: str,
+    title: str,
+    shares: Mapping[int, Share],
+    x_label: str,
+    ticks: Mapping[float, str],
+    names: Mapping[int, str],
 ) -> Chart | None:
     estimates = [
         (at, each.per_1000 or 0, interval)
@@ -166,13 +173,13 @@ def _rates_chart(
         title,
         f"Bars are 95% intervals. A time with under {FEWEST_VEHICLES} vehicles is only in the table.",
         f"Loud vehicles per 1,000, {title.lower()}. The table has the numbers.",
-        partial(
-            draw_xy,
+        XY(
             series=[Series.of_estimates("", estimates)],
             x_label=x_label,
             y_label="Loud vehicles per 1,000",
             x_limits=(min(shares) - 0.5, max(shares) + 0.5),
             y_limits=(0, None),
             x_ticks=ticks,
+            x_names={float(at): name for at, name in names.items()},
         ),
     )

@@ -3,11 +3,10 @@
 import math
 from collections.abc import Sequence
 from datetime import date
-from functools import partial
 
 from assessment.charts.chart import Chart
 from assessment.charts.lettering import legible
-from assessment.charts.plots import Series, draw_xy
+from assessment.charts.xy import XY, Series
 from assessment.methods.comparison import FEWEST_CAMPAIGNS, Trend, trends
 from assessment.methods.likeness import Difference, differences
 from assessment.methods.measures import Measure
@@ -95,12 +94,12 @@ def _trend_chart(measure: Measure, trend: Trend, names: Sequence[str]) -> Chart:
         f"The trend in {name}",
         "Bars are 95% intervals.",
         "The table “Each campaign” has the numbers.",
-        partial(
-            draw_xy,
+        XY(
             series=series,
-            x_label="",
+            x_label="Campaign",
             y_label=heading,
             y_limits=(0 if measure == Measure.LOUD else None, None),
             x_ticks=ticks,
+            x_names={point.year: names[point.campaign] for point in trend.points},
         ),
     )

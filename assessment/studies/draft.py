@@ -6,7 +6,6 @@ from functools import cached_property
 from typing import Any
 
 from assessment.caching import digest_of
-from assessment.methods import METHOD_VERSION
 from assessment.models import Report, Study
 from assessment.reports.blocks import Document, Issue, stamp
 from assessment.reports.sheets import table_sheet
@@ -68,9 +67,8 @@ class StudyDraft:
                 document.heading(f"{tab.name}: {words}" if part else tab.name)
                 for section in sections:
                     document.section(section, level=2)
-        document.add(
-            "small", text=f"Computed by Passby, method version {METHOD_VERSION}. Data digest {workup.digest[:16]}."
-        )
+        document.terms()
+        document.provenance(workup.digest)
         return to_pdf(document)
 
     def sheets(self) -> list[Sheet]:

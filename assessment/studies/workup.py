@@ -41,9 +41,18 @@ class StudyForm(RecordForm, EditForm, forms.ModelForm):
         active = Survey.objects.filter(site__jurisdiction=self.jurisdiction, site__archived=False, archived=False)
         offered = dict.fromkeys(chosen, "") | self.offer(list(active.select_related("site")))
         self.offered = sorted(offered, key=lambda survey: (survey.site.name.lower(), survey.number))
+        if self.adding:
+            self._suggest()
         self.set_choices(
             "chosen", [(str(s.pk), f"{s.site}, {str(s).lower()}. {s.dates}. {offered[s]}") for s in self.offered]
         )
+
+    def _suggest(self) -> None:
+        """Tick a lone survey, and name the study after the one site that is ticked."""
+        ticked = [each for each in self.offered if len(self.offered) == 1 or str(each.pk) in self.initial["chosen"]]
+        self.initial["chosen"] = [str(each.pk) for each in ticked]
+        if len({each.site_id for each in ticked}) == 1:
+            self.initial["title"] = ticked[0].site.name
 
     def offer(self, surveys: Sequence[Survey]) -> dict[Survey, str]:
         """Those that have something for this kind of study, and what."""

@@ -42,7 +42,7 @@ class HomeTopic(LimitFields, RemedyFields):
     vehicles_per_hour = volume_field(required=False)
     compliance = compliance_field()
 
-    labels = {"height_ft": "Height of the window"}
+    labels = {"home_ft": "Distance to the home", "height_ft": "Height of the window", "distance_ft": "Limit’s distance"}
     help_texts = {"level_dba": "Empty for no limit."}
 
     def __init__(self, *args: Any, **kwargs: Any) -> None:

@@ -20,21 +20,26 @@ DATED = "That was the traffic of 1978. If fewer are defective on your street, it
 
 
 class PlanForm(QuestionForm):
-    mix = forms.ChoiceField(label="Traffic like")
+    mix = forms.ChoiceField(label="Assume traffic like")
     percent_defective = forms.FloatField(
-        label="Defective (%)", required=False, min_value=0.01, max_value=100, help_text="Empty for that traffic’s own."
+        label="Defective (%)", required=False, min_value=0.01, max_value=100, help_text="Optional."
     )
-    vehicles_per_hour = volume_field(initial=200, help_text="That can be measured, one at a time.")
+    vehicles_per_hour = volume_field(initial=200, help_text="That you can measure.")
     precision_of = forms.ChoiceField(
         label="Measure", choices=[(str(m), name) for m, name in PRECISIONS.items()], initial=str(Measure.DM_MINUS_NON)
     )
     precision_db = forms.FloatField(label="To within", min_value=0.1, max_value=20, initial=3)
     fall_in = forms.ChoiceField(
-        label="Show a fall in", choices=[(str(m), name) for m, name in CHANGES.items()], initial=str(Measure.L50)
+        label="In", choices=[(str(m), name) for m, name in CHANGES.items()], initial=str(Measure.L50)
     )
-    fall = forms.FloatField(label="Of (dB, or per 1,000)", min_value=0.1, max_value=1000, initial=1)
+    fall = forms.FloatField(
+        label="Show a fall of", help_text="In dB, or per 1,000.", min_value=0.1, max_value=1000, initial=1
+    )
 
-    sections = {"": ["mix percent_defective vehicles_per_hour", "precision_of precision_db fall_in fall"]}
+    sections = {
+        "": ["mix percent_defective vehicles_per_hour"],
+        "Further aims, for the table below": ["precision_of precision_db fall fall_in"],
+    }
 
     def offer(self, zone: Zone, local: dict[str, tuple[str, Mix]] | None = None) -> None:
         """`local` holds, by key, what each of a site's own mixes is of."""

@@ -42,7 +42,7 @@ def baseline(request: SignedInRequest, pk: UUID) -> HttpResponse:
     fitted, catalogue = baselines_of(local), catalogue_of(local.jurisdiction)
     shown = fitted.groups.get(request.GET.get("group", "")) or next(iter(fitted.groups.values()))
     section = baseline_section(shown, catalogue)
-    return requested_chart(request, section.charts) or page(
+    return requested_chart(request, section.charts, local) or page(
         request,
         "assessment/baseline.html",
         local,

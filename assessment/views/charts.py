@@ -1,4 +1,7 @@
-"""A page's charts are served at its own address, with `chart=KEY` added, so they share its access and its query."""
+"""A page's charts are served at its own address, so they share its access and its query.
+
+`chart=KEY` gives the picture, and `numbers=KEY` what it draws, as tables.
+"""
 
 from collections.abc import Iterable, Sequence
 
@@ -6,16 +9,20 @@ from django.http import Http404, HttpRequest, HttpResponse
 
 from assessment.charts.chart import Chart
 from assessment.sections.section import Section
+from surveys.accounts.pages import Record, page
 
 
-def requested_chart(request: HttpRequest, charts: Iterable[Chart]) -> HttpResponse | None:
+def requested_chart(request: HttpRequest, charts: Iterable[Chart], within: Record) -> HttpResponse | None:
     """None if the request is for the page itself."""
-    if "chart" not in request.GET:
+    key = request.GET.get("chart", request.GET.get("numbers"))
+    if key is None:
         return None
-    for chart in charts:
-        if chart.key == request.GET["chart"]:
-            return HttpResponse(chart.svg(), content_type="image/svg+xml")
-    raise Http404
+    chart = next((each for each in charts if each.key == key), None)
+    if chart is None:
+        raise Http404
+    if "chart" in request.GET:
+        return HttpResponse(chart.svg(), content_type="image/svg+xml")
+    return page(request, "assessment/chart_numbers.html", within, chart=chart, tables=chart.plot.tables())
 
 
 def charts_of(sections: Sequence[Section]) -> list[Chart]:

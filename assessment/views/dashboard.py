@@ -39,7 +39,7 @@ def dashboard(request: SignedInRequest, slug: str) -> HttpResponse:
         return page(request, "assessment/no_sites.html", jurisdiction)
     baseline = baseline_in_use(jurisdiction)
     chart = programme.band_chart(found, baselines_of(baseline))
-    if drawn := requested_chart(request, [chart] if chart else []):
+    if drawn := requested_chart(request, [chart] if chart else [], jurisdiction):
         return drawn
     shown = Paginator(found, SITES_PER_PAGE).get_page(request.GET.get("page"))
     response = page(
@@ -71,7 +71,7 @@ def priorities(request: SignedInRequest, slug: str) -> HttpResponse:
     jurisdiction = get_object_or_404(Jurisdiction.objects.visible_to(request.user), slug=slug)
     active = summaries.active_summaries(jurisdiction)
     sections = [programme.ranking_section(active), programme.needs_section(active)]
-    return requested_chart(request, charts_of(sections)) or page(
+    return requested_chart(request, charts_of(sections), jurisdiction) or page(
         request, "assessment/priorities.html", jurisdiction, sections=sections
     )
 

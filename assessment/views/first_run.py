@@ -2,21 +2,19 @@ from django.contrib.auth.decorators import login_not_required
 from django.db import transaction
 from django.http import Http404, HttpRequest, HttpResponse
 from django.shortcuts import redirect
-from django.utils.crypto import constant_time_compare
 from django.views.decorators.http import require_POST
 
 from assessment.example import load_example
 from surveys.accounts import actions
-from surveys.accounts.access import SignedInRequest, first_run_token
+from surveys.accounts.access import SignedInRequest, opens_first_run
 from surveys.accounts.forms import FirstRunForm
-from surveys.accounts.models import User
 from surveys.accounts.pages import form_page, submitted
 from surveys.accounts.views.signing_in import start_session
 
 
 @login_not_required
 def first_run(request: HttpRequest, token: str) -> HttpResponse:
-    if User.objects.exists() or not constant_time_compare(token, first_run_token()):
+    if not opens_first_run(token):
         raise Http404
 
     @transaction.atomic

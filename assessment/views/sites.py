@@ -52,7 +52,7 @@ def site(request: SignedInRequest, pk: UUID) -> HttpResponse:
     assessment = result.assessment
     group = assessment.groups.get(request.GET.get("group", ""), assessment.lead)
     charts = group_charts(group, result.units)
-    if chart := requested_chart(request, charts):
+    if chart := requested_chart(request, charts, site):
         return chart
     report = standing_report(site, result)
     return page(
@@ -90,7 +90,6 @@ def _in_words(result: Result) -> dict[str, Any]:
         "standing": standing(assessment.baselines),
         "tables": [*tables.number_tables(result), *filter(None, [tables.exclusions_table(result)])],
         "protocol": [tables.survey_table(result, sample) for sample in result.samples],
-        "terms": explanations.TERMS,
         "method": explanations.method(result.units, assessment.baselines),
     }
 

@@ -42,7 +42,7 @@ def tool(request: SignedInRequest, slug: str, key: str) -> HttpResponse:
     form = TOOLS[key](sent(request), jurisdiction=jurisdiction)
     form.ready()
     sections = [] if form.errors else form.build()
-    return requested_chart(request, charts_of(sections)) or page(
+    return requested_chart(request, charts_of(sections), Studies(jurisdiction)) or page(
         request, "assessment/tool.html", Studies(jurisdiction), form=form, sections=sections
     )
 
@@ -86,7 +86,7 @@ def tab(request: SignedInRequest, pk: UUID, key: str = "") -> HttpResponse:
     parts = {} if form.errors else form.shown()
     part = request.GET["part"] if request.GET.get("part") in parts else next(iter(parts), "")
     sections = parts.get(part, ())
-    return requested_chart(request, charts_of(sections)) or page(
+    return requested_chart(request, charts_of(sections), study) or page(
         request,
         "assessment/study.html",
         study,

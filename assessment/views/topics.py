@@ -28,7 +28,7 @@ def topic(request: SignedInRequest, pk: UUID, key: str) -> HttpResponse:
         return page(request, "assessment/site_without_data.html", site, site=site)
     form = _topic(request, pk, key)
     sections = [] if form.errors else form.shown()
-    return requested_chart(request, charts_of(sections)) or page(
+    return requested_chart(request, charts_of(sections), site) or page(
         request,
         "assessment/topic.html",
         form.site,

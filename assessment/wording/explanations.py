@@ -1,4 +1,4 @@
-"""The terms, the method and how to measure: the same words on the site and in print."""
+"""The method, and how to measure: the same words on the site and in print."""
 
 from assessment.methods import protocol
 from assessment.methods.baseline import Baselines
@@ -6,19 +6,6 @@ from assessment.published.epa import CITATION
 from assessment.wording.phrases import about_baseline
 from surveys import conditions
 from surveys.units import Units
-
-TERMS = {
-    "dB": "Decibels, A-weighted to follow the ear. Each vehicle’s level is the highest that it reached as it passed. "
-    "3 dB less is half the sound energy.",
-    "L50": "The typical level: half of the vehicles were louder. A few very loud ones barely move it.",
-    "Lave": "The average level, by sound energy. One vehicle 10 dB louder counts as much as ten others.",
-    "D/M, NON, ALL": "Vehicles whose exhaust sounded defective or modified; those that sounded normal; and both.",
-    "D/M − NON": "How much louder the defective vehicles are than the normal ones.",
-    "ALL − NON": "How much the defective vehicles raise the average level of their group.",
-    "The band": "Where the average of the baseline’s sites lies, with 95% confidence, for a given L50 (NON).",
-    "95% interval": "The range in which the value for all of the street’s traffic very likely lies, given the "
-    "vehicles that happened to be measured.",
-}
 
 
 def two_bands(baseline_name: str) -> str:

@@ -2,7 +2,8 @@
 
 import math
 from collections import Counter
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
+from datetime import datetime
 
 import numpy as np
 
@@ -14,6 +15,7 @@ from assessment.methods.logs.summary import WHOLE_DAY
 from assessment.wording.phrases import db, listed, percent
 from assessment.wording.table import Number, Row, Table
 from surveys.details import counted, written_date
+from surveys.meters import Weighting
 
 SERIES_NAMES = {Series.LAFMAX: "Maximum level", Series.LAF: "Level", Series.LAEQ: "Average level"}
 QUALITIES = ("Poor", "Fair", "Clean")
@@ -24,11 +26,6 @@ FLAGS = {
     PeakFlag.CUT_OFF: "Cut off by a gap or an end",
     PeakFlag.BRIEF: "Too brief for a vehicle",
 }
-LEVEL_HEADINGS = ("LAeq", "L10", "L50", "L90")
-TERMS = (
-    "LAeq is the average by energy. L10, L50 and L90 are the levels exceeded 10%, 50% and 90% of the time. "
-    "Ldn is a whole day’s LAeq, with 10 dB added from 22:00 to 07:00. Levels are as measured at the microphone."
-)
 # Less of the day or the night than this is no basis for comparing them.
 LEAST_COMPARED_S = 1800
 SAME_DB = 1.0
@@ -179,18 +176,27 @@ def _levels(levels: Descriptors) -> list[Number]:
 
 
 def _level_headings(log: Analysis) -> list[str]:
-    return [*(f"{name}, dB" for name in LEVEL_HEADINGS), "Highest, dB" if log.lafmax_dba is None else "Maximum, dB"]
+    names = ("LAeq" if log.meter.weighting in (None, Weighting.A) else "Leq", "L10", "L50", "L90")
+    return [*(f"{name}, dB" for name in names), "Highest, dB" if log.lafmax_dba is None else "Maximum, dB"]
 
 
 def overall_table(log: Analysis) -> Table:
     return Table("Overall", ["Period", *_level_headings(log)], [["The whole log", *_levels(log.summary.overall)]])
 
 
-def hours_table(log: Analysis, most: int | None = None) -> Table:
+def sortable(start: datetime) -> str:
+    return f"{start:%Y-%m-%d %H:%M}"
+
+
+def readable(start: datetime) -> str:
+    return f"{start:%a}, {written_date(start)}, {start:%H:%M}"
+
+
+def hours_table(log: Analysis, most: int | None = None, stamp: Callable[[datetime], str] = sortable) -> Table:
     hours = log.summary.hours
     rows: list[Row] = [
         [
-            f"{hour.start:%Y-%m-%d %H:%M}",
+            stamp(hour.start),
             *_levels(hour.levels),
             Number(math.ceil(round(log.history.seconds_in(hour.window).sum() / 60, 1)), 0),
             *(["Yes" * hour.levels.overloaded] if log.summary.overloads else []),
@@ -202,10 +208,9 @@ def hours_table(log: Analysis, most: int | None = None) -> Table:
     return Table("By hour", headings, rows, note * (len(rows) < len(hours)))
 
 
-def days_table(log: Analysis) -> Table:
+def days_table(log: Analysis, stamp: Callable[[datetime], str] = sortable) -> Table:
     rows: list[Row] = [
-        [f"{day.start:%Y-%m-%d %H:%M}", *map(Number, (day.daytime_dba, day.night_dba, day.ldn_dba))]
-        for day in log.summary.days
+        [stamp(day.start), *map(Number, (day.daytime_dba, day.night_dba, day.ldn_dba))] for day in log.summary.days
     ]
     note = f"A day is left out unless {percent(WHOLE_DAY)} of its daytime and of its night has a level."
     return Table("By whole day", ["24 hours from", "Day, dB", "Night, dB", "Ldn, dB"], rows, note)

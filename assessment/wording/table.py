@@ -1,10 +1,12 @@
 """A table of words and numbers. A page, a PDF, a workbook and the terminal each render this same object."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from assessment.methods.resampling import Interval
 from assessment.wording.phrases import decimal, span
+
+LONG_ROWS = 25
 
 
 @dataclass(frozen=True)
@@ -57,8 +59,24 @@ class Table:
     note: str = ""
 
     @property
+    def is_long(self) -> bool:
+        """A page scrolls such a table inside a frame, so that what follows it can be found."""
+        return len(self.rows) > LONG_ROWS
+
+    @property
+    def suits_cards(self) -> bool:
+        """Whether a phone shows each row as a card. A few columns of numbers fit as they are."""
+        return not (self.is_long or (len(self.headings) <= 3 and all(self.numeric[1:])))
+
+    @property
     def numeric(self) -> list[bool]:
         return [any(isinstance(row[column], Number) for row in self.rows) for column in range(len(self.headings))]
+
+    def without_blank_columns(self) -> "Table":
+        kept = [at for at in range(len(self.headings)) if any(row[at] for row in self.rows)]
+        return replace(
+            self, headings=[self.headings[at] for at in kept], rows=[[row[at] for at in kept] for row in self.rows]
+        )
 
     @property
     def columns(self) -> list[tuple[str, bool]]:

@@ -159,7 +159,8 @@ def baseline_table(baseline: Baseline, catalogue: Catalogue) -> Table:
 
 
 def number_tables(result: Result) -> list[Table]:
-    return [table for table in (worksheet_table(result), bands_table(result), counts_table(result)) if table]
+    worksheet = worksheet_table(result) if result.assessment.overall.judged.n else None  # else all dashes
+    return [table for table in (worksheet, bands_table(result), counts_table(result)) if table]
 
 
 def group_size(group: Group) -> str:

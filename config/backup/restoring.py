@@ -5,10 +5,12 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from itertools import islice
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeAlias
 from zipfile import BadZipFile, ZipFile
 
+from django.conf import settings
 from django.core.exceptions import FieldDoesNotExist, ValidationError
+from django.core.files import File
 from django.core.management.color import no_style
 from django.db import DEFAULT_DB_ALIAS, DataError, IntegrityError, connection, connections, transaction
 from django.db.migrations.executor import MigrationExecutor
@@ -18,6 +20,7 @@ from django.db.models import Field, Model
 from config import secret_key
 from config.backup.archive import Manifest, batch_size, decoded, kept_models, state_after
 from surveys.accounts.changes import Refused
+from surveys.accounts.models import Jurisdiction, User
 from surveys.actions.bulk import write_rows
 from surveys.models import Site
 
@@ -25,11 +28,12 @@ from surveys.models import Site
 PLAIN = ("CharField", "TextField", "FloatField", "BooleanField", "IntegerField", "AutoField")
 DAMAGE = (BadZipFile, zlib.error, EOFError, NotImplementedError, KeyError, TypeError, ValueError)
 MISFIT = (FieldDoesNotExist, ValidationError, IntegrityError, DataError)
+Source: TypeAlias = "Path | File[bytes]"
 
 
-def check(path: Path) -> Manifest:
+def check(source: Source) -> Manifest:
     """Read the whole archive, and change nothing."""
-    with _opened(path) as archive:
+    with _opened(source) as archive:
         manifest = Manifest.read(archive)
         if kept_models(state_after(manifest.migrations)).keys() != manifest.rows.keys():
             raise ValueError("its tables are not those of its version")
@@ -48,10 +52,17 @@ def holds_strangers() -> bool:
     return bool(others) and Site._meta.db_table not in own
 
 
-def restore(path: Path, manifest: Manifest) -> None:
+def holds_records() -> bool:
+    tables = connection.introspection.table_names()
+    return any(model._meta.db_table in tables and model._default_manager.exists() for model in (User, Jurisdiction))
+
+
+def restore(source: Source, manifest: Manifest, *, only_if_empty: bool = False) -> None:
     """The tables are made as they were at the backup, filled, and then migrated to today's."""
     # SQLite can change its schema inside a transaction only if foreign keys were turned off before it.
-    with _opened(path) as archive, connection.constraint_checks_disabled(), transaction.atomic():
+    with _opened(source) as archive, connection.constraint_checks_disabled(), transaction.atomic():
+        if only_if_empty:
+            _refuse_unless_empty()
         _drop_tables()
         _migrate([(app, name) for app, name in manifest.migrations])
         # On PostgreSQL this also defers the foreign keys again, which a migration that adds one leaves immediate.
@@ -68,16 +79,27 @@ def restore(path: Path, manifest: Manifest) -> None:
 
 
 @contextmanager
-def _opened(path: Path) -> Iterator[ZipFile]:
+def _opened(source: Source) -> Iterator[ZipFile]:
     try:
-        with ZipFile(path) as archive:
+        with ZipFile(source) as archive:
             yield archive
     except Refused:
         raise
     except OSError as error:
-        raise Refused(f"{path} could not be read: {error.strerror or error}. Nothing was changed.") from None
+        raise Refused(f"{source} could not be read: {error.strerror or error}. Nothing was changed.") from None
     except (*DAMAGE, *MISFIT) as error:
-        raise Refused(f"{path} is damaged, or is not a Passby backup ({error}). Nothing was changed.") from None
+        raise Refused(f"{source} is damaged, or is not a Passby backup ({error}). Nothing was changed.") from None
+
+
+def _refuse_unless_empty() -> None:
+    if connection.vendor == "postgresql":  # SQLite's transaction has locked everything already
+        with connection.cursor() as cursor:
+            cursor.execute(f"LOCK TABLE {User._meta.db_table}, {Jurisdiction._meta.db_table}")
+    if holds_records():
+        raise Refused(
+            "This Passby already holds data, so nothing was changed. To replace it, stop Passby and run: "
+            f"{settings.COMMAND} restore --replace FILE"
+        )
 
 
 def _own_tables() -> set[str]:

@@ -7,7 +7,7 @@ from django.contrib.auth.tokens import PasswordResetTokenGenerator
 from django.db.models import Q
 from django.http import HttpRequest
 from django.urls import reverse
-from django.utils.crypto import salted_hmac
+from django.utils.crypto import constant_time_compare, salted_hmac
 from django.utils.encoding import force_bytes
 from django.utils.http import urlsafe_base64_encode
 
@@ -36,6 +36,10 @@ def token_of(secret: str) -> ApiToken | None:
 def first_run_token() -> str:
     """Known only to someone who can read the secret key, or the terminal that started the server."""
     return salted_hmac("passby.first-run", "", algorithm="sha256").hexdigest()[:32]
+
+
+def opens_first_run(token: str) -> bool:
+    return constant_time_compare(token, first_run_token()) and not User.objects.exists()
 
 
 def first_run_path() -> str:

@@ -110,7 +110,7 @@ class NewAccountForm(PageForm, forms.Form):
     name = forms.CharField(label="Your name", max_length=100, help_text="It appears on the reports you issue.")
     email = forms.EmailField(
         max_length=254,
-        help_text="You sign in with it. Passby sends no mail.",
+        help_text="You sign in with it.",
         widget=forms.EmailInput({"autocomplete": "username"}),
     )
     password = forms.CharField(

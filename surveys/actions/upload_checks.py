@@ -107,7 +107,8 @@ def _refuse_other_settings(survey: Survey, file: PassbyFile) -> None:
 
 def _elsewhere(upload: Upload, file: PassbyFile) -> str:
     same = upload.jurisdiction.uploads.published().filter(digest=upload.digest).exclude(pk=upload.pk)
-    twin = next((other for other in same if other.choices.get("sheet") == upload.choices.get("sheet")), None)
+    part = ("sheet", "file_site")
+    twin = next((other for other in same if all(other.choices.get(n) == upload.choices.get(n) for n in part)), None)
     return f"This very file has already been imported at {twin.site}." if twin else ""
 
 

@@ -44,8 +44,9 @@ def read_upload(upload: Upload) -> PassbyFile:
 def remembered_choices(file: PassbyFile | LogFile, *, jurisdiction: Jurisdiction) -> Choices:
     """The answers given for the last imported file that had the same headings."""
     alike = jurisdiction.uploads.published().filter(signature=file.layout.signature).order_by("pk").last()
-    # The sheet and the day belong to one file, and leaving rows out is for the user to choose each time.
-    return replace(Choices.from_json(alike.choices), sheet=None, day=None, skip_unknown=False) if alike else Choices()
+    # The sheet, the site and the day belong to one file, and leaving rows out is for the user to choose each time.
+    remembered = Choices.from_json(alike.choices if alike else {})
+    return replace(remembered, sheet=None, file_site=None, day=None, skip_unknown=False)
 
 
 def keep_draft(*, data: bytes, **details: Any) -> Upload:

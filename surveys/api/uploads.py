@@ -32,7 +32,7 @@ class Reading(BaseModel):
     answers: str = Field(
         "{}",
         description="A JSON object: each question's `key`, with one option's `value`. "
-        "`sheet`, `day`, `date_order`, `speed_unit` and `column:FIELD` may be given unasked.",
+        "`sheet`, `file_site`, `day`, `date_order`, `speed_unit` and `column:FIELD` may be given unasked.",
     )
     skip_bad_rows: bool = Field(False, description="Leave bad rows out, instead of refusing the file.")
 

@@ -10,7 +10,17 @@ from surveys.conditions import EPA_HEIGHT_FT, EPA_PAST_STOP_FT, Flow
 from surveys.forms.fields import RecordForm, day_field
 from surveys.forms.sites import CAMPAIGN_HELP, FLOW_HELP, microphone_field
 from surveys.models import Survey
-from surveys.readers import ALL_SHEETS, FIELDS, FURTHER_FIELDS, LOG_FIELDS, MAX_BYTES, Choices, LogFile, PassbyFile
+from surveys.readers import (
+    ALL_SHEETS,
+    ALL_SITES,
+    FIELDS,
+    FURTHER_FIELDS,
+    LOG_FIELDS,
+    MAX_BYTES,
+    Choices,
+    LogFile,
+    PassbyFile,
+)
 
 NO_COLUMN = "(none)"
 
@@ -75,6 +85,17 @@ class NewSiteUploadForm(UploadForm):
         return name
 
 
+class AnotherSiteForm(NewSiteUploadForm):
+    """For a file that is here already. A site of this name takes it as a new survey."""
+
+    file = None  # type: ignore[assignment]
+
+    sections = {"": ["name speed_limit_mph"], "Check that these are right": ["distance_ft flow"]}
+
+    def clean_name(self) -> str:
+        return str(self.cleaned_data["name"])
+
+
 class ChoicesForm(PageForm, forms.Form):
     """The reader's questions about a file, and what it took as each column."""
 
@@ -91,6 +112,9 @@ class ChoicesForm(PageForm, forms.Form):
         if len(layout.sheets) > 1 and "sheet" not in asked:
             sheets = [*((name, name) for name in layout.sheets), (ALL_SHEETS, "Every sheet with this table")]
             self._add("sheet", "Sheet", sheets, layout.sheet)
+        if layout.sites and "file_site" not in asked:
+            sites = [*((name, name) for name in layout.sites), (ALL_SITES, "All of them, as one site")]
+            self._add("file_site", "Site", sites, layout.site)
         taken = {**({} if isinstance(file, LogFile) else file.microphones[file.reference].columns), **layout.columns}
         for field, name in self.names.items():
             if f"column:{field}" not in asked:
@@ -126,7 +150,7 @@ class ChoicesForm(PageForm, forms.Form):
     def values(self) -> dict[str, Any]:
         choices = self.choices
         if self.cleaned_data["forget"]:
-            return {"choices": Choices(sheet=choices.sheet, day=choices.day)}
+            return {"choices": Choices(sheet=choices.sheet, file_site=choices.file_site, day=choices.day)}
         for key in self.changed_data:
             if answer := self.cleaned_data[key]:
                 choices = choices.answered(key, "" if answer == NO_COLUMN else str(answer))

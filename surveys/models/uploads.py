@@ -76,6 +76,11 @@ class Upload(models.Model):
     def trail(self) -> list[Any]:
         return [*(self.survey or self.site or self.jurisdiction).trail, self]
 
+    @property
+    def is_part(self) -> bool:
+        """Whether its vehicles are those of one sheet or one site, of several in the file."""
+        return bool(self.vehicles) and any(self.choices.get(name) not in (None, "*") for name in ("sheet", "file_site"))
+
     def original(self) -> bytes:
         parts = self.parts.order_by("pk").values_list("compressed", flat=True)
         return b"".join(zlib.decompress(part) for part in parts.iterator(chunk_size=4))

@@ -3,7 +3,7 @@
 The modules here read any table of measurements. `passbys` and `logs` hold what is particular to each.
 """
 
-from surveys.readers.choices import ALL_SHEETS, LEAVE_OUT, Choices
+from surveys.readers.choices import ALL_SHEETS, ALL_SITES, LEAVE_OUT, Choices
 from surveys.readers.findings import Problem, Question
 from surveys.readers.limits import MAX_BYTES, MAX_SAMPLES, MAX_VEHICLES, UnreadableFile
 from surveys.readers.logs.reader import looks_like_log, read_log
@@ -13,6 +13,7 @@ from surveys.readers.passbys.result import FIELDS, FURTHER_FIELDS, Layout, Passb
 
 __all__ = [
     "ALL_SHEETS",
+    "ALL_SITES",
     "FIELDS",
     "FURTHER_FIELDS",
     "LEAVE_OUT",

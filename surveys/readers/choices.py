@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from dataclasses import asdict, dataclass, field, fields, replace
 from typing import Any
 
-ALL_SHEETS = "*"
+ALL_SHEETS = ALL_SITES = "*"
 LEAVE_OUT = "(leave out)"
 
 
@@ -13,6 +13,7 @@ class Choices:
     """An answer that does not fit the file counts as none, so the question is asked again."""
 
     sheet: str | None = None
+    file_site: str | None = None  # one of the sites that a column names
     columns: Mapping[str, str] = field(default_factory=dict)  # field -> heading, or "" for no column
     date_order: str | None = None  # "dmy", "mdy" or "ymd"
     speed_unit: str | None = None  # "mph" or "km/h"
@@ -25,6 +26,8 @@ class Choices:
         match key.split(":", 1):
             case ["sheet"]:
                 return replace(self, sheet=value)
+            case ["file_site"]:
+                return replace(self, file_site=value)
             case ["date_order"]:
                 return replace(self, date_order=value)
             case ["day"]:

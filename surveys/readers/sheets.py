@@ -72,6 +72,13 @@ class Selection:
     warning: str = ""
 
 
+def likely_sheets(headers: Sequence[Header]) -> list[Header]:
+    """Those that seem to hold measurements, and not notes or results."""
+    likely = [header for header in headers if header.score] or list(headers)
+    likely = [header for header in likely if not says(header.sheet.name, "results_sheet")] or likely
+    return [header for header in likely if any(header.sample.values())] or likely
+
+
 def choose_sheets(headers: Sequence[Header], choice: str | None) -> Selection:
     if not headers[0].sheet.name:
         return Selection(headers)
@@ -79,9 +86,7 @@ def choose_sheets(headers: Sequence[Header], choice: str | None) -> Selection:
         if named := [header for header in headers if choice and same(header.sheet.name) == same(choice)]:
             return Selection(named[:1])
 
-    likely = [header for header in headers if header.score] or list(headers)
-    likely = [header for header in likely if not says(header.sheet.name, "results_sheet")] or likely
-    likely = [header for header in likely if any(header.sample.values())] or likely
+    likely = likely_sheets(headers)
     first = max(likely, key=lambda header: header.score or ())
     alike = [header for header in likely if header.signature == first.signature]
     if choice == ALL_SHEETS:

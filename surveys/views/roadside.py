@@ -53,11 +53,13 @@ restorable = cache_control(private=True, no_cache=True)
 
 @restorable
 def home(request: SignedInRequest) -> HttpResponse:
-    sites = Site.objects.editable_by(request.user).active()
+    own = Jurisdiction.objects.editable_by(request.user)
+    own = own.exclude(slug=Jurisdiction.EXAMPLE_SLUG) or own  # nobody drives out to the example's streets
+    sites = Site.objects.filter(jurisdiction__in=own).active()
     since = timezone.localdate() - RECENT
     recent = Q(ended_on__gte=since) | Q(started_on__gte=since) | Q(started_on=None, created_on__gte=since)
     surveys = Survey.objects.filter(recent, site__in=sites).active().select_related("site")
-    own = Jurisdiction.objects.editable_by(request.user).prefetch_related(Prefetch("sites", sites.order_by("name")))
+    own = own.prefetch_related(Prefetch("sites", sites.order_by("name")))
     link = shared_link(request, request.path)
     return page(
         request,

@@ -1,5 +1,6 @@
 """Sending a file, checking how it was understood, and importing it."""
 
+from dataclasses import replace
 from typing import Any
 from uuid import UUID
 
@@ -8,6 +9,7 @@ from django.core.files.uploadedfile import UploadedFile
 from django.http import Http404, HttpResponse, HttpResponseBase, JsonResponse
 from django.shortcuts import get_object_or_404, redirect
 from django.urls import reverse
+from django.utils.html import format_html
 from django.views.decorators.http import require_POST
 
 from surveys import exports, preview
@@ -15,15 +17,19 @@ from surveys.accounts.access import SignedInRequest
 from surveys.accounts.changes import Refused
 from surveys.accounts.models import Jurisdiction
 from surveys.accounts.pages import form_page, page, submitted
+from surveys.actions import parts
 from surveys.actions import upload_checks as checks
 from surveys.actions import uploads as actions
 from surveys.actions.logs import read_log_upload
 from surveys.details import counted
 from surveys.downloads import download, spreadsheet
-from surveys.forms.uploads import ChoicesForm, NewSiteUploadForm, NewSurveyUploadForm, UploadForm
+from surveys.forms.uploads import AnotherSiteForm, ChoicesForm, NewSiteUploadForm, NewSurveyUploadForm, UploadForm
 from surveys.models import Site, Survey, Upload, catalogue_of
 from surveys.readers import Choices, LogFile, PassbyFile, UnreadableFile, looks_like_log, read_log
+from surveys.readers.findings import quoted
 from surveys.spreadsheets import Sheet
+
+MOST_NAMED = 5
 
 
 def upload_new_site(request: SignedInRequest, slug: str, is_log: bool = False) -> HttpResponse:
@@ -50,25 +56,13 @@ def _upload_page(
             read = _first_reading(data, into.jurisdiction, is_log=is_log)
         except UnreadableFile as error:
             raise Refused(f"{name}: {error}") from None
-        distance_ft = None if isinstance(read, LogFile) else read.distance_ft
-        if distance_ft and "distance_ft" in values and "distance_ft" not in form.changed_data:
-            values["distance_ft"] = distance_ft
-        site: dict[str, Any] = {
-            field: values.pop(field) for field in ("name", "speed_limit_mph", "flow") if field in values
-        }
-        return redirect(
-            actions.keep_draft(
-                data=data,
-                filename=name,
-                into=into,
-                by=request.user,
-                choices=actions.remembered_choices(read, jurisdiction=into.jurisdiction),
-                is_log=isinstance(read, LogFile),
-                microphone=values.pop("microphone", None),
-                new_site=site,
-                new_survey=values,
-            )
-        )
+        choices = actions.remembered_choices(read, jurisdiction=into.jurisdiction)
+        if isinstance(read, PassbyFile):
+            choices = parts.for_site(choices, read, _site_name(into) or values["name"])
+            if read.distance_ft and "distance_ft" in values and "distance_ft" not in form.changed_data:
+                values["distance_ft"] = read.distance_ft
+        draft = {"data": data, "filename": name, "choices": choices, "is_log": isinstance(read, LogFile)}
+        return redirect(actions.keep_draft(into=into, by=request.user, **draft, **_destination(values)))
 
     initial = into.last_position() if isinstance(into, Site) else {}
     form = form_class(**submitted(request), initial=initial, jurisdiction=into.jurisdiction)
@@ -77,6 +71,49 @@ def _upload_page(
         title = "Upload a meter log"
     template = "surveys/upload_log.html" if is_log else "surveys/upload.html"
     return form_page(request, form, keep, into, template=template, title=title, submit="Check the file")
+
+
+def another_site(request: SignedInRequest, uuid: UUID) -> HttpResponse:
+    """Import another site from a file that holds several, without sending it again."""
+    first = get_object_or_404(Upload.objects.editable_by(request.user).finished(), uuid=uuid, is_log=False, readings=0)
+    assert first.site is not None
+    jurisdiction, file = first.jurisdiction, actions.read_upload(first)
+    left = parts.not_yet_imported(first, file)
+
+    def keep(**values: Any) -> HttpResponse:
+        # Without a sheet or a site of this name, the next page asks which is meant.
+        same = replace(Choices.from_json(first.choices), day=None)
+        choices = parts.for_site(same if file.layout.sites else replace(same, sheet=None), file, values["name"])
+        site = jurisdiction.sites.active().filter(name__iexact=values["name"]).first()
+        destination: dict[str, Any] = _destination(values) | ({"new_site": None} if site else {})
+        draft: dict[str, Any] = {"data": first.original(), "filename": first.filename, "choices": choices}
+        return redirect(actions.keep_draft(into=site or jurisdiction, by=request.user, **draft, **destination))
+
+    initial = {"name": next(iter(left), ""), "flow": first.site.flow, **first.site.last_position()}
+    return form_page(
+        request,
+        AnotherSiteForm(**submitted(request), initial=initial, jurisdiction=jurisdiction),
+        keep,
+        jurisdiction,
+        title=f"Another site from {first}",
+        intro=_still_to_import(left) or "Every site in it has been imported.",
+        submit="Check the file",
+    )
+
+
+def _site_name(into: Jurisdiction | Site | Survey) -> str:
+    return into.site.name if isinstance(into, Survey) else into.name if isinstance(into, Site) else ""
+
+
+def _destination(values: dict[str, Any]) -> dict[str, Any]:
+    """A form's values, sorted into those of the site, the survey and the microphone."""
+    site = {field: values.pop(field) for field in ("name", "speed_limit_mph", "flow") if field in values}
+    return {"microphone": values.pop("microphone", None), "new_site": site, "new_survey": values}
+
+
+def _still_to_import(left: list[str]) -> str:
+    more = f" and {len(left) - MOST_NAMED} more" * (len(left) > MOST_NAMED)
+    return f"Not yet imported: {', '.join(map(quoted, left[:MOST_NAMED]))}{more}." * bool(left)
 
 
 def _first_reading(data: bytes, jurisdiction: Jurisdiction, *, is_log: bool) -> PassbyFile | LogFile:
@@ -146,17 +183,16 @@ def import_upload(request: SignedInRequest, uuid: UUID) -> HttpResponse:
         return _show_result(upload.survey)
     if upload.is_log or upload.status == Upload.Status.PENDING:
         return redirect(upload)
+    file, skip = actions.read_upload(upload), "skip_bad_rows" in request.POST
     try:
-        survey = actions.import_upload(
-            upload=upload,
-            file=actions.read_upload(upload),
-            by=request.user,
-            skip_bad_rows="skip_bad_rows" in request.POST,
-        )
+        survey = actions.import_upload(upload=upload, file=file, by=request.user, skip_bad_rows=skip)
     except Refused as refusal:
         messages.error(request, str(refusal))
         return redirect(upload)
     messages.success(request, f"Imported {counted(upload.vehicles, 'vehicle')} from {upload.filename}.")
+    if left := parts.not_yet_imported(upload, file):
+        link = reverse("another_site", args=[upload.uuid])
+        messages.info(request, format_html('{} <a href="{}">Import another site</a>', _still_to_import(left), link))
     return _show_result(survey)
 
 

@@ -27,7 +27,7 @@ def drawn(key, group="8&6"):
     (chart,) = [chart for chart in group_charts(assessment.groups[group], Units.US) if chart.key == key]
     figure = Figure(figsize=SIZE_IN, layout="constrained")
 
-    chart.draw(figure)
+    chart.plot.draw(figure)
     return figure.axes
 
 

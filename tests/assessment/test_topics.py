@@ -185,7 +185,7 @@ def test_no_change_comes_with_the_smallest_that_could_show_and_what_else_differs
     campaign(site, 2025, 20)
     campaign(site, 2026, 18, month=11, hour=22, distance_ft=27)
     response = explore("change")
-    assert re.fullmatch(r"No change is shown .* a fall would have to be by 1[56] to show\.", answers(response)[0])
+    assert re.fullmatch(r"No change is shown .* it would take a fall of 1[56] to show\.", answers(response)[0])
     for words in ("position differs", "seasons differ", "hours of the day differ", "mostly of weekends"):
         assert words in page_text(response)
 

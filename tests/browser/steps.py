@@ -70,3 +70,9 @@ def upload_log(page, path):
     page.get_by_role("button", name="Check the file").click()
     page.get_by_role("button", name="Import the log").click()
     page.wait_for_url("**/logs/**")
+
+
+def attach(page, content, name="simulated.csv"):
+    page.locator("[type=file]").set_input_files(
+        {"name": name, "mimeType": "application/octet-stream", "buffer": content}
+    )

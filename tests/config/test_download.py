@@ -52,7 +52,7 @@ def tables(content):
 @pytest.fixture
 def download(town, admin, signed_in):
     client, link = signed_in(admin), reverse("download_data", args=[town.slug])
-    assert link in client.get(reverse("edit_jurisdiction", args=[town.slug])).text
+    assert link in client.get(reverse("backup", args=[town.slug])).text
     return lambda: body(client.get(link))
 
 

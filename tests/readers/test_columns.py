@@ -191,7 +191,3 @@ def test_an_unfit_setting_named_outside_the_heading_is_pointed_out(lines):
 @pytest.mark.parametrize("title", ["Peak hour noise survey", "Background Leq 52 dB", "Fast response; slow traffic"])
 def test_a_title_that_only_sounds_like_a_setting_passes(title):
     assert_clean(read(title, "Type,Level", "car,67"))
-
-
-def test_several_sites_are_pointed_out():
-    assert "several sites" in read("Site,Lmax", "Main St,70", "Elm St,60").warnings[0]

@@ -87,7 +87,7 @@ def test_a_long_file_joins_a_vehicle_s_rows_by_key():
 
 
 def test_numbering_may_start_again_at_each_site():
-    file = read("site,event,distance_ft,Lmax", "A,1,25,76", "A,1,50,70", "B,1,25,77")
+    file = read("site,event,distance_ft,Lmax", "A,1,25,76", "A,1,50,70", "B,1,25,77", file_site="*")
     assert column(file, "vehicle_key") == ["A/1", "A/1", "B/1"]
 
 

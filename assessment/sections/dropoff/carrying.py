@@ -1,6 +1,6 @@
 """A level carried to another distance."""
 
-from assessment.charts.plots import Series
+from assessment.charts.xy import Series
 from assessment.methods.dropoff import Rate
 from assessment.methods.dropoff.calculator import STUDIED_FT
 from assessment.sections.dropoff.plotting import distance_chart

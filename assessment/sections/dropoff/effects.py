@@ -1,11 +1,10 @@
 """How the rates of runs go with volume, wind, ground and weather, beside Kentucky's."""
 
 from collections.abc import Callable, Mapping
-from functools import partial
 from typing import Any
 
 from assessment.charts.chart import Chart
-from assessment.charts.plots import Series, draw_xy
+from assessment.charts.xy import XY, Series
 from assessment.methods.dropoff import Effects, MeanRate, Origin, Scatter, StreamDescriptor, Study, WindClass
 from assessment.methods.dropoff.effects import MODERATE_WIND_KN, USUAL_RATES
 from assessment.methods.dropoff.runs import STRONGEST_WIND_KN
@@ -164,7 +163,5 @@ class EffectSections:
             caption += (
                 f" The line changes by {decimal(line.slope / unit.factor, 3, signed=True)} dB per {unit.symbol}{fit}."
             )
-        drawn = partial(draw_xy, series=series, x_label=f"{condition}, {unit.symbol}", y_label="Rate, dB per doubling")
-        return Chart(
-            key, f"Rate against {key}", caption, f"The rates of {counted(len(x), 'run')} against {key}.", drawn
-        )
+        plot = XY(series=series, x_label=f"{condition}, {unit.symbol}", y_label="Rate, dB per doubling")
+        return Chart(key, f"Rate against {key}", caption, f"The rates of {counted(len(x), 'run')} against {key}.", plot)

@@ -3,12 +3,12 @@
 import math
 from collections.abc import Collection, Sequence
 from dataclasses import replace
-from functools import partial
 
 import numpy as np
 
 from assessment.charts.chart import Chart
-from assessment.charts.plots import LOOKS, Series, draw_xy
+from assessment.charts.style import LOOKS
+from assessment.charts.xy import XY, Series
 from assessment.methods.dropoff import Curve
 from surveys.units import Units
 
@@ -18,16 +18,14 @@ MOST_CURVES = len(LOOKS)
 def distance_chart(key: str, title: str, caption: str, series: Sequence[Series], units: Units, y_label: str) -> Chart:
     """Each series has its x in feet."""
     feet = [float(x) for each in series for x in np.asarray(each.x)]
-    drawn = partial(
-        draw_xy,
-        series=[replace(each, x=np.log2(each.x).tolist()) for each in series],
+    plot = XY(
+        series=[replace(each, x=np.multiply(each.x, units.length.factor)) for each in series],
         x_label=f"Distance, {units.length.symbol}",
         y_label=y_label,
         x_ticks=_ticks(feet, units),
+        doubling=True,
     )
-    return Chart(
-        key, title, caption, f"{title}. The level is drawn against distance; the text gives the numbers.", drawn
-    )
+    return Chart(key, title, caption, f"{title}. The level is drawn against distance.", plot)
 
 
 def curve_series(curves: Sequence[tuple[str, Curve]]) -> list[Series]:
@@ -43,4 +41,4 @@ def _ticks(feet: Collection[float], units: Units) -> dict[float, str]:
     unit, start = units.length, 25 if units is Units.US else 10
     low, high = (math.log2(unit.shown(end) / start) for end in (min(feet), max(feet)))
     shown = [start * 2.0**step for step in range(math.floor(low + 0.2), math.ceil(high - 0.2) + 1)]
-    return {math.log2(unit.stored(each)): f"{each:g}" for each in shown}
+    return {each: f"{each:g}" for each in shown}

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from assessment.charts.chart import Chart
-from assessment.charts.plots import Series
+from assessment.charts.xy import Series
 from assessment.methods.emission.comparison import Comparison, Likeness
 from assessment.methods.emission.fits import Fit, Fitted
 from assessment.methods.emission.results import ClassStudy
@@ -137,7 +137,7 @@ def _charts(study: ClassStudy, fitted: Fitted, chosen: Sequence[Comparison], uni
             "Here, less each published curve",
             "Above zero is louder here. Where the shading takes in zero, no difference is shown.",
             alt,
-            against_speed([zero, *gaps], units, "Difference, dB"),
+            against_speed(gaps, units, "Difference, dB", [zero]),
             TALL_IN,
         ),
         Chart(

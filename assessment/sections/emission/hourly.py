@@ -75,6 +75,8 @@ def _notes(lane: Lane, level: HourlyLevel, units: Units) -> list[str]:
     notes = []
     for note, kind in level.notes:
         curve, speed = streams[kind].curve, units.speed(streams[kind].speed_mph, 0)
+        if note == Note.EXTRAPOLATED and speed in (units.speed(end, 0) for end in (curve.min_mph, curve.max_mph)):
+            continue  # by less than the rounding
         of = f"“{curve.name}” for {kind.label.lower()}"
         notes.append(
             {

@@ -1,20 +1,15 @@
 """Curves and events as series, in a jurisdiction's unit of speed."""
 
-from collections.abc import Callable, Sequence
-from functools import partial
-from typing import TYPE_CHECKING
+from collections.abc import Sequence
 
 import numpy as np
 
-from assessment.charts.plots import Series, draw_xy
+from assessment.charts.xy import XY, Series
 from assessment.methods.emission.curves import Curve
 from assessment.methods.emission.fits import Fitted, Points
 from assessment.methods.emission.vocabulary import REFERENCE_FT
 from assessment.methods.levels import Floats
 from surveys.units import Units
-
-if TYPE_CHECKING:
-    from matplotlib.figure import Figure
 
 OTHER_LOOKS = ("second", "third", "fourth")
 MOST_DOTS = 20_000
@@ -44,9 +39,9 @@ def banded(fitted: Fitted, name: str, units: Units) -> Series:
     return Series(name, mph * units.speed.factor, fitted.curve.level_dba(mph), "line", "main", *fitted.band(mph))
 
 
-def against_speed(series: Sequence[Series], units: Units, y_label: str = "") -> Callable[["Figure"], None]:
+def against_speed(series: Sequence[Series], units: Units, y_label: str = "", guides: Sequence[Series] = ()) -> XY:
     level = f"Maximum level at {units.length(REFERENCE_FT)}, dB"
-    return partial(draw_xy, series=series, x_label=f"Speed, {units.speed.symbol}", y_label=y_label or level)
+    return XY(series=series, x_label=f"Speed, {units.speed.symbol}", y_label=y_label or level, guides=guides)
 
 
 def table_speeds(lowest_mph: float, highest_mph: float, units: Units) -> list[float]:

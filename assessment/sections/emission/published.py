@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 from assessment.charts.chart import Chart
-from assessment.charts.plots import LOOKS
+from assessment.charts.style import LOOKS
 from assessment.methods.emission.curves import Curve
 from assessment.methods.emission.vocabulary import REFERENCE_FT, VehicleClass
 from assessment.published.emission_curves import CITATIONS, curves

@@ -1,10 +1,10 @@
 """Starting from a stop: the way out from the stop line, the check on cruising vehicles, and upgrades."""
 
 from collections import defaultdict
-from functools import partial
 
 from assessment.charts.chart import Chart
-from assessment.charts.plots import LOOKS, Series, draw_xy
+from assessment.charts.style import LOOKS
+from assessment.charts.xy import XY, Series
 from assessment.methods.emission.fits import Fit
 from assessment.methods.emission.significance import Verdict
 from assessment.methods.emission.starts import CruiseCheck, Starts, Station
@@ -58,8 +58,8 @@ def _stations_section(stations: tuple[Station, ...], units: Units) -> Section:
             for (site, own), look in zip(by_site.items(), LOOKS, strict=False)
         ]
         caption = f"The first {len(LOOKS)} sites are drawn." * (len(by_site) > len(LOOKS))
-        draw = partial(draw_xy, series=series, x_label=distance, y_label=y_label, x_limits=(0, None))
-        return Chart(key, title, caption, "The table “By distance” has the numbers.", draw)
+        plot = XY(series=series, x_label=distance, y_label=y_label, x_limits=(0, None))
+        return Chart(key, title, caption, "The table “By distance” has the numbers.", plot)
 
     return Section(
         question,

@@ -39,7 +39,7 @@ def _speed(label: str, lowest: float = 1, **kwargs: Any) -> forms.FloatField:
 class EmissionForm(StudyForm):
     no_surveys = "No survey has speeds yet. Upload a file with a speed column, or switch on speeds at the roadside."
 
-    method = _optional("Method", "The one that suits the first survey’s traffic", Method.choices())
+    method = _optional("Method", "To suit the traffic", Method.choices())
     unclassified_as = _optional("Take vehicles with no category as", "Screened out", VehicleClass.choices())
     form = _optional(
         "Fit to adopt", "The method’s own", [c for c in Form.choices() if c[0] not in (Form.RESHAPED, Form.COMBINED)]

@@ -30,8 +30,8 @@ USUAL_SPEEDS_MPH = {Units.US: (35, 25), Units.METRIC: (Units.METRIC.speed.stored
 
 class CurveFields(QuestionForm, metaclass=DeclarativeFieldsMetaclass):
     first = forms.ChoiceField(label="Published curve", choices=curve_choices)
-    second = forms.ChoiceField(label="And", required=False)
-    third = forms.ChoiceField(label="And", required=False)
+    second = forms.ChoiceField(label="A second curve", required=False)
+    third = forms.ChoiceField(label="A third curve", required=False)
 
     sections = {"": ["vehicles first second third"]}
 

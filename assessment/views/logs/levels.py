@@ -11,13 +11,16 @@ from django.urls import reverse
 from assessment.forms.logs import StartForm, WindowForm
 from assessment.logs.drawing import chart_setup, trace
 from assessment.logs.stored import analysis_of
+from assessment.methods.levels import distance_correction_db
 from assessment.sections.logs import hours_section, levels_section
-from assessment.views.charts import requested_chart
+from assessment.sections.night import night_section
+from assessment.views.charts import charts_of, requested_chart
 from assessment.wording import logs as words
 from assessment.wording.table import values
 from surveys.accounts.access import SignedInRequest
 from surveys.accounts.pages import form_page, page, submitted
 from surveys.actions.logs import set_start
+from surveys.conditions import EPA_DISTANCE_FT
 from surveys.downloads import spreadsheet
 from surveys.models import MeterLog, Passby
 from surveys.spreadsheets import Sheet
@@ -51,15 +54,16 @@ def chart_of(stored: MeterLog) -> dict[str, Any]:
 def levels(request: SignedInRequest, pk: UUID) -> HttpResponse:
     stored = find_log(request, pk)
     log = analysis_of(stored)
-    hours = hours_section(log)
-    return requested_chart(request, hours.charts if hours else ()) or log_page(
+    to_microphone_db = distance_correction_db(measured_ft=EPA_DISTANCE_FT, target_ft=stored.microphone.distance_ft)
+    night = night_section(log, stored.jurisdiction.loud_dba + to_microphone_db)
+    sections = [each for each in (night, hours_section(log)) if each]
+    return requested_chart(request, charts_of(sections), stored) or log_page(
         request,
         "levels",
         stored,
         levels=levels_section(log),
         overall=words.overall_table(log),
-        hours=hours,
-        terms=words.TERMS,
+        sections=sections,
         history=chart_of(stored),
     )
 

@@ -5,16 +5,10 @@ from django.core.management.base import CommandError, CommandParser
 from django.db import DatabaseError, connection
 
 from config.backup.in_use import in_use
-from config.backup.restoring import check, holds_strangers, restore
-from surveys.accounts.models import Jurisdiction, User
-from surveys.commands import (
-    PassbyCommand,
-    Reply,
-    database_place,
-    keep_backup,
-    require_usable_database,
-    unusable_database,
-)
+from config.backup.restoring import check, holds_records, holds_strangers, restore
+from surveys.accounts.models import Jurisdiction
+from surveys.commands import PassbyCommand, Reply
+from surveys.database import database_place, keep_backup, require_usable_database, unusable_database
 
 
 class Command(PassbyCommand):
@@ -45,12 +39,12 @@ class Command(PassbyCommand):
 
 
 def _save_what_is_there(*, replace: bool) -> Path | None:
-    place, tables = database_place()[0], connection.introspection.table_names()
+    place = database_place()[0]
     if holds_strangers():
         raise CommandError(
             f"{place} holds the data of another program or of a later Passby, so nothing was changed. {_elsewhere()}"
         )
-    if not any(model._meta.db_table in tables and model._default_manager.exists() for model in (User, Jurisdiction)):
+    if not holds_records():
         return None
     if not replace:
         held = ", ".join(Jurisdiction.objects.order_by("name").values_list("name", flat=True)[:20]) or "accounts"

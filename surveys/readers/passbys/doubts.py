@@ -13,7 +13,7 @@ from surveys.readers.passbys.rows import starts_other_table
 from surveys.readers.quantities import is_numeric, parse_quantity
 from surveys.readers.stamps import is_stamp
 from surveys.readers.tables import Header, column_name
-from surveys.readers.vocabulary import VOCABULARY, key, mentions, says, says_nothing
+from surveys.readers.vocabulary import VOCABULARY, key, mentions, says
 
 # Fewer rows than this fall into a pattern by chance.
 _ENOUGH_ROWS = 10
@@ -176,13 +176,4 @@ def check_settings(header: Header, plan: Plan, findings: Findings) -> None:
             findings.warn(
                 f"The file says {quoted(min(named.values(), key=len))}, but an assessment needs "
                 "A-weighted maximum levels on the fast response. Check the meter's settings."
-            )
-
-
-def check_sites(plan: Plan, findings: Findings) -> None:
-    for heading in plan.headings("site"):
-        if len({key(text) for text in findings.table[heading].texts if not says_nothing(text)}) > 1:
-            findings.warn(
-                f"The column {quoted(heading)} holds several sites, but the levels are all taken as "
-                "measured at one. Split the file by site."
             )

@@ -23,8 +23,9 @@ from surveys.readers.passbys.plan import Plan
 from surveys.readers.passbys.readings import read_passby_rows
 from surveys.readers.passbys.result import FIELDS, Layout, PassbyFile
 from surveys.readers.passbys.rows import vehicle_rows, without_dittos
+from surveys.readers.passbys.sites import rows_of_site
 from surveys.readers.passbys.speeds import read_speeds
-from surveys.readers.sheets import choose_sheets, open_sheets
+from surveys.readers.sheets import choose_sheets, likely_sheets, open_sheets
 from surveys.readers.tables import Header, Table, find_header
 from surveys.readers.times import as_timestamps, read_times
 from surveys.readers.vocabulary import VOCABULARY, mark, says
@@ -48,7 +49,8 @@ def read_passbys(
     Raises UnreadableFile only where there is no table at all, or it is over a limit.
     """
     sheets = open_sheets(data, max_rows=MAX_ROWS)
-    selection = choose_sheets([find_header(sheet, judge_headings) for sheet in sheets], choices.sheet)
+    headers = [find_header(sheet, judge_headings) for sheet in sheets]
+    selection = choose_sheets(headers, choices.sheet)
     header = selection.headers[0]
     table = Table.stacked([each.table() for each in selection.headers])
     categories = Categories(catalogue, choices)
@@ -56,9 +58,10 @@ def read_passbys(
 
     table = without_dittos(table, plan)
     vehicles, left_out = vehicle_rows(table, plan, categories) if plan.levels else (table.take(slice(0)), "")
-    findings = Findings(vehicles)
-    findings.questions += filter(None, [selection.question, *plan.questions])
-    findings.warnings += dict.fromkeys(filter(None, [selection.warning, *plan.warnings, left_out]))
+    at_site = rows_of_site(table, vehicles, plan, choices.file_site)
+    findings = Findings(at_site.vehicles)
+    findings.questions += filter(None, [selection.question, at_site.question, *plan.questions])
+    findings.warnings += dict.fromkeys(filter(None, [selection.warning, at_site.warning, *plan.warnings, left_out]))
     rows, levels = _read_rows(header, plan, categories, choices, time_zone, findings)
     microphones = read_microphones(plan, usual_ft, findings)
     if microphones.of_row is not None:
@@ -89,6 +92,9 @@ def read_passbys(
             columns={name: plan.columns[name] for name in FIELDS if name in plan.columns},
             signature=header.signature,
             timing=plan.timing.feet,
+            data_sheets=tuple(each.sheet.name for each in likely_sheets(headers) if each.sheet.name),
+            sites=at_site.sites,
+            site=at_site.site,
         ),
         _rejected=findings.rejected,
     )
@@ -111,7 +117,6 @@ def _read_rows(
     doubts.check_uncounted_tally(levels.start, plan, findings)
     doubts.check_tally_labels(levels.in_tally, plan, findings)
     doubts.check_settings(header, plan, findings)
-    doubts.check_sites(plan, findings)
 
     rows = pd.DataFrame(
         {

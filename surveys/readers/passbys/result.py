@@ -43,6 +43,9 @@ class Layout:
     columns: Mapping[str, str]  # field -> heading, for the fields that have a column
     signature: str  # the same for every file with these headings
     timing: Mapping[str, float]  # the columns of times that gave the speeds, each with its length in feet
+    data_sheets: tuple[str, ...] = ()  # those of `sheets` that seem to hold measurements
+    sites: tuple[str, ...] = ()  # those that a column names, if there are several
+    site: str = ""  # the one of them that was read, or ALL_SITES
 
 
 @dataclass(frozen=True)

@@ -1,4 +1,6 @@
-from tests.logs import import_log, log_csv
+from datetime import datetime
+
+from tests.logs import BACKGROUND_DBA, humps, import_log, log_csv
 from tests.records import page_text
 
 
@@ -8,3 +10,32 @@ def test_the_page_says_when_the_day_and_the_night_were_loudest(survey, browse):
     text = page_text(browse.get(import_log(survey, log_csv(levels, step_s=60)).get_absolute_url()))
     assert "The loudest moment was at May 13, 2026, 12:00:00" in text
     assert "At night it was 91.2 dB, at May 14, 2026, 02:20:00" in text
+
+
+def evening(survey):
+    """Simulated, from 20:00 to midnight. A vehicle a minute; one an hour is loud by day, and six at night."""
+    tops = [85 if minute % (60 if minute < 120 else 10) == 0 else 65 for minute in range(240)]
+    levels = humps(tops, [30] + [60] * 239) + [BACKGROUND_DBA] * 15
+    return import_log(survey, log_csv(levels, start=datetime(2026, 5, 13, 20))).get_absolute_url()
+
+
+def test_the_page_sets_the_nights_loud_peaks_against_the_days(survey, browse):
+    address = evening(survey)
+    text = page_text(browse.get(address))
+    assert "Loud peaks come 6.0 times an hour at night, against 1.0 an hour by day." in text
+    assert "They are 10% of the night’s peaks, and 2% of the day’s." in text
+    assert "Wed, May 13, 2026 2.0 – 85.0 120 12" in text
+    assert "20:00 1.0 21:00 1.0 22:00 6.0 23:00 6.0" in page_text(browse.get(address, {"numbers": "loud-peaks"}))
+
+
+def test_loud_is_judged_at_the_microphones_distance(survey, browse):
+    survey.microphones.update(distance_ft=12.5)  # 80 + 20 lg 2
+    text = page_text(browse.get(evening(survey)))
+    assert "A loud peak reaches 86.0 dB at the microphone" in text
+    assert "No peak was loud, by night or day." in text
+
+
+def test_a_site_with_only_a_log_does_not_say_that_it_has_no_data(town, survey, browse):
+    import_log(survey, log_csv(humps([70])))
+    text = page_text(browse.get(town.get_absolute_url()))
+    assert "Main Street MAIN A meter log only" in text

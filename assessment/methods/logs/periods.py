@@ -1,0 +1,74 @@
+"""A log's hours pooled: day against night, each hour of a typical day, and each night. The project's own."""
+
+from collections import defaultdict
+from collections.abc import Callable, Hashable, Sequence
+from dataclasses import dataclass
+from datetime import date, timedelta
+from typing import TypeVar
+
+import numpy as np
+
+from assessment.methods.levels import energy_mean
+from assessment.methods.logs.detection import Detection, PeakFlag
+from assessment.methods.logs.summary import Hour
+
+Key = TypeVar("Key", bound=Hashable)
+
+
+@dataclass(frozen=True)
+class Period:
+    """In dB(A) at the microphone. A level is None if the log lacks the series for it."""
+
+    hours: float  # logged
+    laeq_dba: float | None
+    background_dba: float | None  # the median of the hours' L90
+    highest_dba: float | None
+    peaks: int  # less those too brief for a vehicle
+    loud_peaks: int
+
+    @property
+    def loud_per_hour(self) -> float:
+        return self.loud_peaks / self.hours
+
+
+@dataclass(frozen=True)
+class Periods:
+    day: Period
+    night: Period
+    by_hour: dict[int, Period]  # of the clock, from 0 to 23
+    nights: dict[date, Period]  # under the date of each one's evening
+
+
+def periods(hours: Sequence[Hour], logged_s: Sequence[float], detection: Detection, loud_dba: float) -> Periods | None:
+    """`logged_s` is the time that each hour's samples cover. None unless the log has both day and night."""
+    vehicles = [peak for peak in detection.passbys or () if PeakFlag.BRIEF not in peak.flags]
+    every_s = np.array([peak.offset_s for peak in vehicles])
+    loud_s = np.array([peak.offset_s for peak in vehicles if peak.lmax_dba >= loud_dba])
+
+    def pooled(own: Sequence[tuple[Hour, float]]) -> Period:
+        levels = [hour.levels for hour, _ in own]
+        averaged = [each for each in levels if each.laeq_dba is not None]
+        laeq_dba, seconds, l90_dba = np.reshape([(a.laeq_dba, a.seconds, a.l90_dba) for a in averaged], (-1, 3)).T
+        edges_s = [(hour.window.from_s, hour.window.to_s) for hour, _ in own]
+        return Period(
+            hours=sum(seconds for _, seconds in own) / 3600,
+            laeq_dba=energy_mean(laeq_dba, seconds) if averaged else None,
+            background_dba=float(np.median(l90_dba)) if averaged else None,
+            highest_dba=max((each.highest_dba for each in levels if each.highest_dba is not None), default=None),
+            peaks=int(np.diff(np.searchsorted(every_s, edges_s)).sum()),
+            loud_peaks=int(np.diff(np.searchsorted(loud_s, edges_s)).sum()),
+        )
+
+    def grouped(key: Callable[[Hour], Key]) -> dict[Key, Period]:
+        groups = defaultdict(list)
+        for hour, seconds in zip(hours, logged_s, strict=True):
+            if seconds > 0:
+                groups[key(hour)].append((hour, seconds))
+        return {each: pooled(own) for each, own in groups.items()}
+
+    halves = grouped(lambda hour: hour.is_daytime)
+    if len(halves) < 2:
+        return None
+    evenings = grouped(lambda hour: None if hour.is_daytime else (hour.start - timedelta(hours=12)).date())
+    nights = {evening: night for evening, night in evenings.items() if evening}
+    return Periods(halves[True], halves[False], grouped(lambda hour: hour.start.hour), nights)

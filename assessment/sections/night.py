@@ -1,0 +1,121 @@
+"""What a meter's log shows of the night."""
+
+from collections.abc import Callable
+
+from assessment.charts.chart import Chart
+from assessment.charts.xy import XY, Limits, Series
+from assessment.logs.analysis import Analysis
+from assessment.methods.logs.periods import Period, Periods
+from assessment.methods.logs.summary import NIGHT_HOURS
+from assessment.sections.section import Section
+from assessment.wording.phrases import db, decimal, percent
+from assessment.wording.table import Number, Row, Table
+from surveys.details import written_date
+
+FEWEST_HOURS = 2  # of the day, and of the night
+NOON = 12  # a chart's day runs from noon, which keeps the night in one piece
+
+
+def night_section(log: Analysis, loud_dba: float) -> Section | None:
+    """`loud_dba` is at the microphone. None for a log without enough of both day and night."""
+    found = log.periods(loud_dba)
+    if found is None or min(found.day.hours, found.night.hours) < FEWEST_HOURS:
+        return None
+    has_peaks = bool(found.day.peaks + found.night.peaks)
+    sentences = [*(_peak_sentences(found) if has_peaks else ()), *_level_sentences(found, coarse=log.history.coarse)]
+    if not sentences:
+        return None
+    loud = f" A loud peak reaches {db(loud_dba)} at the microphone. Peaks are counted as found, before any review."
+    return Section(
+        "What happens at night?",
+        sentences[0],
+        [" ".join(sentences[1:])],
+        charts=_charts(found, has_peaks=has_peaks, coarse=log.history.coarse),
+        tables=[_nights_table(found, has_peaks=has_peaks)],
+        method="Night is from 22:00 to 07:00. The background is the median of the hours’ L90." + loud * has_peaks,
+    )
+
+
+def _peak_sentences(found: Periods) -> list[str]:
+    day, night = found.day, found.night
+    by_day = f"{decimal(day.loud_per_hour)} an hour by day"
+    if not night.loud_peaks:
+        return [
+            f"No peak was loud at night, against {by_day}." if day.loud_peaks else "No peak was loud, by night or day."
+        ]
+    a_night = night.loud_per_hour * NIGHT_HOURS
+    whole = f", or about {decimal(a_night, int(a_night < 10))} a night" * (night.hours >= NIGHT_HOURS)
+    sentences = [f"Loud peaks come {decimal(night.loud_per_hour)} times an hour at night{whole}, against {by_day}."]
+    if day.peaks:
+        shares = (percent(each.loud_peaks / each.peaks) for each in (night, day))
+        sentences.append("They are {} of the night’s peaks, and {} of the day’s.".format(*shares))
+    return sentences
+
+
+def _level_sentences(found: Periods, *, coarse: bool) -> list[str]:
+    hours = {
+        hour: each.laeq_dba
+        for hour, each in found.by_hour.items()
+        if each.laeq_dba is not None and each.hours >= 0.5 and not 7 <= hour < 22
+    }
+    sentences = []
+    if len(hours) > 1:
+        loudest, quietest = (
+            f"{h:02}:00 ({db(hours[h])})"
+            for h in (max(hours, key=hours.__getitem__), min(hours, key=hours.__getitem__))
+        )
+        sentences.append(f"On average, the night’s loudest hour begins at {loudest}, and its quietest at {quietest}.")
+    if not coarse and found.night.background_dba is not None and found.day.background_dba is not None:
+        sentences.append(
+            f"The background is {db(found.night.background_dba)} at night and {db(found.day.background_dba)} by day."
+        )
+    return sentences
+
+
+def _charts(found: Periods, *, has_peaks: bool, coarse: bool) -> list[Chart]:
+    clock = [(NOON + step) % 24 for step in range(24)]
+    names = {float(step): f"{hour:02}:00" for step, hour in enumerate(clock)}
+
+    def line(name: str, value: Callable[[Period], float | None], look: str = "main") -> Series:
+        values = [value(found.by_hour[hour]) if hour in found.by_hour else None for hour in clock]
+        return Series(name, list(names), [float("nan") if each is None else each for each in values], "joined", look)
+
+    def chart(key: str, title: str, caption: str, series: list[Series], y_label: str, y_limits: Limits) -> Chart:
+        plot = XY(
+            series=series,
+            x_label="Hour from",
+            y_label=y_label,
+            x_limits=(-0.5, 23.5),
+            y_limits=y_limits,
+            x_ticks={step: name for step, name in names.items() if not step % 4},
+            x_names=names,
+            shaded_x=(clock.index(22) - 0.5, clock.index(7) - 0.5),
+        )
+        return Chart(key, title, f"{caption} The night is shaded.", f"{title}, from noon to noon.", plot)
+
+    charts = []
+    if found.night.laeq_dba is not None:
+        series = [line("Average (LAeq)", lambda each: each.laeq_dba)]
+        series += [line("Background (L90)", lambda each: each.background_dba, "second")] * (not coarse)
+        caption = "Each hour of the clock, over all the days."
+        charts.append(
+            chart("typical-day", "The level through a typical day", caption, series, "Level, dB", (None, None))
+        )
+    if found.day.loud_peaks + found.night.loud_peaks:
+        series = [line("", lambda each: each.loud_per_hour)]
+        caption = "An hour with few vehicles can still have many loud ones."
+        charts.append(chart("loud-peaks", "When the loud peaks come", caption, series, "Loud peaks an hour", (0, None)))
+    return charts
+
+
+def _nights_table(found: Periods, *, has_peaks: bool) -> Table:
+    rows: list[Row] = [
+        [
+            f"{evening:%a}, {written_date(evening)}",
+            *map(Number, (night.hours, night.laeq_dba, night.highest_dba)),
+            *[Number(night.peaks, 0), Number(night.loud_peaks, 0)] * has_peaks,
+        ]
+        for evening, night in found.nights.items()
+    ]
+    headings = ["Night beginning", "Hours logged", "LAeq, dB", "Highest, dB", *["Peaks", "Loud peaks"] * has_peaks]
+    return Table("Night by night", headings, rows)

@@ -1,0 +1,108 @@
+"""The glossary. Each page and each PDF explains the terms that its own text uses."""
+
+import re
+from dataclasses import dataclass
+
+
+@dataclass(frozen=True)
+class Term:
+    name: str
+    pattern: str  # how it appears in a text
+    meaning: str
+    minor: bool = False  # explained only beside others
+    unless: str = ""  # a sign that it is used in another sense
+
+
+TERMS = (
+    Term(
+        "dB",
+        r"\bdB\b",
+        "Decibels, A-weighted to follow the ear. A vehicle’s level is the highest that it reached as it passed. "
+        "3 dB less is half the sound energy.",
+        minor=True,
+    ),
+    Term(
+        "L50",
+        r"\bL50\b",
+        "The typical level: half of the vehicles were louder. A few very loud ones barely move it.",
+        unless=r"\bL[19]0\b",
+    ),
+    Term(
+        "Lave",
+        r"\bLave\b",
+        "The average level, by sound energy. One vehicle 10 dB louder counts as much as ten others.",
+    ),
+    Term(
+        "D/M, NON, ALL",
+        r"D/M|\bNON\b",
+        "Vehicles whose exhaust sounded defective or modified; those that sounded normal; and both.",
+    ),
+    Term("D/M − NON", r"D/M\)? − (Lave \()?NON", "How much louder the defective vehicles are than the normal ones."),
+    Term(
+        "ALL − NON",
+        r"ALL\)? − (Lave \()?NON",
+        "How much the defective vehicles raise the average level of their group.",
+    ),
+    Term(
+        "The band",
+        r"(?i:confidence band|(above|below|within) the band)",
+        "Where the average of the baseline’s sites lies, with 95% confidence, for a given L50 (NON).",
+    ),
+    Term(
+        "Indicative",
+        r"(?i:\bindicative\b)",
+        "A guide and no firm verdict, because these vehicles or conditions differ from the baseline’s.",
+        minor=True,
+    ),
+    Term(
+        "Campaign",
+        r"(?i:\bcampaigns?\b)",
+        "The surveys of a site that are assessed together: a calendar year’s, unless you name another.",
+        minor=True,
+    ),
+    Term(
+        "Leq, LAeq",
+        r"\bLA?eq\b",
+        "The average level over time, by sound energy, with the quiet between vehicles counted in.",
+    ),
+    Term("Lmax, LAFmax", r"\bL(AF)?max\b", "The highest level reached, on the meter’s fast response.", minor=True),
+    Term(
+        "L10, L50, L90",
+        r"\bL[19]0\b",
+        "The levels exceeded 10%, 50% and 90% of the time. L10 follows the traffic, and L90 the background.",
+    ),
+    Term("Ldn", r"\bLdn\b", "The day-night level: a whole day’s LAeq, with 10 dB added from 22:00 to 07:00."),
+    Term("Event", r"(?i:\bevents?\b)", "One vehicle’s maximum level and speed, as a study uses them.", minor=True),
+    Term(
+        "Energy mean",
+        r"(?i:energy means?\b)",
+        "An average of sound energy and not of decibels, so that loud vehicles weigh more.",
+    ),
+    Term(
+        "TNM",
+        r"\bTNM\b",
+        "The Traffic Noise Model of the Federal Highway Administration (FHWA). Its curves are today’s national ones.",
+    ),
+    Term(
+        "Calveno, Calgrade",
+        r"\bCal(veno|grade)\b",
+        "California’s curves of 1987, for level roads and for heavy trucks uphill.",
+    ),
+    Term(
+        "Drop-off rate",
+        r"per doubling(?! of distance; the differences)",
+        "How many decibels the level falls each time that the distance from the road doubles.",
+    ),
+    Term(
+        "95% interval",
+        r"95% (interval|band)",
+        "The range in which the value for all of the street’s traffic very likely lies, given what happened to be "
+        "measured.",
+    ),
+)
+
+
+def terms_in(text: str) -> list[tuple[str, str]]:
+    """Each with its meaning."""
+    used = [t for t in TERMS if re.search(t.pattern, text) and not (t.unless and re.search(t.unless, text))]
+    return [(term.name, term.meaning) for term in used] if not all(term.minor for term in used) else []

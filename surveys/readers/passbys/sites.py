@@ -1,0 +1,63 @@
+"""A table that holds several sites is read one site at a time."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from surveys.readers.cells import Column, Ints
+from surveys.readers.choices import ALL_SITES
+from surveys.readers.findings import Question, quoted
+from surveys.readers.passbys.plan import Plan
+from surveys.readers.passbys.rows import is_summary_label
+from surveys.readers.tables import Table
+from surveys.readers.vocabulary import key, says_nothing
+
+MOST_SITES = 100  # a column with more names is no list to choose from
+UNNAMED = "(no site)"
+
+
+@dataclass(frozen=True)
+class SiteRows:
+    vehicles: Table
+    sites: tuple[str, ...] = ()  # empty unless there are several
+    site: str = ""  # the one that was read, or ALL_SITES
+    question: Question | None = None
+    warning: str = ""
+
+
+def rows_of_site(whole: Table, vehicles: Table, plan: Plan, choice: str | None) -> SiteRows:
+    """`vehicles` are the rows of `whole` that record one. While there is a question, the first site is read."""
+    heading = plan.columns.get("site")
+    if heading is None or len(whole[heading].texts) < 2:
+        return SiteRows(vehicles)
+    names = _names_of(vehicles, whole, heading)
+    spelling = {key(name): name for name in reversed(names.texts)}
+    sites = tuple(dict.fromkeys(spelling[key(name)] for name in names.texts))
+    if len(set(sites) - {UNNAMED}) < 2:
+        return SiteRows(vehicles)
+    several = f"The column {quoted(heading)} holds several sites"
+    if choice == ALL_SITES or len(sites) > MOST_SITES:
+        warning = f"{several}, but the levels are all taken as measured at one."
+        return SiteRows(vehicles, sites * (len(sites) <= MOST_SITES), ALL_SITES, warning=warning)
+    site, question = spelling.get(key(choice or "")) if choice else None, None
+    if site is None:
+        options = (*((name, name) for name in sites), (ALL_SITES, "All of them, as one site"))
+        site, question = sites[0], Question("file_site", f"{several}. Which is this one?", options)
+    own = vehicles.take(names.where(lambda name: key(name) == key(site)))
+    filled = " A row that names none is taken to be of the site above it." * (not own[heading].filled().all())
+    warning = f"{several}. Only the rows of {quoted(site)} are read.{filled}"
+    return SiteRows(own, sites, site, question, "" if question else warning)
+
+
+def _names_of(vehicles: Table, whole: Table, heading: str) -> Column:
+    """A site is often named only once, on its first row or on a row of its own above that."""
+    column = whole[heading]
+    named = column.where(lambda text: not (says_nothing(text) or is_summary_label(text) or key(text) == key(heading)))
+    latest = np.maximum.accumulate(np.where(named | whole.starts_of_sheets(), np.arange(len(whole)), 0))
+    above = latest[np.searchsorted(_places(whole), _places(vehicles))]
+    return Column.of(np.where(named, column.map(lambda text: " ".join(text.split()), object), UNNAMED)[above])
+
+
+def _places(table: Table) -> Ints:
+    """Ascending, and unique to a row of a sheet."""
+    return (table.sheets.astype(np.int64) << 32) + table.rows

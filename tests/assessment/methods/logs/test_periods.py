@@ -1,0 +1,39 @@
+"""Hours pooled by day and night, by the clock, and night by night."""
+
+from datetime import date
+
+import numpy as np
+import pytest
+
+from assessment.methods.logs import detect_passbys, summarise
+from assessment.methods.logs.periods import periods
+from tests.assessment.methods.logs.series import passing, steady
+
+
+def pooled(history, loud_dba=80):
+    hours = summarise(history).hours
+    return periods(hours, [history.seconds_in(each.window).sum() for each in hours], detect_passbys(history), loud_dba)
+
+
+def test_a_night_runs_from_its_evening_and_hours_are_pooled_by_energy():
+    levels = np.full(48 * 60, 60.0)  # a minute each, from noon
+    levels[10 * 60 : 19 * 60], levels[34 * 60 : 43 * 60] = 40, 50
+    found = pooled(steady(levels, 60, local_time=np.datetime64("2026-01-05T12:00")))
+    assert {evening: (night.hours, round(night.laeq_dba, 6)) for evening, night in found.nights.items()} == {
+        date(2026, 1, 5): (9, 40),
+        date(2026, 1, 6): (9, 50),
+    }
+    assert (found.day.hours, found.day.laeq_dba) == (30, pytest.approx(60))
+    assert found.by_hour[3].laeq_dba == pytest.approx(47.40, abs=0.005)  # 10 lg((10^4 + 10^5) / 2)
+    assert (found.by_hour[3].background_dba, found.by_hour[3].highest_dba) == (45, 50)
+
+
+def test_a_peak_at_the_loud_level_is_loud_and_counts_in_its_own_half():
+    levels = passing([(300, 80), (600, 70), (1000, 90), (1300, 79.9), (1500, 81)], seconds=1800).round(1)
+    found = pooled(steady(levels, series="lafmax", local_time=np.datetime64("2026-01-05T21:45")))
+    assert (found.day.peaks, found.day.loud_peaks, found.night.peaks, found.night.loud_peaks) == (2, 1, 3, 2)
+    assert found.night.loud_per_hour == pytest.approx(8)  # 2 in a quarter of an hour
+
+
+def test_a_log_of_the_daytime_alone_has_no_periods():
+    assert pooled(steady([50.0] * 120, 60, local_time=np.datetime64("2026-01-05T12:00"))) is None

@@ -1,0 +1,57 @@
+"""A table that holds several sites."""
+
+import pytest
+
+from surveys.readers import ALL_SHEETS, ALL_SITES, Choices, read_passbys
+from tests.readers.sheets import as_xlsx, asked, assert_clean, column, levels, read
+
+THREE = ("Site,Lmax", "Main St,70", "Elm St,60", "main st.,71", "Oak Road,65")
+
+
+def test_it_asks_which_site_is_meant():
+    [question] = read(*THREE).questions
+    assert [value for value, _ in question.options] == ["Main St", "Elm St", "Oak Road", ALL_SITES]
+
+
+def test_only_the_chosen_sites_rows_are_read_however_it_is_spelt():
+    file = read(*THREE, file_site="MAIN ST")
+    assert (levels(file), column(file, "row"), asked(file)) == ([70, 71], [2, 4], [])
+    assert "Only the rows of “Main St” are read" in file.warnings[0]
+
+
+def test_a_site_that_is_not_there_is_asked_for_again():
+    assert asked(read(*THREE, file_site="High St")) == ["file_site"]
+
+
+def test_all_can_be_taken_as_one_with_a_warning():
+    file = read(*THREE, file_site=ALL_SITES)
+    assert levels(file) == [70, 60, 71, 65]
+    assert "several sites" in file.warnings[0]
+
+
+@pytest.mark.parametrize(
+    "lines",
+    [
+        ("Main St,70", ",71", "Elm St,60", ",61"),
+        ("Main St,", ",70", ",71", "Total,141", "", "Elm St,", ",60", ",61"),
+        ("Main St,70", "ditto,71", "Site,Lmax", "Elm St,60", "ditto,61"),
+    ],
+)
+def test_a_site_may_be_named_only_once(lines):
+    assert levels(read("Site,Lmax", *lines, file_site="Elm St")) == [60, 61]
+    assert levels(read("Site,Lmax", *lines, file_site="Main St")) == [70, 71]
+
+
+def test_a_name_does_not_carry_over_to_the_next_sheet():
+    heading = ["Site", "Lmax"]
+    data = as_xlsx({"One": [heading, ["Main St", 70], ["Elm St", 60]], "Two": [heading, ["", 80], ["Elm St", 61]]})
+    file = read_passbys(data, choices=Choices(sheet=ALL_SHEETS, file_site="Elm St"))
+    assert (levels(file), file.layout.sites) == ([60, 61], ("Main St", "Elm St", "(no site)"))
+
+
+def test_another_sites_bad_row_is_no_problem_here():
+    assert read("Site,Lmax", "Main St,70", "Elm St,712", file_site="Main St").problems == ()
+
+
+def test_one_site_raises_no_question():
+    assert_clean(read("Site,Lmax", "Main St,70", ",71", "MAIN ST,72"))

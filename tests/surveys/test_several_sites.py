@@ -1,0 +1,55 @@
+"""A consultant's file of several sites, sent once."""
+
+import re
+
+import pytest
+from django.urls import reverse
+
+from surveys.models import Passby, Site
+from tests.readers.sheets import as_xlsx
+from tests.records import attached, form_values, page_text
+
+LEVELS = {"Elm Road": [70, 71], "Main Street": [60, 61, 62], "Oak <b> Lane": [65]}
+BY_SHEET = {"Notes": [["By a consultant"]]} | {name: [["Lmax"], *([n] for n in own)] for name, own in LEVELS.items()}
+BY_COLUMN = {"All": [["Site", "Lmax"], *([name, level] for name, own in LEVELS.items() for level in own)]}
+
+
+def send(client, address, **values):
+    return client.post(address, form_values(client.get(address), speed_limit_mph=25, **values), follow=True)
+
+
+def accept(client, preview):
+    return client.post(reverse("import_upload", args=[preview.context["upload"].uuid]), follow=True)
+
+
+def stored():
+    return {
+        site.name: sorted(Passby.objects.at(site).values_list("lmax_dba", flat=True)) for site in Site.objects.all()
+    }
+
+
+@pytest.mark.parametrize("sheets", [BY_SHEET, BY_COLUMN])
+def test_each_site_is_offered_in_turn_and_one_that_exists_takes_a_new_survey(browse, town, site, sheets):
+    file = attached(as_xlsx(sheets), "three.xlsx")
+    result = accept(
+        browse, send(browse, reverse("upload_new_site", args=[town.slug]), name="elm road", flow="stop", file=file)
+    )
+    assert "Not yet imported: “Main Street”, “Oak <b> Lane”." in page_text(result)
+    for _ in range(2):
+        preview = send(browse, re.search(r'href="([^"]+another-site/)"', result.text)[1])
+        assert "already been imported" not in page_text(preview)
+        result = accept(browse, preview)
+    assert "Not yet imported" not in page_text(result)
+    assert stored() == {"elm road": [70, 71], "Main Street": [60, 61, 62], "Oak <b> Lane": [65]}
+    assert "Import another site from this file" in page_text(browse.get(site.surveys.get().get_absolute_url()))
+
+
+@pytest.mark.parametrize(("sheets", "key"), [(BY_SHEET, "sheet"), (BY_COLUMN, "file_site")])
+def test_a_name_that_the_file_lacks_is_asked_about_each_time(browse, town, sheets, key):
+    file = attached(as_xlsx(sheets), "three.xlsx")
+    preview = send(browse, reverse("upload_new_site", args=[town.slug]), name="First", flow="stop", file=file)
+    browse.post(preview.request["PATH_INFO"], form_values(preview, **{key: "Main Street"}))
+    accept(browse, preview)
+    preview = send(browse, reverse("another_site", args=[preview.context["upload"].uuid]), name="Second")
+    assert [question.key for question in preview.context["file"].questions] == [key]
+    assert stored() == {"First": [60, 61, 62]}
