@@ -49,17 +49,13 @@ def _fleet(assessment: Assessment, scenario: Scenario) -> Fleet | None:
         return (there.total.after.loud_per_1000 or 0.0) if there else 0.0
 
     # A scenario tells only how many reach a given level, so the loud vehicle's level is found by halving.
-    measured = assessment.overall.every
-    low, high = (
-        min(measured.low_dba.min() - scenario.calm_db, outcome.total.after.l50),
-        measured.high_dba.max() - scenario.calm_db,
-    )
+    low, high = outcome.total.after.l50, float(assessment.overall.every.high_dba.max())
     while high - low > PRECISION_DB:
         middle = (low + high) / 2
         low, high = (middle, high) if round(per_1000_reaching(middle), 9) >= LOUD_PER_1000 else (low, middle)
     return Fleet(
         ordinary_dba=outcome.total.after.l50,
-        loud_dba=float(low + high) / 2,
+        loud_dba=(low + high) / 2,
         share_left=outcome.total.after.n / outcome.total.before.n,
         energy_change_db=outcome.total.energy_change_db,
         per_1000_reaching=per_1000_reaching,

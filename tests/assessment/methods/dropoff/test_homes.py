@@ -8,6 +8,7 @@ from assessment.methods.dropoff import (
     Heard,
     Home,
     HomeCaveat,
+    Rate,
     RateKind,
     Reading,
     Rule,
@@ -16,11 +17,14 @@ from assessment.methods.dropoff import (
     at_homes,
     vehicle_rates,
 )
+from assessment.methods.epa import assess
 from assessment.methods.obstacles import Obstacle
 from assessment.methods.scenarios import Scenario
-from surveys.conditions import Cover, Kinds, Selection
+from assessment.published import epa
+from surveys.conditions import Cover, Flow, Kinds, Selection
 from surveys.meters import Response
 from tests.assessment.methods.vehicles import DEFECTIVE, UNJUDGED, assessed, cars, energy, lave
+from tests.records import fleet, sample
 
 TRAFFIC = cars([68] * 90) + cars([84] * 10, DEFECTIVE)
 LAWN = Home(100, 5, Cover.SHORT_GRASS)
@@ -156,3 +160,41 @@ def test_vehicles_that_cannot_stand_for_the_traffic_are_withheld(site, obstacle)
 
 def test_nine_vehicles_do_not_replace_the_published_rate():
     assert at(vehicle_rates=measured(7.5, vehicles=9)).vehicles.rate.rule == Rule.SINGLE_VEHICLE
+
+
+def test_calming_the_cars_leaves_the_trucks_as_loud_as_they_were():
+    site = assessed(cars([68] * 80) + cars([88] * 20, category="HT"))
+    after = at(Home(25), site, scenario=Scenario(calm_db=5, calmed="8&6")).vehicles.after
+    assert (after.ordinary_dba, after.loud_dba) == pytest.approx((63, 88), abs=0.005)
+
+
+def test_of_surveys_at_two_distances_the_larger_says_where_the_rate_applies_from():
+    near, far = sample(fleet(normal=[74] * 5)), sample(fleet(normal=[68] * 40), distance_ft=50)
+    site = assess([near, far], speed_limit_mph=25, flow=Flow.STOP, baselines=epa.baselines())
+    assert at(site=site, vehicle_rates=measured(7.5)).vehicles.now.ordinary_dba == pytest.approx(68 - 7.5)
+
+
+@pytest.mark.parametrize(("height_ft", "used"), [(10, True), (10.5, False)])
+def test_a_low_home_takes_microphones_up_to_10_ft(height_ft, used):
+    assert at(runs=[run(70, 58, height_ft)]).hourly.rate.measured is used
+
+
+def test_the_microphones_nearest_in_height_give_the_rate():
+    runs = [run(70, 52, height_ft=2), run(70, 55, height_ft=6), run(70, 58, height_ft=9)]
+    assert at(runs=runs).hourly.rate == Rate(5, n=1, between_ft=(25, 200))
+
+
+def test_an_upper_floor_takes_the_rate_of_vehicles_heard_high_up():
+    rates = vehicle_rates(Heard(str(n), ft, 15, level) for n in range(10) for ft, level in ((25, 80), (100, 70)))
+    assert at(Home(100, 20), vehicle_rates=rates).vehicles.rate == Rate(5, RateKind.VEHICLE, None, 10, (25, 100))
+
+
+@pytest.mark.parametrize(("rate", "used"), [(1.9, False), (2, True), (10, True), (10.1, False)])
+def test_a_measured_rate_is_believed_from_2_to_10_decibels(rate, used):
+    assert at(runs=[run(70, 70 - 3 * rate)]).hourly.rate.measured is used
+
+
+@pytest.mark.parametrize(("far_ft", "used"), [(74, False), (75, True)])
+def test_the_far_microphone_must_be_half_as_far_again(far_ft, used):
+    runs = [Run("run", (Reading(50, 5, leq_dba=70), Reading(far_ft, 5, leq_dba=67)))]
+    assert at(runs=runs).hourly.rate.measured is used
