@@ -59,9 +59,6 @@ class EnergyCurve:
     def energy_of_loudest(self, share_of_vehicles: float) -> float:
         return float(np.interp(share_of_vehicles, self.vehicles, self.energy))
 
-    def loudest_that_make(self, share_of_energy: float) -> float:
-        return float(np.interp(share_of_energy, self.energy, self.vehicles))
-
 
 def energy_curve(levels: Distribution) -> EnergyCurve | None:
     """One point for each level, with straight lines between. None with no vehicles."""

@@ -9,7 +9,18 @@ from numpy.typing import ArrayLike, NDArray
 
 Floats = NDArray[np.float64]
 
+DB_PER_LN = 10 / math.log(10)
 READING_WIDTH_DB = 0.1
+
+
+def energy(level_db: ArrayLike) -> Floats:
+    """10^(L/10)."""
+    return np.asarray(np.exp(np.asarray(level_db, dtype=float) / DB_PER_LN))
+
+
+def energy_mean(level_db: ArrayLike, weights: ArrayLike | None = None) -> float:
+    """10 lg of the mean of 10^(L/10), for one level or more."""
+    return 10 * math.log10(np.average(energy(level_db), weights=None if weights is None else np.asarray(weights)))
 
 
 def distance_correction_db(*, measured_ft: float, target_ft: float) -> float:

@@ -11,7 +11,7 @@ from assessment.methods.dropoff.ground import Absorption
 from assessment.methods.dropoff.rates import run_rates, site_curves
 from assessment.methods.dropoff.runs import Run, Setup, StreamDescriptor, check_finite, check_position
 from assessment.methods.dropoff.vehicles import VehicleRates
-from assessment.methods.levels import Distribution
+from assessment.methods.levels import energy_mean
 from surveys.conditions import EPA_HEIGHT_FT
 
 Measured = tuple[Setup, Rate]
@@ -119,5 +119,4 @@ def level_from_runs(runs: Iterable[Run], home: Setup, distance_ft: float) -> Str
         return *apart, _unlikeness(setup, home), its_ft
 
     setup, its_ft = min(places, key=remoteness)
-    leq_dba = Distribution.of([(level, level, level, 1) for level in places[setup, its_ft]]).lave
-    return None if leq_dba is None else StreamLevel(leq_dba, its_ft, setup.height_ft)
+    return StreamLevel(energy_mean(sorted(places[setup, its_ft])), its_ft, setup.height_ft)

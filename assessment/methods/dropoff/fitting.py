@@ -4,12 +4,12 @@ import math
 from collections import defaultdict
 from collections.abc import Iterable
 from dataclasses import dataclass
-from statistics import fmean, stdev
+from statistics import correlation, fmean, linear_regression, stdev
 from typing import TypeVar
 
-import numpy as np
-
-from assessment.methods.resampling import TAILS, Interval
+from assessment.methods.bands import CONFIDENCE
+from assessment.methods.quantiles import student_t
+from assessment.methods.resampling import Interval
 
 Key = TypeVar("Key")
 Value = TypeVar("Value")
@@ -39,9 +39,7 @@ class MeanRate:
         """Student's 95% interval. Runs of one day share their weather, so it can be too narrow."""
         if self.sd_db is None:
             return None
-        from scipy.special import stdtrit  # a third of a second, which the commands need not pay
-
-        half = float(stdtrit(self.n - 1, TAILS[1])) * self.sd_db / math.sqrt(self.n)
+        half = student_t(self.n - 1, CONFIDENCE) * self.sd_db / math.sqrt(self.n)
         return Interval(self.db_per_doubling - half, self.db_per_doubling + half)
 
 
@@ -60,13 +58,12 @@ class Line:
 
 def fit_line(points: Iterable[tuple[float, float]]) -> Line | None:
     """None unless x takes two values."""
-    x, y = np.array(sorted(points), dtype=float).reshape(-1, 2).T
-    if not len(x) or x[0] == x[-1]:
+    pairs = list(points)
+    x, y = [x for x, _ in pairs], [y for _, y in pairs]
+    if len(set(x)) < 2:
         return None
-    dx, dy = x - x.mean(), y - y.mean()
-    slope = float(dx @ dy / (dx @ dx))
-    r2 = float(slope * (dx @ dy) / (dy @ dy)) if len(x) > 2 and np.ptp(y) > 1e-9 else None
-    return Line(float(y.mean() - slope * x.mean()), slope, r2)
+    slope, intercept = linear_regression(x, y)
+    return Line(intercept, slope, correlation(x, y) ** 2 if len(x) > 2 and max(y) - min(y) > 1e-9 else None)
 
 
 @dataclass(frozen=True)

@@ -11,9 +11,9 @@ from assessment.methods.emission.events import Bools, Ints, Labels
 from assessment.methods.emission.fits import Points
 from assessment.methods.emission.significance import Significance, Verdict, any_different, between_two
 from assessment.methods.emission.speed_classes import FEWEST_FOR_SPREAD, SpeedRange, has_enough, rows_by_speed
-from assessment.methods.emission.summaries import Summary, energy_mean
+from assessment.methods.emission.summaries import Summary
 from assessment.methods.emission.vocabulary import Ground
-from assessment.methods.levels import Floats
+from assessment.methods.levels import Floats, energy_mean
 
 CROSSWIND_EDGES_MPH = (-12.0, -6.0, -3.0, 3.0, 6.0, 12.0)
 ALL_SPEEDS = SpeedRange(None, None)

@@ -8,9 +8,8 @@ import numpy as np
 from assessment.methods.emission.equations import EngineAndTyres
 from assessment.methods.emission.fits import Doubt, Fit, Fitted, Outcome, Points, coefficients_of
 from assessment.methods.emission.regression import iterate
-from assessment.methods.emission.summaries import energy, energy_mean
 from assessment.methods.emission.vocabulary import GAUSSIAN_FACTOR, Form
-from assessment.methods.levels import Floats
+from assessment.methods.levels import Floats, energy, energy_mean
 from surveys.units import Units
 
 Z_95 = 1.96  # the report's band is normal, not t

@@ -10,8 +10,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from assessment.methods.emission.summaries import DB_PER_LN, energy
-from assessment.methods.levels import Floats
+from assessment.methods.levels import DB_PER_LN, Floats, energy
 from surveys.units import Units
 
 
@@ -131,9 +130,6 @@ class Reshaped:
         level = self.base.level_dba(speed)
         return np.where(speed <= ends[0], level + self.reshape.by_db, np.where(speed < ends[1], join, level))
 
-    def gradient(self, speed_mph: Floats) -> Floats:
-        return self.base.gradient(speed_mph)
-
     def coefficients(self, units: Units) -> dict[str, float]:
         return self.base.coefficients(units) | {
             "raised_db": self.reshape.by_db,
@@ -142,4 +138,5 @@ class Reshaped:
         }
 
 
-Equation = LogLinear | EngineAndTyres | EnergyQuadratic | Reshaped
+Fittable = LogLinear | EngineAndTyres | EnergyQuadratic
+Equation = Fittable | Reshaped

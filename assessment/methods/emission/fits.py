@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from assessment.methods.emission.curves import Curve, Source
-from assessment.methods.emission.equations import Equation, Reshape, Reshaped, lg
+from assessment.methods.emission.equations import Equation, Fittable, Reshape, Reshaped, lg
 from assessment.methods.emission.events import Bools, Ints
 from assessment.methods.emission.significance import Verdict, t_critical, t_test
 from assessment.methods.emission.summaries import NO_SPREAD
@@ -132,7 +132,7 @@ class Fitted:
     """A curve that the data supports."""
 
     curve: Curve  # the energy mean, over the measured speeds
-    unadjusted: Equation  # as least squares gave it
+    unadjusted: Fittable  # as least squares gave it
     adjustment_db: float  # 0.115 e², dE or Calgrade's offset; 0 where the points fitted were energy means already
     standard_error_db: float  # of the points fitted, about the unadjusted curve
     points_fitted: int

@@ -13,8 +13,8 @@ from assessment.methods.emission.events import Labels
 from assessment.methods.emission.fits import Points
 from assessment.methods.emission.significance import Significance, Verdict, anova, any_different
 from assessment.methods.emission.speed_classes import FEWEST_FOR_SPREAD, SpeedRange, rows_by_speed
-from assessment.methods.emission.summaries import Summary, energy_mean
-from assessment.methods.levels import Floats
+from assessment.methods.emission.summaries import Summary
+from assessment.methods.levels import Floats, energy_mean
 
 FEWEST_GRADES = 3  # any two sites are in some order
 

@@ -11,8 +11,8 @@ from enum import StrEnum
 import numpy as np
 
 from assessment.methods.emission.curves import Curve
-from assessment.methods.emission.summaries import energy_mean
 from assessment.methods.emission.vocabulary import Ground, VehicleClass
+from assessment.methods.levels import energy_mean
 from surveys.conditions import Flow
 from surveys.units import KILOMETRES_PER_MILE, METRES_PER_FOOT
 

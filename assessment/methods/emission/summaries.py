@@ -5,23 +5,12 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
-from numpy.typing import ArrayLike
 
 from assessment.methods.emission.vocabulary import GAUSSIAN_FACTOR
-from assessment.methods.levels import Floats
+from assessment.methods.levels import Floats, energy_mean
 
-DB_PER_LN = 10 / math.log(10)
 # A standard deviation below this is the noise of floating point: the values are all the same.
 NO_SPREAD = 1e-9
-
-
-def energy(level_db: ArrayLike) -> Floats:
-    return np.asarray(np.exp(np.asarray(level_db, dtype=float) / DB_PER_LN))
-
-
-def energy_mean(level_db: ArrayLike, weights: ArrayLike | None = None) -> float:
-    """10 lg of the mean of 10^(L/10), for one level or more."""
-    return 10 * math.log10(np.average(energy(level_db), weights=None if weights is None else np.asarray(weights)))
 
 
 @dataclass(frozen=True)

@@ -1,6 +1,7 @@
 """The names and reference values that the emission methods share."""
 
-from surveys.categories import Category, CountsAs
+from assessment.methods.counts import CARS
+from surveys.categories import Category
 from surveys.choices import Choice
 from surveys.conditions import Cover
 
@@ -43,7 +44,6 @@ class Form(Choice):
     ENGINE_AND_TYRES = "engine_and_tyres", "Engine level and tyre noise fitted"
 
 
-_CARS = (CountsAs.MODERN_CAR, CountsAs.LARGE_CAR, CountsAs.SMALL_CAR, CountsAs.OTHER_CAR)
 _BY_CODE = {
     "MT": VehicleClass.MEDIUM_TRUCK,
     "RV": VehicleClass.MEDIUM_TRUCK,
@@ -55,4 +55,4 @@ _BY_CODE = {
 
 def class_of(category: Category) -> VehicleClass | None:
     """A category's FHWA class. None if unclassified, or a jurisdiction's own category that is no kind of car."""
-    return _BY_CODE.get(category.code, VehicleClass.AUTOMOBILE if category.counts_as in _CARS else None)
+    return _BY_CODE.get(category.code, VehicleClass.AUTOMOBILE if category.counts_as in CARS else None)

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from assessment.methods.levels import Floats
+from assessment.methods.levels import energy_mean as energy_mean
 from assessment.methods.logs.history import History, Series
 from assessment.methods.logs.stamps import Span
 
@@ -59,10 +60,6 @@ def weighed_levels(history: History, window: Span | None) -> tuple[Floats, Float
         level, weight_s = level[history.rows(window)], history.seconds_in(window)
     counts = ~np.isnan(level) & (weight_s > 0)
     return (level, weight_s) if counts.all() else (level[counts], weight_s[counts])
-
-
-def energy_mean(level_dba: Floats, weights: Floats) -> float:
-    return 10 * math.log10(np.average(np.exp(level_dba * (math.log(10) / 10)), weights=weights))
 
 
 def _quantiles(level: Floats, weight_s: Floats) -> list[float]:

@@ -8,7 +8,8 @@ from enum import StrEnum
 
 import numpy as np
 
-from assessment.methods.logs.descriptors import Descriptors, describe, energy_mean, weighed_levels
+from assessment.methods.levels import energy_mean
+from assessment.methods.logs.descriptors import Descriptors, describe, weighed_levels
 from assessment.methods.logs.history import History
 from assessment.methods.logs.stamps import Span
 from assessment.methods.logs.wall_clock import WallClock
@@ -91,7 +92,7 @@ def summarise(history: History) -> LogSummary:
         overall=overall,
         hours=hours,
         days=days,
-        ldn_dba=energy_mean(np.array([day.ldn_dba for day in days]), np.ones(len(days))) if days else None,
+        ldn_dba=energy_mean([day.ldn_dba for day in days]) if days else None,
         ldn_outcome=ldn_outcome,
         gaps=history.gaps,
         overloads=history.overloads,
@@ -143,5 +144,5 @@ def _day(history: History, clock: WallClock, start: datetime) -> Day | None:
     daytime, night = level(DAYTIME_FROM, DAYTIME_HOURS), level(NIGHT_FROM, NIGHT_HOURS)
     if daytime is None or night is None:
         return None
-    ldn = energy_mean(np.array([daytime, night + NIGHT_PENALTY_DB]), np.array([DAYTIME_HOURS, NIGHT_HOURS]))
+    ldn = energy_mean([daytime, night + NIGHT_PENALTY_DB], [DAYTIME_HOURS, NIGHT_HOURS])
     return Day(start, daytime, night, ldn)

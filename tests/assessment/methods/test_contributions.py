@@ -53,7 +53,6 @@ def test_k1s_shares_and_curve_match_sums_over_single_vehicles():
     curve = energy_curve(GroupLevels.of(counted(vehicles)).every)
     loudest = (energy(levels[:56]) + 0.65 * energy(levels[56:57])) / energy(levels)  # 5% of 1,133 is 56.65
     assert curve.energy_of_loudest(0.05) == pytest.approx(loudest)
-    assert curve.loudest_that_make(loudest) == pytest.approx(0.05)
 
 
 def test_no_vehicles_contribute_nothing():
@@ -88,3 +87,9 @@ def test_a_share_of_none_or_all_reaches_the_end_of_the_scale():
     assert (Share(0, 50).interval.low, Share(50, 50).interval.high) == (0, 1)
     with pytest.raises(ValueError, match="from 0 to its total"):
         Share(3, 2)
+
+
+def test_categories_are_ranked_by_energy_each_with_its_lave():
+    found = contributions(cars([60, 70] * 10) + cars([90], category="HT")).categories
+    assert list(found) == ["HT", "8&6"]
+    assert found["8&6"].every.lave == pytest.approx(67.404, abs=0.0005)  # 10 lg((10^6 + 10^7) / 2)
