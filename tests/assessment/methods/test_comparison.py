@@ -2,9 +2,11 @@ import math
 
 import numpy as np
 import pytest
+from scipy import stats
 
-from assessment.methods.comparison import compare, trends
-from assessment.methods.measures import Measure
+from assessment.methods.comparison import _with_one_tail, compare, trends
+from assessment.methods.counts import GroupLevels
+from assessment.methods.measures import Measure, Resampled
 from benchmarks.changes import changes, shown
 from benchmarks.simulation import halves, shifted, survey
 from tests.assessment.methods.vehicles import DEFECTIVE, UNJUDGED, cars, lave, site_counts
@@ -134,3 +136,20 @@ def test_unchanged_traffic_seldom_shows_a_trend():
 @pytest.mark.parametrize("campaigns", [[(1, K1), (2, K1)], [(1, K1)] * 3, [(1, K1), (2, K1), (3, cars([70]))], []])
 def test_a_trend_needs_three_usable_campaigns_and_two_dates(campaigns):
     assert set(trends(campaigns).values()) == {None}
+
+
+def test_thirty_vehicles_and_a_fifth_unjudged_are_enough():
+    thirty = cars([70] * 25) + cars([80] * 5, DEFECTIVE)
+    found = compare(thirty, cars([70] * 32) + cars([70] * 8, UNJUDGED))
+    assert None not in {*found.changes.values(), found.lave_split, found.loud_split}
+
+
+def test_the_shorter_tail_is_lent_a_quarter_of_the_gap():
+    samples = [Resampled(GroupLevels.of(cars(levels))) for levels in ([60, 65, 95], [69, 70, 72])]
+    assert [each.further_db for each in _with_one_tail(samples)] == [0, (30 - 2) / 4]
+
+
+def test_campaigns_that_scatter_widely_give_the_trend_the_error_of_least_squares():
+    traffic, shifts_db = cars(np.random.default_rng(1).normal(67, 3, 1000).round(2)), [0, 3, -2, 3]
+    found = trends([(year, shifted(traffic, by_db)) for year, by_db in enumerate(shifts_db)])[Measure.L50]
+    assert found.interval.width / 2 == pytest.approx(1.96 * stats.linregress(range(4), shifts_db).stderr, rel=0.1)

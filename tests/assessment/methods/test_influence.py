@@ -1,5 +1,6 @@
 import numpy as np
 import pytest
+from scipy import stats
 
 from assessment.methods.influence import borderline, carriers
 from assessment.methods.measures import Measure
@@ -88,3 +89,14 @@ def test_observers_with_few_vehicles_are_listed_but_not_tested():
     found = compare_observers({"A": site_counts("K1", "8&6"), "B": cars([70] * 5), "C": []})
     assert [each.compared for each in found.observers] == [True, False, False]
     assert found.differ is compare_observers({}).differ is None
+
+
+def test_of_several_lone_vehicles_the_one_that_moves_the_result_most_is_named():
+    found = carriers(assessed(cars(NORMALS) + cars([60], category="M/C") + cars([98], category="HT")))
+    assert [(carrier.result, carrier.vehicle.category) for carrier in found] == [("lave", "HT")]
+
+
+def test_observers_of_30_vehicles_or_more_are_weighted_by_their_numbers():
+    table = [(24, 6), (380, 20), (90, 10)]
+    heard = {str(normal): cars([67] * normal) + cars([75] * defective, DEFECTIVE) for normal, defective in table}
+    assert compare_observers(heard).p_values[Measure.SHARE_DM] == pytest.approx(stats.chi2_contingency(table).pvalue)

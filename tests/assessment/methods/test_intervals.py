@@ -179,3 +179,21 @@ def test_coverage_at_300_cars():
 )
 def test_a_call_needs_the_whole_interval_on_one_side(interval, call):
     assert call_against(interval, 6, 10) == call
+
+
+@pytest.mark.parametrize(("judged", "defective", "rough"), [(300, 15, False), (299, 15, True), (300, 14, True)])
+def test_intervals_are_rough_under_300_judged_or_15_defective(judged, defective, rough):
+    assert intervals_of(cars([67] * (judged - defective)) + cars([78] * defective, DEFECTIVE)).rough is rough
+
+
+@pytest.mark.parametrize(("zone_mean_dba", "gain_db"), [(63, (1.05, 3.05)), (65, (0, 1.05)), (70, (0, 0))])
+def test_the_interval_on_the_driving_gain_stops_at_zero(zone_mean_dba, gain_db):
+    vehicles = Resampled(GroupLevels.of(cars(60 + rank / 10 for rank in range(1, 101))))  # L50 is 64.05 to 66.05
+    interval = group_intervals(vehicles, zone_mean_dba=zone_mean_dba).driving_gain
+    assert (interval.low, interval.high) == pytest.approx(gain_db, abs=0.1)
+
+
+def test_five_defective_vehicles_give_a_total_gain_that_adds_the_driving_gain():
+    found = site_intervals(assessed(cars([69] * 500) + cars([80] * 5, DEFECTIVE)))
+    total, exhaust = found.total_gain, found.exhaust_gain
+    assert (total.low - exhaust.low, total.high - exhaust.high) == pytest.approx([69 - 67.18] * 2, abs=0.01)

@@ -45,6 +45,7 @@ def test_beside_a_tally_a_reading_is_a_tenth_of_a_decibel_wide():
 def test_no_vehicles_is_none_rather_than_zero():
     nothing = Distribution.of([(70, 70, 70, 0)])
     assert (nothing.n, nothing.l50, nothing.lave) == (0, None, None)
+    assert nothing.histogram(np.array([60.0, 70.0, 80.0])).tolist() == [0, 0]
 
 
 def test_a_histogram_shares_out_an_interval_that_straddles_an_edge():

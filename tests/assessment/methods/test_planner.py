@@ -6,12 +6,12 @@ import pytest
 from assessment.methods.baseline import Zone
 from assessment.methods.counts import GroupLevels
 from assessment.methods.measures import Measure, Resampled
-from assessment.methods.planner import Mix, local_mix, plan_change, plan_defective, plan_precision
+from assessment.methods.planner import Mix, local_mix, plan_change, plan_defective, plan_precision, simulate_survey
 from assessment.published.epa_mix import epa_mix
 from benchmarks.changes import changes, shown
 from benchmarks.simulation import shifted, survey
 from surveys.conditions import Selection
-from tests.assessment.methods.vehicles import assessed, cars, site_counts
+from tests.assessment.methods.vehicles import DEFECTIVE, UNJUDGED, assessed, cars, site_counts
 
 CARS = site_counts("K1", "8&6")
 
@@ -77,3 +77,19 @@ def test_what_cannot_be_planned_is_none():
 def test_bad_aims_are_refused(mix, attempt):
     with pytest.raises(ValueError, match=r"must|needs|cannot"):
         attempt(mix)
+
+
+def test_a_mix_needs_30_vehicles():
+    assert [local_mix(assessed(cars([60] * n))) is not None for n in (29, 30)] == [False, True]
+
+
+def test_a_trial_survey_takes_the_share_defective_that_was_asked_for():
+    levels = GroupLevels.of(cars([60] * 30) + cars([80] * 60, DEFECTIVE) + cars([70] * 10, UNJUDGED))
+    trial = simulate_survey(levels, 100_000, np.random.default_rng(1), share_dm=0.2)
+    assert (trial.dm.n, trial.non.n, trial.unjudged.n) == pytest.approx((20_000, 60_000, 20_000), abs=500)
+
+
+def test_a_loose_precision_needs_five_defective_vehicles_in_only_half_of_the_surveys():
+    # At 6%, 100 vehicles hold five defective ones 72% of the time, and 30 vehicles 3% of the time.
+    mix = Mix(1, None, GroupLevels.of(cars([60] * 94) + cars([70] * 6, DEFECTIVE)))
+    assert plan_precision(mix, Measure.DM_MINUS_NON, 20).vehicles == 100

@@ -161,3 +161,10 @@ def test_remedies_are_withheld_where_gains_are():
 def test_bad_settings_are_refused(site, attempt, message):
     with pytest.raises(ValueError, match=message):
         attempt(site)
+
+
+def test_a_limit_in_a_scenario_repairs_the_defective_and_holds_the_rest_to_it():
+    site = assessed(cars([70] * 36 + [84] * 4) + cars([90] * 8, DEFECTIVE))
+    after = run_scenario(site, Scenario(limit=Limit({"8&6": 80}), compliance=0.75)).total.after
+    repaired = lave([70] * 36 + [84] * 4)
+    assert (after.n, after.lave) == (48, pytest.approx(lave([70] * 36 + [84, *[80] * 3] + [90] * 2 + [repaired] * 6)))

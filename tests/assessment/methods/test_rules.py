@@ -12,7 +12,7 @@ from assessment.methods.pooling import Mismatch, pool
 from assessment.methods.protocol import Item, Outcome, SurveyRecord, check_protocol
 from assessment.published import epa
 from assessment.result import Result
-from surveys.conditions import Flow
+from surveys.conditions import EPA_PAST_STOP_FT, Flow
 from tests.records import assessed, fleet, sample
 
 # L50 (NON) is 68 and D/M - NON is 13, where the EPA's band runs from 6.7 to 10.0.
@@ -158,7 +158,9 @@ def test_the_two_gains_add():
     [
         ({"distance_ft": 7.5 / 0.3048}, Item.DISTANCE, Outcome.MET),
         ({"distance_ft": 50}, Item.DISTANCE, Outcome.DEPARTURE),
+        ({"height_ft": 1.2 / 0.3048}, Item.HEIGHT, Outcome.MET),
         ({"height_ft": 8}, Item.HEIGHT, Outcome.DEPARTURE),
+        ({"past_stop_ft": EPA_PAST_STOP_FT + 20}, Item.PAST_STOP, Outcome.MET),
         ({"past_stop_ft": 40}, Item.PAST_STOP, Outcome.DEPARTURE),
         ({"reflectors": "near"}, Item.REFLECTORS, Outcome.DEPARTURE),
         ({"meter_class": "2"}, Item.METER_CLASS, Outcome.DEPARTURE),
@@ -167,6 +169,7 @@ def test_the_two_gains_add():
         ({"calibration_before_db": 94.0, "calibration_after_db": 93.4}, Item.DRIFT, Outcome.DEPARTURE),
         ({"calibration_before_db": 94.0}, Item.DRIFT, Outcome.NOT_RECORDED),
         ({"wind_mph": 0}, Item.WIND, Outcome.MET),
+        ({"wind_mph": 12}, Item.WIND, Outcome.MET),
         ({"wind_mph": 12.5}, Item.WIND, Outcome.DEPARTURE),
         ({"road": "wet"}, Item.ROAD, Outcome.DEPARTURE),
     ],

@@ -10,6 +10,7 @@ from assessment.methods.dropoff import (
     Heard,
     MeanRate,
     Origin,
+    Pair,
     Rate,
     Reading,
     Rule,
@@ -120,7 +121,10 @@ def test_the_first_rule_that_applies_is_used(height_ft, ground, descriptor, vph,
     assert (chosen.rule, chosen.db_per_doubling, chosen.measured) == (rule, rate, False)
 
 
-@pytest.mark.parametrize(("from_ft", "to_ft", "outside"), [(25, 400, False), (24, 50, True), (50, 401, True)])
+@pytest.mark.parametrize(
+    ("from_ft", "to_ft", "outside"),
+    [(25, 400, False), (400, 7.5 / 0.3048, False), (24, 50, True), (50, 401, True), (401, 50, True)],
+)
 def test_the_calculator_warns_outside_25_to_400_ft(from_ft, to_ft, outside):
     assert Rate(4.5).carry(70, from_ft=from_ft, to_ft=to_ft).outside_studied_range == outside
 
@@ -184,3 +188,40 @@ def test_a_loudspeaker_is_rated_from_25_to_100_ft_and_against_short_grass():
     assert (weeds.db_per_doubling, weeds.shown_db_per_doubling, weeds.over_short_grass_db) == (11.75, 12, 3.75)
     assert (weeds.rate_near_ambient, weeds.standard_distances, snow.standard_distances) == (True, True, False)
     assert (gravel.db_per_doubling, gravel.shown_db_per_doubling, gravel.over_short_grass_db) == (None, None, None)
+
+
+def test_a_loudspeaker_reading_must_be_10_db_above_the_ambient():
+    readings = [SpeakerReading(SpeakerTest(Cover.SNOW), 25, level, ambient_db=54.1) for level in (64.0, 64.1)]
+    assert [reading.near_ambient for reading in readings] == [True, False]
+
+
+def test_the_fitted_line_is_against_doublings_of_feet():
+    line = run_rates([run({32: 70, 64: 66, 128: 62})])[0].curves[LEQ].fit
+    assert (line.intercept, line.slope, line.r2) == pytest.approx((70 + 5 * 4, -4, 1))
+
+
+def test_rates_of_exactly_2_5_and_6_5_are_usual():
+    runs = [run({50: 70, 100: 70 - rate}, volume=Volume(500)) for rate in (2.4, 2.5, 6.5, 6.6)]
+    effects = study_runs(runs).findings[LEQ].effects
+    assert (effects.below_usual, effects.volume_trimmed[VolumeClass.UNDER_1000].n, effects.above_usual) == (1, 2, 1)
+
+
+def test_the_study_is_of_the_set_up_with_most_rates_or_else_most_runs():
+    low, high = run({50: 70}), Run("run", (Reading(50, 20, leq_dba=70),))
+    rated = Run("run", (Reading(50, 10, leq_dba=70), Reading(100, 10, leq_dba=66)))
+    assert study_runs([low, high, high, rated]).setup == Setup(10)
+    assert study_runs([low, high, high]).setup == Setup(20)
+
+
+def test_one_negative_count_is_refused():
+    with pytest.raises(ValueError, match="count must be 0 or more"):
+        Volume.of(100, -1)
+
+
+def test_a_wind_along_the_road_is_never_shown_as_minus_zero():
+    assert str(wind_vector_kn(9, 90)) == "0.0"
+
+
+def test_a_span_runs_between_microphones_of_the_same_height():
+    heard = [Heard("1", ft, height_ft, 100 - ft / 5) for ft in (25, 100) for height_ft in (5, 10)]
+    assert [span.pair for span in vehicle_rates(heard).spans] == [Pair("", 25, 100, 5, 5), Pair("", 25, 100, 10, 10)]

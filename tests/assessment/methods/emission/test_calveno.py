@@ -183,3 +183,8 @@ def test_the_separations_that_add_half_a_decibel(distance, louder):
 @pytest.mark.parametrize(("below", "added"), [(10, 0.4), (5, 1.2)])
 def test_what_the_background_alone_adds(below, added):
     assert contamination_db(background_below_db=below) == pytest.approx(added, abs=0.05)
+
+
+def test_the_typical_speed_is_55_mph_until_the_trucks_have_slowed():
+    cases = [(1, 9), (7, 0.7), (7, 0.8)]
+    assert [grade_defaults().at(*case).speed_mph for case in cases] == [55, 55, 31]

@@ -6,9 +6,10 @@ from scipy import optimize, stats
 
 from assessment.methods.emission import regression
 from assessment.methods.emission.engine_fits import fit_engine_and_tyres, fit_engine_floor
+from assessment.methods.emission.equations import EnergyQuadratic
 from assessment.methods.emission.fits import Doubt, Outcome
 from assessment.methods.emission.grade_fit import fit_grade
-from assessment.methods.emission.line_fits import Earlier, fit_combined, fit_log_linear, fit_speed_bands
+from assessment.methods.emission.line_fits import Earlier, fit_combined, fit_log_linear, fit_speed_bands, speed_bands
 from assessment.published.emission_curves import curves
 from surveys.units import Units
 from tests.assessment.methods.emission.samples import (
@@ -227,3 +228,80 @@ def test_an_earlier_data_base_extends_the_range():
     assert Doubt.EARLIER_CURVE_SAMPLED not in fitted.doubts
     assert Doubt.EARLIER_CURVE_SAMPLED in fit_combined(new, Earlier.from_curve(fitted.curve)).fitted.doubts
     assert fit_combined(new, earlier, from_mph=70).outcome is Outcome.TOO_FEW_SPEEDS
+
+
+def test_the_grade_fits_errors_agree_with_polyfit_and_the_jackknife():
+    speed, level = cruising(3, intercept=75, slope=5, sd=4)
+    kept, energy, fitted = level <= 90, 10 ** (level / 10), fit_grade(points(speed, level)).fitted
+    x, freedom = np.log10(speed[kept]), kept.sum() - 3
+    quadratic, covariance = np.polyfit(x, energy[kept], 2, cov=True)
+    residual_db = level[kept] - 10 * np.log10(np.polyval(quadratic, x))
+    assert fitted.standard_error_db == pytest.approx(np.sqrt((residual_db**2).sum() / freedom))
+
+    others = ~np.eye(len(level), dtype=bool)
+    offsets = [10 * np.log10(energy[rows].mean() / energy[rows & kept].mean()) for rows in others]
+    assert fitted.adjustment_variance == pytest.approx((len(level) - 1) * np.var(offsets), rel=0.03)
+
+    at = np.log10(30) ** np.array([2, 1, 0])
+    error_db = 10 / np.log(10) * np.sqrt(at @ covariance @ at) / (at @ quadratic)
+    half_width = stats.t.ppf(0.975, freedom) * np.sqrt(error_db**2 + fitted.adjustment_variance)
+    assert np.concatenate(fitted.band(30)) - fitted.curve.at(30) == pytest.approx([-half_width, half_width])
+
+
+def test_the_variance_of_the_energy_adjustment_is_on_n_minus_1():
+    speed, level = np.array([10.0, 20, 30, 40, 50]), np.array([76.0, 81, 78, 84, 83])
+    residual = level - engine_and_tyres(speed, 35.87985, 21.019665, 78.192)
+    expected = stats.tvar(residual) * stats.variation(10 ** (residual / 10), ddof=1) ** 2 / 5
+    assert engine_floor(points(speed, level)).fitted.adjustment_variance == pytest.approx(expected, rel=0.001)
+
+
+# The tyres make 46 dB at 5 mph, 77.8 at 38, 80.3 at 45 and 86.1 at 65. The engine's share is judged at the lowest.
+@pytest.mark.parametrize(("from_mph", "c_db", "faint"), [(5, 62, False), (38, 74, False), (45, 74, True)])
+def test_an_engine_is_faint_with_under_a_quarter_of_the_energy_at_the_lowest_speed(from_mph, c_db, faint):
+    speed = np.linspace(from_mph, 65, 20)
+    events = points(speed, engine_and_tyres(speed, 35.87985, 21.019665, c_db))
+    fit = engine_floor(events)
+    assert (Doubt.ENGINE_FAINT in fit.fitted.doubts) is faint
+    assert fit.residual_db(events) == pytest.approx([0] * 20, abs=1e-5)
+
+
+@pytest.mark.parametrize(("span_mph", "positive"), [((10, 25), True), ((25, 35), False), ((35, 60), True)])
+def test_a_dip_in_the_energy_matters_only_within_the_speeds_measured(span_mph, positive):
+    dip = np.log10(30)
+    assert EnergyQuadratic(dip**2 - 0.001, -2 * dip, 1).is_positive(*span_mph) is positive  # (lg S - lg 30)² - 0.001
+
+
+def test_a_reshaped_curves_speeds_are_given_in_the_unit_asked_for():
+    found = published("calveno", HEAVY).equation.coefficients(Units.METRIC)
+    assert (found["raised_up_to_speed"], found["rejoins_at_speed"]) == pytest.approx((31 * KMH, 35 * KMH), abs=0.05)
+
+
+def test_speeds_are_one_under_1_mph_apart_and_narrow_under_10():
+    def fit(span_mph):
+        return fit_log_linear(points(np.repeat([30, 30 + span_mph], 3), [75, 75.1, 75.2, 80, 80.1, 80.2]))
+
+    assert fit(0.9).outcome is Outcome.ONE_SPEED
+    assert [Doubt.NARROW_SPEEDS in fit(span_mph).fitted.doubts for span_mph in (1, 9.9, 10)] == [True, True, False]
+
+
+@pytest.mark.parametrize(("r", "outcome"), [(0.63, Outcome.WEAK_CORRELATION), (0.635, Outcome.FITTED)])
+def test_the_correlation_of_ten_events_is_tested_on_eight_degrees_of_freedom(r, outcome):
+    assert fit_log_linear(correlated(r, 10)).outcome is outcome  # 2.306 / √(2.306² + 8) is 0.632
+
+
+def test_a_speed_band_runs_up_to_the_next_multiple_of_its_width():
+    [band] = speed_bands(points([40, 41.9, 42], [80, 81, 82]))
+    assert (band.from_mph, band.below_mph, band.levels.n) == (40, 42, 2)
+
+
+def test_an_earlier_data_base_with_a_speed_of_zero_is_refused():
+    with pytest.raises(ValueError, match="speeds above 0"):
+        Earlier((0, 20), (70, 76))
+
+
+def test_the_iteration_shortens_a_step_that_overshoots_and_waits_for_every_coefficient():
+    # Full steps on an arctangent run away from beyond 1.39. The first coefficient starts at its solution.
+    solution = regression.iterate(
+        np.arctan, lambda c: np.diag(1 / (1 + c**2)), np.array([0.0, 3]), np.zeros(2), np.ones(2)
+    )
+    assert solution.coefficients == pytest.approx([0, 0], abs=1e-9)

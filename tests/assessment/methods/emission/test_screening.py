@@ -5,11 +5,14 @@ import pandas as pd
 import pytest
 
 from assessment.methods.emission.events import Events
+from assessment.methods.emission.microphones import places
 from assessment.methods.emission.presets import CALGRADE, CALVENO, FHWA_1997, FLORIDA, GENERAL, Options, Reason
 from assessment.methods.emission.results import Caveat
+from assessment.methods.emission.screening import screen, separation_needed_ft
 from assessment.methods.emission.speed_classes import SpeedRange, more_needed
 from assessment.methods.emission.vocabulary import VehicleClass, class_of
 from surveys.categories import BUILT_IN
+from surveys.positions import SAME_WITHIN_FT
 from tests.assessment.methods.emission.samples import AUTO, HEAVY, MEDIUM, printed, run, traffic
 
 
@@ -167,3 +170,47 @@ def test_a_malformed_table_is_refused(columns, message):
 def test_a_missing_speed_cannot_be_waived():
     with pytest.raises(ValueError, match="without a level, a speed"):
         Options(waived=frozenset({Reason.NO_SPEED}))
+
+
+def test_each_6_db_louder_doubles_the_separation_needed():
+    assert separation_needed_ft([4, 16]) == pytest.approx([501, 1995], abs=0.5)  # 1,000 ft times 10^(±6/20)
+
+
+def test_quality_is_the_worst_of_the_rise_the_background_and_what_was_noted():
+    columns = {"lmin_before_dba": 60, "background_dba": [60, 72, 60], "quality": [None, None, 1]}
+    assert run(traffic(40, [80] * 3, **columns), CALVENO).screening.quality.tolist() == [2, 1, 1]
+
+
+def test_speeds_from_a_tenth_to_250_mph_are_measurements():
+    result = run(traffic([0.1, 250, 251], [80] * 3, wet_road=True), CALVENO)
+    assert reasons(result) == [Reason.WET_ROAD, Reason.WET_ROAD, Reason.NO_SPEED]
+    assert [each.speeds.min_mph for each in result.classes[HEAVY].speed_classes if each.rejected] == [None, 65]
+
+
+def test_a_microphone_within_a_foot_of_50_ft_is_at_50_ft():
+    events = traffic(40, [80, 82], vehicle=[1, 1], distance_ft=[50, 51], quality=1)
+    assert run(events, CALVENO).classes[HEAVY].points.level_dba.tolist() == [81]
+
+
+@pytest.mark.parametrize("height_ft", [5, None])
+def test_the_reference_microphone_is_the_one_nearest_5_ft_high(height_ft):
+    events = traffic(40, [70, 80, 90], vehicle=[1] * 3, height_ft=[3, height_ft, 7])
+    assert run(events, CALVENO).classes[HEAVY].points.level_dba.tolist() == [80]
+
+
+@pytest.mark.parametrize(("distances_ft", "near_dba"), [([10, 30], 86 + 1.584), ([20, 24], 86), ([10, 31], np.nan)])
+def test_the_near_microphone_is_the_closest_within_5_ft_of_25_ft_and_is_moved_there(distances_ft, near_dba):
+    events = traffic(40, [90, 86, 80], vehicle=[1] * 3, distance_ft=[*distances_ft, 50])
+    found = screen(events, CALVENO, Options()).near_dba[2]
+    assert found == pytest.approx(near_dba, abs=0.001, nan_ok=True)  # 20 lg(30 / 25) is 1.584
+
+
+def test_microphones_a_few_feet_apart_along_the_road_are_at_one_place():
+    apart_ft = SAME_WITHIN_FT["past_stop_ft"]
+    distances_ft, which = places(np.array([100, 100 + apart_ft, 101 + 2 * apart_ft]))
+    assert (distances_ft.tolist(), which.tolist()) == ([100, 101 + 2 * apart_ft], [0, 0, 1])
+
+
+def test_a_calibration_that_drifts_over_half_a_decibel_is_a_caveat():
+    result = run(traffic(40, [80] * 3, calibration_drift_db=[0.5, -0.5, -0.6]), GENERAL)
+    assert result.caveats[Caveat.CALIBRATION_DRIFT] == 1

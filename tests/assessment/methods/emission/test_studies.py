@@ -17,8 +17,9 @@ from assessment.methods.emission.equations import LogLinear, Reshape
 from assessment.methods.emission.events import Events
 from assessment.methods.emission.grades import Pooling
 from assessment.methods.emission.line_fits import Earlier
-from assessment.methods.emission.presets import CALGRADE, CALVENO, FLORIDA, GENERAL, PRESETS, Reason
+from assessment.methods.emission.presets import CALGRADE, CALVENO, FHWA_1997, FLORIDA, GENERAL, PRESETS, Reason
 from assessment.methods.emission.significance import Verdict, normality
+from assessment.methods.emission.speed_classes import SpeedRange
 from assessment.methods.emission.summaries import Description
 from assessment.methods.emission.vocabulary import Form
 from tests.assessment.methods.emission.samples import (
@@ -236,3 +237,47 @@ def test_importing_the_methods_loads_neither_scipy_nor_pandas():
         "import sys, assessment.methods.emission.studies; sys.exit('scipy' in sys.modules or 'pandas' in sys.modules)"
     )
     assert subprocess.run([sys.executable, "-c", code], check=False).returncode == 0
+
+
+def test_curves_are_compared_over_the_speeds_that_both_cover():
+    fitted = heavy(traffic(SPEED, LEVEL)).fit.fitted
+    line = fitted.curve.equation
+    steeper = dataclasses.replace(fitted.curve, equation=LogLinear(line.intercept_dba, line.slope_db_per_decade + 1))
+    narrow, wide = (compare(fitted, dataclasses.replace(steeper, min_mph=a, max_mph=b)) for a, b in ((30, 50), (9, 90)))
+    assert (narrow.shared_mph, wide.shared_mph) == ((30, 50), (SPEED.min(), SPEED.max()))
+    assert narrow.largest_difference_db == pytest.approx(-np.log10(50))
+
+
+def test_events_that_lie_exactly_on_a_curve_are_compatible_with_it():
+    curve = published("florida", HEAVY)
+    assert compare(heavy(traffic(SPEED, curve.level_dba(SPEED))).fit.fitted, curve).finding is Finding.COMPATIBLE
+
+
+def test_groups_are_described_and_compared_in_mph():
+    columns = {"region": ["north", "south"] * 2, "ground": ["hard", "soft"] * 2, "site": ["A", "A", "B", "B"]}
+    analysis = heavy(traffic([30, 30, 50, 50], [78, 79, 83, 82], **columns)).analysis
+    assert [each.speed_mph.mean for each in (analysis, *analysis.sites.parts)] == [40, 30, 50]
+    for contrast in (analysis.ground, *analysis.regions):
+        assert [pair.speeds for pair in contrast.pairs] == [SpeedRange(29, 32), SpeedRange(49, 52)]
+
+
+def test_the_change_without_a_subtype_is_averaged_over_the_other_events():
+    def energy_mean_line(speed, level):
+        line, (squares,), *_ = np.polyfit(np.log10(speed), level, 1, full=True)
+        return np.polyval(line, np.log10(SPEED[~ODD])) + 0.115 * squares / (len(speed) - 2)
+
+    level = LEVEL + ODD * SPEED / 10
+    part = heavy(traffic(SPEED, level, subtype=np.where(ODD, "RV", "MT"))).analysis.subtypes.parts[1]
+    change = energy_mean_line(SPEED[~ODD], level[~ODD]) - energy_mean_line(SPEED, level)
+    assert part.change_without_db == pytest.approx(change.mean())
+
+
+def test_only_the_12_largest_subtypes_are_left_out_in_turn():
+    subtype = ["rare", *(np.arange(59) % 12)]
+    parts = heavy(traffic(SPEED[:60], LEVEL[:60], subtype=subtype)).analysis.subtypes.parts
+    assert [part.name for part in parts if part.without is None] == ["rare"]
+
+
+def test_a_start_is_on_an_upgrade_from_2_percent():
+    starts = heavy(traffic(SPEED[:9], LEVEL[:9], grade_percent=[1.9] * 5 + [2] * 4), FHWA_1997).starts
+    assert (starts.level_sites.n, starts.upgrade_sites.n) == (5, 4)

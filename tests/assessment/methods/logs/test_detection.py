@@ -8,7 +8,18 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from assessment.methods.logs import DetectionOutcome, History, PeakFlag, Series, detect_passbys, summarise, thin
+from assessment.methods.logs import (
+    DetectedPassby,
+    Detection,
+    DetectionOutcome,
+    History,
+    PeakFlag,
+    Series,
+    detect_passbys,
+    is_crowded,
+    summarise,
+    thin,
+)
 from benchmarks.detection import score_detection
 from benchmarks.roadside import simulate_road
 from tests.assessment.methods.logs.series import passing, steady
@@ -136,3 +147,63 @@ def test_no_log_gives_a_traceback_or_a_nan(rows):
     summary = summarise(history)
     assert "nan" not in repr((summary, detect_passbys(history), thin(history, columns=3)))
     assert summary.overall.samples == (~np.isnan(laeq) | ~np.isnan(lafmax)).sum()
+
+
+def test_a_rise_of_exactly_6_db_earns_quality_1():
+    (passby,) = found([*[64.1] * 40, 66, 70.1, 66, 58, *QUIET])
+    assert passby.quality == 1
+
+
+def test_the_level_after_is_sought_for_30_seconds():
+    (passby,) = found([*QUIET, 66, 75, 66, *[55.0] * 28, 54, 53, *QUIET])
+    assert passby.after_dba == 54
+
+
+def test_a_passby_after_a_gap_is_its_own():
+    vehicle = [58, 67, 75, 67, 58]
+    passbys = found([*QUIET, 58, 67, 74, 70, *[math.nan] * 60, 70, 76, 67, 58, *QUIET, *vehicle, *QUIET])
+    assert [each.lmax_dba for each in passbys] == [74, 76, 75]
+
+
+@pytest.mark.parametrize(("after", "cut_off"), [([math.nan, 66], True), ([66, math.nan], False)])
+def test_a_missing_second_matters_only_beside_the_maximum(after, cut_off):
+    (passby,) = found([*QUIET, 58, 66, 75, *after, 58, *QUIET])
+    assert (PeakFlag.CUT_OFF in passby.flags) is cut_off
+
+
+@pytest.mark.parametrize(
+    ("before", "after", "brief"), [(64, 64, True), (65, 65, False), (64, 70, False), (70, 64, False)]
+)
+def test_a_peak_is_brief_if_it_is_over_10_db_down_half_a_second_each_side(before, after, brief):
+    levels = np.interp(np.arange(1200), [570, 595, 600, 605, 630], [50, before, 75, after, 50])
+    (passby,) = found(levels, 0.1)
+    assert (PeakFlag.BRIEF in passby.flags) is brief
+
+
+def test_a_dip_of_6_db_parts_two_tops_however_close():
+    assert len(found([*QUIET, 58, 66, 70.1, 64.1, 72, 66, 58, *QUIET])) == 2
+
+
+@pytest.mark.parametrize(("top", "count"), [(69.0, 0), (69.1, 1)])
+def test_a_top_must_be_5_db_above_a_steady_background(top, count):
+    assert len(found([*[64.1] * 40, 66, top, 66, *[64.1] * 40])) == count
+
+
+def test_flutter_within_half_a_second_does_not_part_a_vehicle():
+    levels = passing([(60, 85)], step_s=0.1)
+    levels[[601, 603]] -= 8
+    assert [each.flags for each in found(levels, 0.1)] == [set()]
+
+
+def test_the_background_follows_the_hour():
+    vehicle = np.array([2, 5, 8, 5, 2])
+    levels = np.repeat([60.0, 40.0, 60.0], 360)
+    levels[400:405] += vehicle
+    levels[660:665] += vehicle
+    assert [each.offset_s for each in found(levels) if each.lmax_dba == 48] == [402, 662]
+
+
+@pytest.mark.parametrize(("clean", "spoilt", "crowded"), [(11, 9, True), (12, 8, False), (0, 19, False)])
+def test_a_log_of_20_peaks_is_crowded_if_under_60_percent_are_clean(clean, spoilt, crowded):
+    passbys = tuple(DetectedPassby(0, 75, 50, 50, quality, frozenset()) for quality in [2] * clean + [1] * spoilt)
+    assert is_crowded(Detection(DetectionOutcome.MAXIMA, passbys)) is crowded

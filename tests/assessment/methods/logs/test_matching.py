@@ -110,3 +110,23 @@ def test_simulated_taps_are_matched_with_a_clock_minutes_off():
     assert counts["offset_found"] == 8
     assert counts["right_or_masked"] >= 0.95 * counts["taps"]
     assert counts["separated_right"] >= 0.95 * counts["separated"]
+
+
+def test_five_taps_are_enough_for_an_offset_and_a_scatter():
+    matching = match_taps(peaks(5) - 100, peaks(5))
+    assert (matching.offset_s, matching.scatter_s) == (pytest.approx(100), 0.5)  # the least scatter allowed
+
+
+def test_the_other_offsets_are_distinct():
+    matching = match_taps(np.arange(20, 40) * 30.0 - 600, np.arange(60) * 30.0 - 600, search_s=40)
+    assert sorted([matching.offset_s, *matching.other_offsets_s]) == pytest.approx([-30, 0, 30], abs=0.1)
+
+
+def test_other_peaks_are_offered_the_likeliest_first():
+    assert match_taps([100], [96, 100, 102], offset_s=0).matches[0].other_peaks == (2, 0)
+
+
+def test_a_tap_with_no_peak_casts_doubt_on_the_nearest():
+    first, stray, second = match_taps([100, 103.5, 105], [100, 105], offset_s=0).matches
+    assert (first.peak, stray.peak, second.peak) == (0, None, 1)
+    assert (Doubt.SHARED in first.doubts, Doubt.SHARED in second.doubts) == (False, True)

@@ -4,7 +4,7 @@ import math
 
 import pytest
 
-from assessment.methods.logs import PlacedLog, ReadingOutcome, Span, run_readings, shared_runs
+from assessment.methods.logs import History, PlacedLog, ReadingOutcome, Span, run_readings, shared_runs
 from tests.assessment.methods.logs.series import steady
 from tests.assessment.methods.vehicles import lave
 
@@ -40,3 +40,18 @@ def test_a_log_that_cannot_give_a_reading_says_why(history, outcome, leq_dba):
 def test_logs_that_never_overlap_share_no_run():
     assert shared_runs([PlacedLog(steady([60] * 700)), PlacedLog(steady([60] * 700), 5000)]) == ()
     assert shared_runs([]) == ()
+
+
+def test_runs_follow_one_another_from_the_first_sample():
+    history = History.of(range(100, 350), 1, laeq_dba=60)
+    assert shared_runs([PlacedLog(history, starts_at_s=20)], 100) == (Span(120, 220), Span(220, 320))
+
+
+def test_95_percent_of_a_run_is_enough():
+    logs = [PlacedLog(steady([60] * 95)), PlacedLog(steady([60] * 94))]
+    assert [each.outcome for each in run_readings(logs, Span(0, 100))] == [
+        ReadingOutcome.COMPLETE,
+        ReadingOutcome.INCOMPLETE,
+    ]
+    (long_step,) = run_readings([PlacedLog(steady([60], 100))], Span(0, 95))
+    assert long_step.outcome == ReadingOutcome.LEQ_ONLY

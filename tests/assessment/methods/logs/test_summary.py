@@ -144,3 +144,56 @@ def test_an_hour_lost_at_night_spoils_the_day():
 def test_impossible_times_are_refused(start_s, duration_s):
     with pytest.raises(ValueError, match="finite start"):
         History.of(start_s, duration_s, laeq_dba=60)
+
+
+def test_the_ldn_of_several_days_is_their_energy_mean():
+    summary = summarise(steady([60.0] * 24 + [70.0] * 24, 3600, local_time=MIDNIGHT))
+    assert summary.ldn_dba == pytest.approx(lave([66.41, 76.41]), abs=0.005)
+
+
+def test_daytime_is_from_7_up_to_22():
+    hours = summarise(steady([60.0] * 24, 3600, local_time=MIDNIGHT)).hours
+    assert [hour.start.hour for hour in hours if hour.is_daytime] == list(range(7, 22))
+
+
+def test_a_night_with_95_percent_of_its_minutes_is_whole():
+    assert summarise(steady([NAN] * 27 + [60] * 1413, 60, local_time=MIDNIGHT)).days  # 27 of the night's 540
+
+
+def test_a_stamp_on_every_hourly_row_is_no_clock_change():
+    local = MIDNIGHT + np.arange(24).astype("m8[h]")
+    assert len(steady([60.0] * 24, 3600, local_time=local).clock.stretches) == 1
+
+
+def test_an_overload_does_not_spill_into_the_windows_that_it_touches():
+    history = steady([60, 90, 60], overload=[0, 1, 0])
+    assert [describe(history, Span(second, second + 1)).overloaded for second in range(3)] == [False, True, False]
+
+
+def test_a_log_is_coarse_by_its_usual_step():
+    assert not History.of([0, 1, 2], [1, 1, 600], laeq_dba=60).coarse
+    assert [steady([60, 60], step_s).coarse for step_s in (1.05, 1.06)] == [False, True]
+
+
+def test_minus_50_and_200_are_codes_for_no_value():
+    assert len(steady([-50, 60, 200])) == 1
+
+
+def test_samples_that_share_a_stamp_are_laid_end_to_end():
+    history = History.of([0, 0, 0, 1], [0.2, 0.3, 0.5, 0.2], laeq_dba=60)
+    assert history.start_s == pytest.approx([0, 0.2, 0.5, 1])
+
+
+@pytest.mark.parametrize(
+    ("stamps_s", "each", "step_s", "gaps"),
+    [
+        ([0, 1, 2, 3, 6, 7, 500], 10, 0.1, [(4, 6), (8, 500)]),
+        ([0, 1, 2, 3.9, 5], 10, 0.1, []),
+        ([0, 60, 120, 240], 60, 1, [(180, 240)]),
+        ([0, 10, 20, 37, 47], 2, 5, []),
+        ([0, 10, 20, 38, 48], 2, 5, [(30, 38)]),
+    ],
+)
+def test_repeated_stamps_still_show_a_gap_that_is_more_than_their_rounding(stamps_s, each, step_s, gaps):
+    history = History.of(np.repeat(stamps_s, each), step_s, laeq_dba=60)
+    assert [(round(gap.from_s, 6), round(gap.to_s, 6)) for gap in history.gaps] == gaps
