@@ -54,7 +54,7 @@ def test_of_two_that_stand_out_the_higher_share_is_named():
 
 
 def differing(first=None, second=None, timing=None):
-    sites = (assessed(cars([68]), **{"started_on": date(2025, 2, 10), **(each or {})}) for each in (first, second))
+    sites = (assessed(cars([68]), **{"started_on": date(2025, 11, 10), **(each or {})}) for each in (first, second))
     return differences(*sites, (spread(), timing or spread()))
 
 
@@ -69,12 +69,12 @@ def test_a_position_differs_beyond_the_protocols_tolerance(name, first, alike, u
 
 @pytest.mark.parametrize("month", range(1, 13))
 def test_the_season_differs_beyond_two_months_either_way(month):
-    expected = [] if month in (12, 1, 2, 3, 4) else [Difference.SEASON]  # of February
+    expected = [] if month in (9, 10, 11, 12, 1) else [Difference.SEASON]  # around November
     assert differing(second={"started_on": date(2026, month, 1)}) == expected
 
 
 def test_every_month_that_a_survey_spans_counts():
-    assert differing(second={"started_on": date(2025, 9, 1), "ended_on": date(2025, 12, 1)}) == []
+    assert differing(second={"started_on": date(2025, 6, 1), "ended_on": date(2025, 9, 1)}) == []
 
 
 def test_hours_and_weekdays_differ_when_under_half_is_common():

@@ -194,7 +194,7 @@ def test_a_microphone_within_a_foot_of_50_ft_is_at_50_ft():
 
 @pytest.mark.parametrize("height_ft", [5, None])
 def test_the_reference_microphone_is_the_one_nearest_5_ft_high(height_ft):
-    events = traffic(40, [70, 80, 90], vehicle=[1] * 3, height_ft=[3, height_ft, 7])
+    events = traffic(40, [70, 80, 84], vehicle=[1] * 3, height_ft=[3, height_ft, 7])
     assert run(events, CALVENO).classes[HEAVY].points.level_dba.tolist() == [80]
 
 
@@ -214,3 +214,13 @@ def test_microphones_a_few_feet_apart_along_the_road_are_at_one_place():
 def test_a_calibration_that_drifts_over_half_a_decibel_is_a_caveat():
     result = run(traffic(40, [80] * 3, calibration_drift_db=[0.5, -0.5, -0.6]), GENERAL)
     assert result.caveats[Caveat.CALIBRATION_DRIFT] == 1
+
+
+def test_vehicles_of_joined_tables_of_any_size_stay_different():
+    tables = [traffic(40, [80] * n, vehicle=list(range(n))) for n in (6, 1, 6, 2)]
+    assert run(Events.joined(tables), CALVENO).n == 15
+
+
+def test_a_row_with_no_vehicle_key_is_an_event_of_its_own():
+    events = traffic(20, [78, 80, 82], vehicle=[1, 1, None], past_stop_ft=[50, 200, 200])
+    assert run(events, FHWA_1997).n == 3

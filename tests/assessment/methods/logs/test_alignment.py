@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from assessment.methods.logs.offset import Alignment, refitted
+from assessment.methods.logs.offset import Alignment, rank_offsets, refitted
 from assessment.methods.logs.pairing import chances
 
 
@@ -45,3 +45,15 @@ def test_the_scatter_is_from_the_median_deviation():
     taps_s = np.arange(5) * 100.0
     found = refitted(Alignment(0), taps_s, taps_s + np.array([0, 0.5, -0.6, 0.7, 5]), keep_offset=True)
     assert found.scatter_s == pytest.approx(0.6 / stats.norm.ppf(0.75), abs=1e-4)
+
+
+def test_the_offset_is_that_at_the_mean_time_of_uneven_taps():
+    taps_s = np.array([0.0, 100, 200, 300, 400, 3000, 4000])
+    found = refitted(Alignment(50), taps_s, taps_s + 50 + 0.002 * taps_s, keep_offset=False)
+    assert found.offset_s == pytest.approx(50 + 0.002 * 8000 / 7)
+
+
+def test_an_offset_is_found_more_finely_than_the_half_seconds_of_the_vote():
+    peaks_s = np.arange(10.0) ** 2 * 20
+    (_, best), *_ = rank_offsets(peaks_s - 100.2, peaks_s, 600)
+    assert best.offset_s == pytest.approx(100.2, abs=0.01)

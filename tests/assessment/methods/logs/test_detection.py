@@ -207,3 +207,26 @@ def test_the_background_follows_the_hour():
 def test_a_log_of_20_peaks_is_crowded_if_under_60_percent_are_clean(clean, spoilt, crowded):
     passbys = tuple(DetectedPassby(0, 75, 50, 50, quality, frozenset()) for quality in [2] * clean + [1] * spoilt)
     assert is_crowded(Detection(DetectionOutcome.MAXIMA, passbys)) is crowded
+
+
+def test_a_top_in_a_lull_is_no_vehicle_if_it_stays_under_the_background():
+    assert found([*[60.0] * 60, *[50.0] * 4, 57, *[50.0] * 4, *[60.0] * 60]) == ()
+
+
+@pytest.mark.parametrize("step_s", [1.0, 0.5])
+@pytest.mark.parametrize(("rise_db", "over_s"), [(9, 8), (15, 40)])
+def test_a_slow_vehicle_is_judged_over_the_same_seconds_at_any_step(rise_db, over_s, step_s):
+    levels = np.interp(np.arange(0, 360, step_s), [180 - over_s, 180, 180 + over_s], [50, 50 + rise_db, 50])
+    assert [each.offset_s for each in found(levels, step_s)] == [180]
+
+
+def test_low_peaks_ten_seconds_apart_do_not_hide_one_another():
+    assert len(found(QUIET + [50, 50, 50, 52, 55, 57, 55, 52, 50, 50] * 3 + QUIET)) == 3
+
+
+@pytest.mark.parametrize(
+    ("tops", "twin"), [([74, 72, 75], False), ([69, 68, 67, 68, 75], True), ([68.9, 68, 67, 68, 75], False)]
+)
+def test_a_shallow_dip_hints_at_a_twin_between_tops_over_2_s_apart_and_within_6_db(tops, twin):
+    (passby,) = found([*QUIET, 58, 66, *tops, 67, 58, *QUIET])
+    assert (PeakFlag.TWIN in passby.flags) is twin

@@ -189,6 +189,7 @@ def test_samples_that_share_a_stamp_are_laid_end_to_end():
     [
         ([0, 1, 2, 3, 6, 7, 500], 10, 0.1, [(4, 6), (8, 500)]),
         ([0, 1, 2, 3.9, 5], 10, 0.1, []),
+        ([0, 0.1, 0.2, 0.3, 0.9], 2, 0.05, [(0.4, 0.9)]),
         ([0, 60, 120, 240], 60, 1, [(180, 240)]),
         ([0, 10, 20, 37, 47], 2, 5, []),
         ([0, 10, 20, 38, 48], 2, 5, [(30, 38)]),
@@ -197,3 +198,8 @@ def test_samples_that_share_a_stamp_are_laid_end_to_end():
 def test_repeated_stamps_still_show_a_gap_that_is_more_than_their_rounding(stamps_s, each, step_s, gaps):
     history = History.of(np.repeat(stamps_s, each), step_s, laeq_dba=60)
     assert [(round(gap.from_s, 6), round(gap.to_s, 6)) for gap in history.gaps] == gaps
+
+
+@pytest.mark.parametrize(("back_s", "reordered"), [(3540, False), (3539, True)])
+def test_a_step_back_within_a_minute_of_an_hour_is_the_end_of_summer_time(back_s, reordered):
+    assert History.of([0, 1, 2, 3, 4 - back_s], 1, laeq_dba=60).reordered is reordered
