@@ -1,7 +1,8 @@
 """The stored passbys that exceed an ordinance."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
+from datetime import datetime
 from functools import cached_property
 
 from django.db.models import F, Q
@@ -11,6 +12,7 @@ from assessment.methods.levels import distance_correction_db
 from assessment.methods.protocol import SurveyRecord, unfit_items
 from assessment.models import Ordinance
 from assessment.wording.table import Link, Number, Row, Table, values
+from surveys.details import written_time
 from surveys.models import Microphone, Passby, Site, Tally, catalogue_of
 from surveys.models.measurements import PassbyQuerySet
 from surveys.spreadsheets import Sheet
@@ -38,13 +40,13 @@ class Exceeding:
     def table(self, passbys: Iterable[Passby]) -> Table:
         at = self.ordinance.jurisdiction.units.length(self.limit.distance_ft)
         headings = ["Site", "Time", "Category", "Exhaust", f"Level at {at}, dB", "Over by, dB", "Notes"]
-        return Table("Over the limit", headings, [self._row(passby) for passby in passbys])
+        return Table("Over the limit", headings, [self._row(passby, written_time) for passby in passbys])
 
     def sheet(self) -> Sheet:
-        rows = (values(self._row(passby)) for passby in self.passbys.iterator())
+        rows = (values(self._row(passby, "{:%Y-%m-%d %H:%M:%S}".format)) for passby in self.passbys.iterator())
         return Sheet("Over the limit", self.table([]).headings, rows, [30, 22, 20, 14, 14, 14, 40], "0.0")
 
-    def _row(self, passby: Passby) -> Row:
+    def _row(self, passby: Passby, stamp: Callable[[datetime], str]) -> Row:
         assert passby.lmax_dba is not None
         survey, microphone = passby.survey, passby.microphone
         level = passby.lmax_dba + distance_correction_db(
@@ -53,7 +55,7 @@ class Exceeding:
         unfit = unfit_items(SurveyRecord(**{name: getattr(survey, name) for name in METER}))
         return [
             Link.to(reverse("survey_vehicles", args=[survey.pk], query={"sort": "-level"}), survey.site.name),
-            f"{passby.time.astimezone(self.zone):%Y-%m-%d %H:%M:%S}" if passby.time else survey.dates,
+            stamp(passby.time.astimezone(self.zone)) if passby.time else survey.dates,
             self.catalogue[passby.category].name,
             passby.exhaust.capitalize(),
             Number(round(level, 3)),

@@ -28,7 +28,7 @@ class CountsAs(Choice):
     MODERN_CAR = "modern car", "With cars and light trucks"
     LARGE_CAR = "large car", "With the EPA’s 6- and 8-cylinder cars"
     SMALL_CAR = "small car", "With the EPA’s 4-cylinder cars"
-    OTHER_CAR = "other car", "With cars and light trucks, if the survey has any"
+    OTHER_CAR = "other car", "With today’s cars, if there are any"
     APART = "apart", "On its own"
     TRUCK = "truck", "On its own, as a truck"
 

@@ -151,6 +151,10 @@ def written_date(day: date) -> str:
     return f"{day:%b} {day.day}, {day.year}"
 
 
+def written_time(moment: datetime) -> str:
+    return f"{written_date(moment)}, {moment:%H:%M:%S}"
+
+
 def written_dates(first: date, last: date | None) -> str:
     if last is None or last == first:
         return written_date(first)
@@ -166,7 +170,7 @@ def written(field: str, value: object, units: Units) -> str:
     if isinstance(value, bool):
         return "Yes" if value else "No"
     if isinstance(value, datetime):
-        return f"{written_date(value)}, {value:%H:%M:%S}"
+        return written_time(value)
     if isinstance(value, date):
         return written_date(value)
     if field in _CHOICES:

@@ -17,7 +17,9 @@ from surveys.units import Units
 def group_charts(group: Group, units: Units) -> list[Chart]:
     """The charts that this group's data can honestly fill."""
     level = level_label(units)
-    charts = [*_band_charts(group), _histogram(group, level), _cumulative(group, level)]
+    charts = [*_band_charts(group), _histogram(group, level)]
+    if group.levels.every.low_dba.min() < group.levels.every.low_dba.max():  # one level makes no curve
+        charts.append(_cumulative(group, level))
     return [*charts, ranks_chart(group, units)] if group.ranks else charts
 
 

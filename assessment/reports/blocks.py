@@ -100,8 +100,7 @@ class Document:
     def terms(self) -> None:
         """Explain those that have been used so far."""
         if items := terms_in(json.dumps(self.blocks, ensure_ascii=False).replace(r"\n", " ")):
-            self.heading("What the terms mean")
-            self.add("terms", items=items)
+            self.add("glossary", title="What the terms mean", items=items)
 
     def provenance(self, digest: str) -> None:
         self.add("small", text=f"Computed by Passby, method version {METHOD_VERSION}. Data digest {digest[:16]}.")

@@ -16,7 +16,7 @@ from surveys.categories import LIGHT
 from surveys.details import counted
 
 MOST_CHARTED = 25
-MOST_NAMED = 4
+MOST_NAMED = 3
 
 
 def _site(summary: Summary) -> Link:
@@ -44,7 +44,7 @@ def band_chart(summaries: Sequence[Summary], baselines: Baselines) -> Chart | No
         f"the driving. Each diamond is a site, and a hollow one is indicative. {two_bands(baselines.name)}"
         + f" {counted(missing, 'site has', 'sites have')} no point on this chart."
         * bool(missing),
-        f"{counted(len(points), 'site')} on the band. The table gives each one’s finding.",
+        f"{counted(len(points), 'site')} by L50 (NON) and Lave (D/M) − Lave (NON).",
         bands.Bands(baseline, bands.DM, points, name_baseline_sites=False),
     )
 
@@ -79,7 +79,7 @@ def ranking_section(summaries: Sequence[Summary]) -> Section:
         return Section(question, "No site has a possible gain to rank yet.")
     (gain_db, first), *rest = ranked
     top = first.gain_interval
-    rivals = [each.site.code for gain, each in rest if top and (each.gain_high_db or gain) >= top.low]
+    rivals = [each.site.name for gain, each in rest if top and (each.gain_high_db or gain) >= top.low]
     named = listed(rivals) if len(rivals) <= MOST_NAMED else counted(len(rivals), "other site")
     lead = f", but the data cannot rule out {named}" if rivals else ", clear of every other site" * bool(rest)
     if top is None:

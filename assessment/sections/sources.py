@@ -25,7 +25,7 @@ LOUDEST = (0.01, 0.05, 0.10, 0.25, 0.50)
 
 
 def shares_section(result: Result) -> Section:
-    question, assessment = "Who makes the noise?", result.assessment
+    question, assessment = "Which vehicles make the noise?", result.assessment
     if obstacle := unrepresentative(assessment):
         return Section(question, reason(obstacle, assessment))
     found, curve = contributions(counts_of(assessment)), energy_curve(assessment.overall.every)

@@ -10,7 +10,8 @@ register = template.Library()
 
 HERE = "<!--terms-->"  # where a page wants them, if not at its end
 # Django has escaped every other "<", so a pattern is enough, and far quicker than a parser.
-MARKUP = re.compile(r"<(script|select|textarea)\b.*?</\1>|<[^>]*>", re.DOTALL)
+# A picture’s alternative text stands for the words in it.
+MARKUP = re.compile(r"<(script|select|textarea)\b.*?</\1>|<(?!img\b)[^>]*>|src=\"[^\"]*", re.DOTALL)
 
 
 @register.filter

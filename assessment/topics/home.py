@@ -42,7 +42,7 @@ class HomeTopic(LimitFields, RemedyFields):
     vehicles_per_hour = volume_field(required=False)
     compliance = compliance_field()
 
-    labels = {"home_ft": "Distance to the home", "height_ft": "Height of the window", "distance_ft": "Limit’s distance"}
+    labels = {"home_ft": "Distance to the home", "height_ft": "Height of the window"}
     help_texts = {"level_dba": "Empty for no limit."}
 
     def __init__(self, *args: Any, **kwargs: Any) -> None:
@@ -97,7 +97,12 @@ class HomeTopic(LimitFields, RemedyFields):
 
     def build(self) -> list[Section]:
         sections = self._sections()
-        return [sections.now(), sections.gain()]
+        now, gain = sections.now(), sections.gain()
+        # Both answers come before the settings, and all the evidence after them.
+        return [
+            replace(now, charts=(), tables=(), method=""),
+            replace(gain, charts=now.charts, tables=[*now.tables, *gain.tables], method=now.method),
+        ]
 
     def reported(self) -> list[Section]:
         return [self.remembered(lambda: self._sections().in_brief(), "in brief")]

@@ -8,13 +8,22 @@ from datetime import datetime
 import numpy as np
 
 from assessment.logs.analysis import Analysis
-from assessment.methods.logs import Descriptors, DetectionOutcome, LdnOutcome, LogCaveat, PeakFlag, Series, Span
+from assessment.methods.logs import (
+    Descriptors,
+    DetectionOutcome,
+    LdnOutcome,
+    LogCaveat,
+    PeakFlag,
+    Series,
+    Span,
+    describe,
+)
 from assessment.methods.logs.crowding import is_crowded
 from assessment.methods.logs.descriptors import energy_mean
 from assessment.methods.logs.summary import WHOLE_DAY
 from assessment.wording.phrases import db, listed, percent
 from assessment.wording.table import Number, Row, Table
-from surveys.details import counted, written_date
+from surveys.details import counted, written_date, written_time
 from surveys.meters import Weighting
 
 SERIES_NAMES = {Series.LAFMAX: "Maximum level", Series.LAF: "Level", Series.LAEQ: "Average level"}
@@ -29,6 +38,8 @@ FLAGS = {
 # Less of the day or the night than this is no basis for comparing them.
 LEAST_COMPARED_S = 1800
 SAME_DB = 1.0
+TABLE_STEPS_S = (1, 5, 10, 30, 60, 300, 600, 1800, 3600, 3 * 3600, 6 * 3600, 12 * 3600, 86_400)
+MOST_STEPS = 60
 
 
 def lasting(seconds: float) -> str:
@@ -40,7 +51,7 @@ def lasting(seconds: float) -> str:
 
 def when(log: Analysis, at_s: float) -> str:
     if local := log.local(at_s):
-        return f"{written_date(local)}, {local:%H:%M:%S}"
+        return written_time(local)
     return f"{at_s // 3600:.0f}:{at_s // 60 % 60:02.0f}:{at_s // 1 % 60:02.0f} from the start"
 
 
@@ -182,6 +193,20 @@ def _level_headings(log: Analysis) -> list[str]:
 
 def overall_table(log: Analysis) -> Table:
     return Table("Overall", ["Period", *_level_headings(log)], [["The whole log", *_levels(log.summary.overall)]])
+
+
+def history_table(log: Analysis) -> Table:
+    """The level history's numbers, for those who cannot see its chart."""
+    whole_s = log.history.span.to_s
+    step_s = next((each for each in TABLE_STEPS_S if whole_s <= each * MOST_STEPS), math.ceil(whole_s / MOST_STEPS))
+    windows = (Span(float(at_s), float(at_s + step_s)) for at_s in np.arange(0, whole_s, step_s))
+    rows: list[Row] = [
+        [when(log, window.from_s), Number(levels.laeq_dba), Number(levels.highest_dba)]
+        for window in windows
+        if (levels := describe(log.history, window)).samples
+    ]
+    average, *_, highest = _level_headings(log)
+    return Table(f"Every {lasting(step_s).removeprefix('1 ')}", ["From", average, highest], rows)
 
 
 def sortable(start: datetime) -> str:

@@ -7,6 +7,7 @@ from assessment.methods.resampling import Interval
 from assessment.wording.phrases import decimal, span
 
 LONG_ROWS = 25
+MOST_CARDS = 8
 
 
 @dataclass(frozen=True)
@@ -65,8 +66,8 @@ class Table:
 
     @property
     def suits_cards(self) -> bool:
-        """Whether a phone shows each row as a card. A few columns of numbers fit as they are."""
-        return not (self.is_long or (len(self.headings) <= 3 and all(self.numeric[1:])))
+        """Whether a phone shows each row as a card. Many rows of numbers, or few columns, are better as they are."""
+        return not all(self.numeric[1:]) or (len(self.rows) <= MOST_CARDS and len(self.headings) > 3)
 
     @property
     def numeric(self) -> list[bool]:

@@ -127,6 +127,7 @@ def survey_table(result: Result, sample: Sample) -> Table:
                     items.get(field),
                 )
             )
+    rows = [each for each in rows if each[1:] != [details.NOT_RECORDED, "", ""]]
     note = f"Notes: {record.notes}" if record.notes else ""
     return Table(sample.name, ["Item", "Recorded", "Protocol", "Check"], rows, note)
 

@@ -9,7 +9,7 @@ from django import forms
 from django.contrib.auth import password_validation
 
 from surveys.accounts.changes import EditConflict, Refused, Versioned
-from surveys.accounts.models import ApiToken, Invitation, Jurisdiction, Membership, User
+from surveys.accounts.models import ApiToken, Invitation, Jurisdiction, Role, User
 from surveys.meters import HIGHEST_DBA, LOWEST_DBA
 from surveys.units import Units
 
@@ -239,11 +239,8 @@ class TokenForm(PageForm, forms.ModelForm):
         help_texts = {"name": "The history shows this name.", "role": "Choose Surveyor to send data."}
 
 
-class RoleForm(PageForm, forms.ModelForm):
-    class Meta:
-        model = Membership
-        fields = ["role"]
-        widgets = {"role": forms.RadioSelect}
+class RoleForm(PageForm, forms.Form):
+    role = forms.ChoiceField(choices=Role.choices, widget=forms.RadioSelect)
 
 
 class ConfirmForm(PageForm, forms.Form):

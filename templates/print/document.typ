@@ -59,7 +59,11 @@
   },
 ))
 
-#let data-table(b) = block(breakable: b.rows.len() > 16 or b.rows.flatten().map(str.len).sum(default: 0) + b.note.len() > 2500, above: 1.3em, {
+#let is-long(b) = b.rows.len() > 18 or b.rows.flatten().map(str.len).sum(default: 0) + b.note.len() > 2500
+
+// A short table stays on one page. A long one keeps its last rows together, so that none is stranded.
+#let data-table(b) = block(breakable: is-long(b), above: 1.3em, {
+  let last = if b.rows.len() > 18 { 4 } else { 0 }
   heading(level: b.level, b.title)
   set text(9pt, number-width: "tabular")
   table(
@@ -68,7 +72,8 @@
     inset: (x: 5pt, y: 3.8pt),
     stroke: (x, y) => (bottom: if y == 0 { 0.7pt + muted } else { 0.4pt + rule }),
     table.header(..b.headings.map(strong)),
-    ..b.rows.flatten(),
+    ..b.rows.slice(0, b.rows.len() - last).flatten(),
+    ..if last > 0 { (table.footer(repeat: false, ..b.rows.slice(-last).flatten()),) },
   )
   if b.note != "" { block(above: 0.7em, small(b.note)) }
 })
@@ -205,6 +210,7 @@
   cautions: b => list(marker: text(fill: tones.loud.at(0), weight: 600)[!], ..b.items),
   list: b => list(..b.items),
   terms: b => terms(hanging-indent: 1.2em, spacing: 0.75em, ..b.items),
+  glossary: b => block(breakable: false, above: 1.8em, heading(b.title) + text(9pt, terms(hanging-indent: 1.2em, spacing: 0.7em, ..b.items))),
   table: data-table,
   pictures: pictures,
   masthead: masthead,

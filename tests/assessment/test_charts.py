@@ -9,6 +9,7 @@ from matplotlib.figure import Figure
 from assessment.as_json import result_json
 from assessment.charts.listing import group_charts
 from assessment.charts.style import SIZE_IN
+from assessment.charts.xy import XY, Series
 from assessment.from_file import file_result
 from assessment.methods.epa import assess
 from assessment.methods.pooling import Sample
@@ -20,14 +21,17 @@ from tests.assessment.methods.vehicles import site_counts
 from tests.records import published
 
 
-def drawn(key, group="8&6"):
+def chart_of(key, group="8&6"):
     (k1,) = [site for site in epa.sites() if site.code == "K1"]
     samples = [Sample(record=SurveyRecord(), counts=k1.counts)]
     assessment = assess(samples, speed_limit_mph=25, flow=Flow.STOP, baselines=epa.baselines())
     (chart,) = [chart for chart in group_charts(assessment.groups[group], Units.US) if chart.key == key]
-    figure = Figure(figsize=SIZE_IN, layout="constrained")
+    return chart
 
-    chart.plot.draw(figure)
+
+def drawn(key, group="8&6"):
+    figure = Figure(figsize=SIZE_IN, layout="constrained")
+    chart_of(key, group).plot.draw(figure)
     return figure.axes
 
 
@@ -79,3 +83,37 @@ def test_the_error_bars_are_the_intervals_in_the_json():
     result = file_result(sample, name="K1", speed_limit_mph=25, flow=Flow.STOP)
     intervals = result_json(result)["groups"]["8&6"]["intervals"]
     assert (list(across[:, 0]), list(up[:, 1])) == (intervals["l50_non"], intervals["dm_minus_non"])
+
+
+def numbers(key):
+    (table,) = chart_of(key).plot.tables()
+    return {row[0]: [str(cell) for cell in row[1:]] for row in table.rows}
+
+
+def test_the_bands_table_has_each_published_site():
+    rows = numbers("dm-band")
+    for row in published("expected_worksheets.csv"):
+        if row["category"] == "8&6":
+            expected = [float(row["l50_non"]), float(row["dm_minus_non"])]
+            assert list(map(float, rows[f"EPA: {row['site']}"][:2])) == pytest.approx(expected, abs=0.051)
+
+
+def test_the_histograms_table_counts_every_vehicle():
+    assert np.array(list(numbers("histogram").values()), dtype=float).sum(axis=0) == pytest.approx([871, 82])
+
+
+def test_the_cumulative_table_has_the_epas_share_at_80_decibels():
+    assert numbers("cumulative")["80"][-1] == "12.0"  # 54 of 450
+
+
+def test_a_smooth_line_is_tabled_at_round_values_and_points_as_they_are():
+    x = np.linspace(21, 64, 120)
+    plot = XY(
+        series=[Series("Twice", x, 2 * x, low=x, high=3 * x), Series("Seen", [30.25, 22], [7, 5], "points")],
+        guides=[Series("Zero", [0, 70], [0, 0])],
+        x_label="Speed",
+        y_label="Level",
+    )
+    lines, points = ([[str(cell) for cell in row] for row in table.rows] for table in plot.tables())
+    assert lines == [[f"{x}", f"{2 * x}.0 ({x}.0 to {3 * x}.0)"] for x in range(25, 65, 5)]
+    assert points == [["22", "5.0"], ["30.2", "7.0"]]

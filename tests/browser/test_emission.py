@@ -21,10 +21,9 @@ def test_from_an_upload_to_an_issued_study(page, server):
     page.get_by_role("button", name="Import and assess").click()
     page.wait_for_url("**/sites/**")
 
-    page.get_by_role("link", name="Studies").click()
-    page.get_by_role("link", name="New emission study").click()
-    page.get_by_label("Title").fill("Our trucks")
-    page.get_by_label("Ring Road, survey 1").check()
+    page.get_by_role("link", name="Make an emission study").click()
+    expect(page.get_by_label("Title")).to_have_value("Ring Road")
+    expect(page.get_by_label("Ring Road, survey 1")).to_be_checked()
     page.get_by_role("button", name="Make the study").click()
     page.get_by_role("link", name="Heavy trucks").click()
     page.get_by_role("combobox", name="Published curve").select_option("national_1978")
@@ -33,6 +32,9 @@ def test_from_an_upload_to_an_issued_study(page, server):
     expect(finding).to_contain_text("louder than the curve “National, 1978”")
     words = squeezed(finding.inner_text())
     assert (page.locator(".chart img").count(), broken_images(page)) == (3, [])
+
+    page.get_by_role("link", name="What if").click()
+    assert [box.input_value() for box in page.get_by_label("Speed (mph)").all()] == ["55", "25"]
 
     page.get_by_role("link", name="Report", exact=True).click()
     page.get_by_role("button", name="Issue the report").click()

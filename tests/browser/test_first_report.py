@@ -1,9 +1,7 @@
-import re
-from urllib.parse import urlsplit
-
+import pytest
 from playwright.sync_api import expect
 
-from tests.browser.steps import PHONE, broken_images, create_account, upload_first_file
+from tests.browser.steps import broken_images, create_account, upload_first_file
 from tests.records import SAMPLES, pdf_pages, squeezed
 
 
@@ -29,22 +27,34 @@ def test_from_the_first_start_to_a_pdf_that_holds_the_pages_numbers(page, server
         assert row.replace(" ", "") in "".join(rest)
 
 
-def test_every_page_that_a_link_leads_to_fits_a_small_phone(page, server):
-    page.set_viewport_size(PHONE)
-    create_account(page, server, example=True)
-    upload_first_file(page, SAMPLES / "k1_passbys.csv")
-    seen, waiting = set(), [page.url]
-    while waiting:
-        address = waiting.pop()
-        kind = re.sub(r"/([0-9a-f-]{36}|\d+)/", "/*/", urlsplit(address).path)
-        if kind in seen or not kind.endswith("/") or kind.endswith("/original/"):
-            continue
-        seen.add(kind)
-        assert page.goto(address).ok, address
-        assert broken_images(page) == []
-        assert page.evaluate("document.documentElement.scrollWidth") <= PHONE["width"], address
-        assert page.locator("h1").count() == 1, address
-        waiting += page.evaluate("[...document.links].map(link => link.href)")
-    assert len(seen) > 25
+def test_the_first_report_takes_seven_presses_and_two_typed_fields_by_keyboard_alone(page, server):
+    def go_to(control):
+        for _ in range(40):
+            if control.evaluate("control => control === document.activeElement"):
+                assert (
+                    control.evaluate("c => getComputedStyle(c).outlineStyle + getComputedStyle(c).boxShadow")
+                    != "nonenone"
+                )
+                return
+            page.keyboard.press("Tab")
+        pytest.fail(f"The Tab key does not reach {control}")
+
+    def press(name, key="Enter"):
+        go_to(page.locator("main").locator("a, button").filter(has_text=name).or_(page.get_by_label(name, exact=True)))
+        page.keyboard.press(key)
+
+    create_account(page, server)
+    press("Upload your first passbys")
+    for label, text in {"Site name": "Main Street", "Speed limit": "25"}.items():
+        go_to(page.get_by_label(label))
+        page.keyboard.type(text)
+    with page.expect_file_chooser() as chooser:
+        press("File of passbys*", "Space")
+    chooser.value.set_files(SAMPLES / "k1_passbys.csv")
+    for name in ("Check the file", "Import and assess", "Get the report", "Issue the report"):
+        press(name)
+    with page.expect_download() as download:
+        press("Download the PDF")
+    assert "Main Street" in pdf_pages(download.value.path().read_bytes())[0]
     page.goto(f"{server.address}/jurisdictions/testville/settings/")
     expect(page.get_by_label("Time zone")).to_have_value("America/Chicago")  # taken from the browser

@@ -1,4 +1,4 @@
-"""Restoring from the first page. tests/browser/test_jobs.py does it from one server to another."""
+"""Restoring from the first page. tests/browser/test_moving.py does it from one server to another."""
 
 import io
 

@@ -16,7 +16,7 @@ def test_it_asks_which_site_is_meant():
 def test_only_the_chosen_sites_rows_are_read_however_it_is_spelt():
     file = read(*THREE, file_site="MAIN ST")
     assert (levels(file), column(file, "row"), asked(file)) == ([70, 71], [2, 4], [])
-    assert "Only the rows of “Main St” are read" in file.warnings[0]
+    assert (file.layout.site, file.warnings) == ("Main St", ())
 
 
 def test_a_site_that_is_not_there_is_asked_for_again():
@@ -40,6 +40,11 @@ def test_all_can_be_taken_as_one_with_a_warning():
 def test_a_site_may_be_named_only_once(lines):
     assert levels(read("Site,Lmax", *lines, file_site="Elm St")) == [60, 61]
     assert levels(read("Site,Lmax", *lines, file_site="Main St")) == [70, 71]
+
+
+def test_a_row_with_no_site_is_pointed_out():
+    [warning] = read("Site,Lmax", "Main St,70", ",71", "Elm St,60", file_site="Main St").warnings
+    assert "taken to be of the site above it" in warning
 
 
 def test_a_name_does_not_carry_over_to_the_next_sheet():

@@ -189,7 +189,7 @@ def _spread_section(analysis: Analysis, units: Units, *, with_bands: bool) -> Se
     rows += [row(f"{name}: speed, {units.speed.symbol}", speed, units.speed.factor) for name, _, speed in parts]
     bands: list[Row] = [
         [
-            f"{units.speed.shown(band.from_mph):.1f} to {units.speed(band.below_mph)}",
+            f"{round(units.speed.shown(band.from_mph), 1):g} to {units.speed(band.below_mph)}",
             Number(band.levels.n, 0),
             Number(units.speed.shown(band.mean_speed_mph)),
             *map(Number, (band.levels.mean_db, band.levels.sd_db, band.levels.gaussian_energy_mean_db)),

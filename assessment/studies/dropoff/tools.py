@@ -27,7 +27,7 @@ class CarryTool(Tool):
     height_ft = number("Height", 0, 100, USUAL_HEIGHT_FT)
     ground = forms.ChoiceField(choices=Cover.choices(), initial=Cover.SHORT_GRASS.value)
     vehicles_per_hour = number("Vehicles an hour", 0, 50_000, None, help_text="Optional. It matters only for L10.")
-    rate_db = number("Your own rate per doubling", 0, 20, None, help_text="Optional.")
+    rate_db = number("Your own rate", 0, 20, None, help_text="Per doubling. Optional.")
 
     sections = {"": ["known_dba kind from_ft to_ft", "height_ft ground vehicles_per_hour rate_db"]}
     labels = {"height_ft": "Height"}

@@ -49,7 +49,7 @@ def check(request: SignedInRequest, uuid: UUID) -> HttpResponse:
         extent=log and words.extent(log),
         headline=log and words.headline(log),
         notes=[*file.warnings, *(words.level_cautions(log) + words.peak_cautions(log) if log else [])],
-        overall=log and words.overall_table(log),
+        numbers=log and words.history_table(log),
         sketch=log and _inline(history_chart(log)),
     )
 

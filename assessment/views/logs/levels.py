@@ -64,6 +64,7 @@ def levels(request: SignedInRequest, pk: UUID) -> HttpResponse:
         levels=levels_section(log),
         overall=words.overall_table(log),
         sections=sections,
+        numbers=words.history_table(log),
         history=chart_of(stored),
     )
 

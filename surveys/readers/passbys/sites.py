@@ -44,9 +44,8 @@ def rows_of_site(whole: Table, vehicles: Table, plan: Plan, choice: str | None) 
         options = (*((name, name) for name in sites), (ALL_SITES, "All of them, as one site"))
         site, question = sites[0], Question("file_site", f"{several}. Which is this one?", options)
     own = vehicles.take(names.where(lambda name: key(name) == key(site)))
-    filled = " A row that names none is taken to be of the site above it." * (not own[heading].filled().all())
-    warning = f"{several}. Only the rows of {quoted(site)} are read.{filled}"
-    return SiteRows(own, sites, site, question, "" if question else warning)
+    warning = f"{several}. A row that names none is taken to be of the site above it."
+    return SiteRows(own, sites, site, question, warning * (not own[heading].filled().all()))
 
 
 def _names_of(vehicles: Table, whole: Table, heading: str) -> Column:

@@ -39,3 +39,9 @@ def test_a_site_with_only_a_log_does_not_say_that_it_has_no_data(town, survey, b
     import_log(survey, log_csv(humps([70])))
     text = page_text(browse.get(town.get_absolute_url()))
     assert "Main Street MAIN A meter log only" in text
+
+
+def test_the_level_history_has_a_table(survey, browse):
+    log = import_log(survey, log_csv([50] * 60 + [60] * 30 + [70] * 1710, "laeq_dba"))
+    text = page_text(browse.get(log.get_absolute_url()))
+    assert "07:00:30 50.0 50.0 May 13, 2026, 07:01:00 60.0 60.0 May 13, 2026, 07:01:30 70.0 70.0" in text

@@ -1,0 +1,32 @@
+"""What is asked of every page: WCAG 2.2 AA by axe-core, on a desktop and on a small phone, and Passby's own rules."""
+
+from axe_playwright_python.base import AXE_SCRIPT
+
+from tests.browser.steps import PHONE, broken_images
+
+DESKTOP = {"width": 1200, "height": 800}
+WCAG = {"type": "tag", "values": ["wcag2a", "wcag2aa", "wcag21a", "wcag21aa", "wcag22aa"]}
+# The rules whose outcome depends on the layout.
+ON_A_PHONE = {"type": "rule", "values": ["target-size", "scrollable-region-focusable", "link-name", "button-name"]}
+RUN = """async (runOnly) => {
+  const { violations } = await axe.run({ runOnly, resultTypes: ["violations"] });
+  return violations.map((rule) => `${rule.id}: ${rule.nodes[0].html.slice(0, 160)} (${rule.nodes.length})`);
+}"""
+
+
+def faults_of(page):
+    page.wait_for_load_state()
+    faults = [f"broken image {source[:80]}" for source in broken_images(page)]
+    page.evaluate("document.querySelectorAll('details:not(.menu)').forEach((fold) => (fold.open = true))")
+    for numbers in page.locator("details.numbers").all():
+        numbers.locator("tbody tr").first.wait_for()  # every chart has its table
+    page.evaluate(f"() => {{ if (!window.axe) {{ {AXE_SCRIPT} }} }}")
+    faults += page.evaluate(RUN, WCAG)
+    if page.locator("h1").count() != 1:
+        faults.append("not one h1")
+    page.set_viewport_size(PHONE)
+    faults += [f"on a phone, {fault}" for fault in page.evaluate(RUN, ON_A_PHONE)]
+    if page.evaluate("document.documentElement.scrollWidth") > PHONE["width"]:
+        faults.append("wider than a phone")
+    page.set_viewport_size(DESKTOP)
+    return faults

@@ -1,0 +1,35 @@
+from django.test import RequestFactory
+
+from tests.browser.audit import DESKTOP, faults_of
+from tests.browser.tour import route_of, tour
+from tests.test_access import all_routes
+
+NOT_PAGES = {"home", "original_upload", "upload_progress", "sign_out"}  # a redirect, a file, JSON and a POST
+
+
+def is_a_page(route):
+    if route.name in NOT_PAGES or not f"/{route.pattern}".endswith("/"):
+        return False
+    try:
+        return route.callback(RequestFactory().get("/")).status_code != 405
+    except (TypeError, AttributeError):  # it took the GET, and wants its arguments or its user
+        return True
+
+
+def test_every_page_meets_wcag_fits_a_phone_and_has_its_charts_numbers(device, server):
+    page, faults, visited = device(viewport=DESKTOP), {}, set()
+    for stop in tour(page, server):
+        visited.add(route_of(page.url))
+        if found := faults_of(page):
+            faults[f"{stop} at {page.url}"] = found
+    assert faults == {}
+    assert {route.name for route in all_routes() if is_a_page(route)} - visited == set()
+
+
+def test_the_audit_finds_planted_faults(page, server):
+    page.goto(server.first_run)
+    page.evaluate("""() => {
+      document.querySelector("label").remove();
+      Object.assign(document.querySelector("h1").style, { color: "#ccc", width: "600px" });
+    }""")
+    assert [fault.split(":")[0] for fault in faults_of(page)] == ["color-contrast", "label", "wider than a phone"]

@@ -1,0 +1,122 @@
+"""A tour of every kind of page, in a town that has every kind of record: the latest released backup."""
+
+import re
+from urllib.parse import parse_qs, urlsplit
+
+from django.urls import Resolver404, resolve, reverse
+
+from tests.browser.steps import attach
+from tests.logs import humps, log_csv
+from tests.records import PASSWORD
+from tests.released.answers import ADMIN, FOLDER
+
+UNTIDY = b"Site,Type,Level\nElm Road,car,67\nElm Road,car,712\nOak Lane,car,70\n"
+
+
+def tour(page, server):
+    """Yields a name at each stop, with the page there."""
+    yield from _arriving(page, server)
+    town = page.url
+    yield from _uploading(page, town)
+    yield from _by_links(page, town)
+    yield from _private_links(page, town)
+
+
+def press(page, name):
+    with page.expect_navigation():
+        page.get_by_role("button", name=name).first.click()
+    return name
+
+
+def _arriving(page, server):
+    for address in (server.address, server.first_run, server.first_run + "restore/"):
+        page.goto(address)
+        yield route_of(page.url)
+    page.get_by_label("Backup").set_input_files(max(FOLDER.glob("*.zip")))
+    yield press(page, "Restore")
+    page.get_by_role("link", name="Forgotten your password?").click()
+    yield "forgot_password"
+    page.go_back()
+    for password in ("not the password", PASSWORD):
+        page.get_by_label("Email").fill(ADMIN)
+        page.get_by_label("Password").fill(password)
+        yield press(page, "Sign in")
+
+
+def _uploading(page, town):
+    page.goto(f"{town}upload/")
+    page.get_by_label("Site name").fill("Elm")
+    page.get_by_label("Speed limit").fill("25")
+    attach(page, UNTIDY)
+    yield press(page, "Check the file")
+    page.get_by_label("Which is this one?").select_option("Elm Road")
+    yield press(page, "Read the file again")
+    yield press(page, "Import the 1 good vehicle")
+    page.get_by_role("link", name="Import another site").click()
+    yield "another_site"
+    page.goto(f"{town}upload/log/")
+    page.get_by_label("Site name").fill("A quiet street")
+    page.get_by_label("Speed limit").fill("25")
+    attach(page, log_csv(humps([70, 84] * 10)))
+    yield press(page, "Check the file")
+    yield press(page, "Import the log")
+
+
+def _by_links(page, town):
+    """The site with the most data comes first, so that its pages stand for their kind."""
+    page.goto(town)
+    fullest = page.locator("tbody a", has_text="Улица").get_attribute("href")
+    seen, waiting = set(), [town, town.split("/jurisdictions/")[0] + fullest]
+    while waiting:
+        address = waiting.pop()
+        path, query = urlsplit(address).path, parse_qs(urlsplit(address).query)
+        if address in seen or not re.search(r"(?<!/original)/$", path):
+            continue
+        shape = re.sub(r"/([0-9a-f-]{36}|\d+)/", "/*/", path) if "/tabs/" not in path else path
+        kind = "numbers" if "numbers" in query else shape + "?edit" * ("edit" in query)
+        fresh = kind not in seen
+        if not fresh and route_of(address) not in ("study", "survey", "log"):  # each of these leads to other pages
+            continue
+        seen |= {kind, address}
+        assert page.goto(address).ok, address
+        waiting += reversed(page.evaluate("[...document.links].map(link => link.href.split('#')[0])"))
+        waiting.sort(key=lambda each: fullest in each)
+        if fresh:
+            yield kind
+        if route_of(address) == "roadside" and fresh:
+            for name in ("Continue", "Skip for now", "Menu"):
+                page.get_by_role("button", name=name).click()
+                yield f"the keypad, after “{name}”"
+
+
+def _private_links(page, town):
+    links = []
+    page.goto(f"{town}reports/")
+    page.locator(".rows li", has_text="Campaign").first.get_by_role("link").first.click()
+    links.append(page.locator("#link").input_value())
+    page.goto(f"{town}people/")
+    page.get_by_label("Who is it for?").fill("A colleague")
+    yield press(page, "Make an invitation link")
+    links.append(page.locator("#link").input_value())
+    page.goto(f"{town}people/")
+    page.get_by_role("link", name="Change Test viewer").click()
+    press(page, re.compile("link"))
+    links.append(page.locator("#link").input_value())
+    page.goto(f"{town}tokens/")
+    page.get_by_label("What is it for?").fill("A sensor")
+    yield press(page, "Make the token")
+    page.goto(town.split("/jurisdictions/")[0] + reverse("api:reference"))
+    page.locator(".opblock-summary-control").first.click()
+    page.get_by_role("button", name="Try it out").wait_for()
+    yield "the API’s reference"
+    page.context.clear_cookies()
+    for link in (*links, links[1] + "nowhere/", links[1][:-3] + "/"):
+        page.goto(link)
+        yield "a private link"
+
+
+def route_of(address):
+    try:
+        return resolve(urlsplit(address).path).url_name
+    except Resolver404:
+        return None
