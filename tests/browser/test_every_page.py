@@ -1,4 +1,4 @@
-from django.test import RequestFactory
+import inspect
 
 from tests.browser.audit import DESKTOP, faults_of
 from tests.browser.tour import route_of, tour
@@ -8,12 +8,9 @@ NOT_PAGES = {"home", "original_upload", "upload_progress", "sign_out"}  # a redi
 
 
 def is_a_page(route):
-    if route.name in NOT_PAGES or not f"/{route.pattern}".endswith("/"):
-        return False
-    try:
-        return route.callback(RequestFactory().get("/")).status_code != 405
-    except (TypeError, AttributeError):  # it took the GET, and wants its arguments or its user
-        return True
+    view = getattr(route.callback, "view_class", None) or route.callback
+    methods = ["GET"] if inspect.isclass(view) else inspect.getclosurevars(view).nonlocals.get("request_method_list", ["GET"])
+    return "GET" in methods and f"/{route.pattern}".endswith("/") and route.name not in NOT_PAGES
 
 
 def test_every_page_meets_wcag_fits_a_phone_and_has_its_charts_numbers(device, server):
