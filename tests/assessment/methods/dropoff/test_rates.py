@@ -230,3 +230,8 @@ def test_a_span_runs_between_microphones_of_the_same_height():
 def test_a_far_microphone_is_paired_with_the_near_one_closest_in_height():
     (step,) = vehicle_rates([Heard("1", 25, 5, 80), Heard("1", 25, 10, 82), Heard("1", 50, 6, 74)]).steps
     assert (step.pair.near_height_ft, step.mean.db_per_doubling) == (5, 6)
+
+
+def test_levels_that_never_vary_have_a_flat_line_and_no_r2():
+    line = run_rates([run({32: 70, 64: 70, 128: 70})])[0].curves[LEQ].fit
+    assert (line.slope, line.r2) == (0, None)

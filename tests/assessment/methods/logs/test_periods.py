@@ -37,3 +37,9 @@ def test_a_peak_at_the_loud_level_is_loud_and_counts_in_its_own_half():
 
 def test_a_log_of_the_daytime_alone_has_no_periods():
     assert pooled(steady([50.0] * 120, 60, local_time=np.datetime64("2026-01-05T12:00"))) is None
+
+
+def test_one_noisy_hour_does_not_lift_the_nights_background():
+    history = steady([40.0, 70, 41, 42, 43, 44, 45, 60], 3600, local_time=np.datetime64("2026-01-05"))
+    found = periods(summarise(history).hours, [3600] * 8, detect_passbys(history), 80)
+    assert found.night.background_dba == 43
