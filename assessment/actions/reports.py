@@ -7,12 +7,12 @@ from typing import Any, Protocol
 from django.db import transaction
 from django.utils import timezone
 
-from assessment.drafts import Draft
 from assessment.methods import METHOD_VERSION
 from assessment.models import Report, Study
 from assessment.reports.blocks import Issue
+from assessment.reports.site_draft import SiteDraft
+from assessment.reports.study_draft import StudyDraft
 from assessment.stored import site_result
-from assessment.studies.draft import StudyDraft
 from surveys.accounts.changes import Refused
 from surveys.accounts.models import Jurisdiction, User
 from surveys.actions.locks import lock_jurisdiction
@@ -35,10 +35,10 @@ class Issuable(Protocol):
 def issue_report(*, site: Site, campaign: str, digest: str, supersedes: str, by: User) -> Report:
     """Issue the draft that the user saw: the one with this digest, in place of the report with this number."""
 
-    def draft() -> Draft | None:
+    def draft() -> SiteDraft | None:
         current = Site.objects.get(pk=site.pk)
         result = site_result(current, campaign)
-        return Draft(current, result) if result else None
+        return SiteDraft(current, result) if result else None
 
     return _issue(site.jurisdiction, draft, digest, supersedes, by)
 

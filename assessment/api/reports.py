@@ -9,7 +9,7 @@ from pydantic import Field
 from assessment import models
 from assessment.actions import reports as actions
 from assessment.api.results import Campaign, result_or_refuse
-from assessment.drafts import Draft
+from assessment.reports.site_draft import SiteDraft
 from assessment.states import state_of, with_states
 from assessment.views.reports import issued_pdf
 from surveys.api.access import TokenRequest
@@ -52,7 +52,7 @@ class ReportFilter(Paging):
 @router.get("/sites/{site_id}/report-draft", response=replies(200, ReportDraft))
 def get_report_draft(request: TokenRequest, site_id: UUID, query: Query[Campaign]) -> Any:
     site = get_object_or_404(Site.objects.visible_to(request.auth.user), pk=site_id)
-    draft = Draft(site, result_or_refuse(site, query.campaign))
+    draft = SiteDraft(site, result_or_refuse(site, query.campaign))
     standing = draft.standing()
     return ReportDraft(
         campaign=draft.result.campaign, digest=draft.digest, supersedes=standing.number if standing else None

@@ -6,7 +6,7 @@ from ninja import Query, Router
 from pydantic import BaseModel, Field, RootModel
 
 from assessment import result
-from assessment.as_json import result_json
+from assessment.output.result_json import result_json
 from assessment.stored import site_result, site_results
 from assessment.wording.caveats import caveats
 from surveys.api.access import TokenRequest

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 
 from django.conf import settings
 
-from assessment import fonts, glyphs
+from assessment import typeface
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -15,15 +15,15 @@ if TYPE_CHECKING:
 
 def legible(name: str, width: int) -> str:
     """At most two lines, of characters that some font can draw."""
-    return textwrap.fill(glyphs.showable(name, _family_with), width, max_lines=2, placeholder="…")
+    return textwrap.fill(typeface.showable(name, _family_with), width, max_lines=2, placeholder="…")
 
 
 def add_fallback_fonts(figure: "Figure") -> None:
     from matplotlib.text import Text
 
     for text in figure.findobj(Text):
-        if others := set(map(_family_with, glyphs.UNUSUAL.findall(text.get_text()))) - {"", fonts.FAMILY}:
-            text.set_fontfamily([fonts.FAMILY, *sorted(others)])
+        if others := set(map(_family_with, typeface.UNUSUAL.findall(text.get_text()))) - {"", typeface.FAMILY}:
+            text.set_fontfamily([typeface.FAMILY, *sorted(others)])
 
 
 @cache
@@ -31,7 +31,7 @@ def register_fonts() -> None:
     from matplotlib import font_manager
 
     extra = font_manager.findSystemFonts([settings.EXTRA_FONT_DIR]) if settings.EXTRA_FONT_DIR else []
-    for path in [*map(str, fonts.font_files()), *extra]:
+    for path in [*map(str, sorted(typeface.FOLDER.glob("*.ttf"))), *extra]:
         with suppress(RuntimeError):  # a damaged font, or one of bitmaps
             font_manager.fontManager.addfont(path)
 
@@ -43,7 +43,7 @@ def _family_with(character: str) -> str:
 
     register_fonts()
     paths = {font.name: font.fname for font in font_manager.fontManager.ttflist if font.style == "normal"}
-    for family in glyphs.in_order(paths):
+    for family in typeface.in_order(paths):
         with suppress(OSError, RuntimeError):  # removed since matplotlib listed it
             if font_manager.get_font(paths[family]).get_char_index(ord(character)):
                 return family

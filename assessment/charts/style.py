@@ -6,7 +6,7 @@ from collections.abc import Callable
 from typing import TYPE_CHECKING, Any
 
 from assessment.charts.lettering import add_fallback_fonts, register_fonts
-from assessment.fonts import FAMILY
+from assessment.typeface import FAMILY
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from assessment.as_json import result_json
+from assessment.output.result_json import result_json
 from assessment.result import Result
 from assessment.wording import tables
 from assessment.wording.answers import answers

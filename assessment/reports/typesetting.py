@@ -11,7 +11,7 @@ import matplotlib
 import typst
 from django.conf import settings
 
-from assessment import fonts, glyphs
+from assessment import typeface
 from assessment.reports.blocks import Document
 from surveys.units import Units
 
@@ -35,7 +35,7 @@ def first_page_png(document: Document) -> bytes:
 
 def unprintable(text: str) -> list[str]:
     """The characters that a PDF would show as code points."""
-    return [c for c in dict.fromkeys(glyphs.UNUSUAL.findall(text)) if not (c.isspace() or c < " " or _can_show(c))]
+    return [c for c in dict.fromkeys(typeface.UNUSUAL.findall(text)) if not (c.isspace() or c < " " or _can_show(c))]
 
 
 def _compile(document: Document, can_show: Callable[[str], bool], **options: Any) -> bytes:
@@ -44,7 +44,7 @@ def _compile(document: Document, can_show: Callable[[str], bool], **options: Any
             return {key: plain(each) for key, each in value.items()}
         if isinstance(value, list | tuple):
             return [plain(each) for each in value]
-        return glyphs.showable(value, can_show) if isinstance(value, str) else value  # PDF/UA forbids a missing glyph
+        return typeface.showable(value, can_show) if isinstance(value, str) else value  # PDF/UA forbids a missing glyph
 
     content = {name: getattr(document, name) for name in ("title", "footer", "author", "draft", "blocks")}
     content |= {"paper": PAPER[document.units], "fonts": _families()}
@@ -60,13 +60,13 @@ def _compile(document: Document, can_show: Callable[[str], bool], **options: Any
 
 @cache
 def _fonts() -> typst.Fonts:
-    folders = [fonts.FOLDER, Path(matplotlib.get_data_path()) / "fonts" / "ttf", settings.EXTRA_FONT_DIR]
+    folders = [typeface.FOLDER, Path(matplotlib.get_data_path()) / "fonts" / "ttf", settings.EXTRA_FONT_DIR]
     return typst.Fonts(include_system_fonts=True, font_paths=[str(folder) for folder in folders if folder])
 
 
 @cache
 def _families() -> list[str]:
-    return glyphs.in_order(_fonts().families())
+    return typeface.in_order(_fonts().families())
 
 
 @cache

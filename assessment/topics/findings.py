@@ -1,8 +1,8 @@
 """Topics that have no settings."""
 
-from assessment.passbys import by_observer
 from assessment.sections import certainty, sources
 from assessment.sections.section import Section
+from assessment.times_and_observers import by_observer
 from assessment.topics.topic import Topic
 
 

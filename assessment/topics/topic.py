@@ -9,9 +9,9 @@ from django.utils.datastructures import MultiValueDict
 from assessment.caching import Made, cached
 from assessment.forms.questions import QuestionForm
 from assessment.methods.timing import Timing
-from assessment.passbys import timing_of
 from assessment.result import Result
 from assessment.sections.section import Section
+from assessment.times_and_observers import timing_of
 from surveys.models import Site
 
 MOST_AN_HOUR = 20_000

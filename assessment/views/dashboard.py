@@ -10,8 +10,8 @@ from django.shortcuts import get_object_or_404
 
 from assessment import summaries
 from assessment.forms.dashboard import SiteFilter
-from assessment.geojson import feature_collection
 from assessment.models import Report, Summary
+from assessment.output.geojson import feature_collection
 from assessment.reports.programme_report import programme_report
 from assessment.reports.typesetting import to_pdf
 from assessment.sections import programme

@@ -10,9 +10,9 @@ from django.urls import reverse
 from django.views.decorators.http import require_POST
 
 from assessment.actions.reports import issue_report
-from assessment.drafts import Draft, standing_report
 from assessment.forms.reports import SiteIssueForm
 from assessment.models import Report
+from assessment.reports.site_draft import SiteDraft, standing_report
 from assessment.reports.typesetting import unprintable
 from assessment.states import state_of, with_states
 from assessment.stored import site_results
@@ -35,7 +35,7 @@ def site_reports(request: SignedInRequest, pk: UUID) -> HttpResponse:
     reports = with_states(site.jurisdiction, list(site.reports.listed()))
     if result is None:
         return page(request, "assessment/site_reports.html", site, site=site, reports=reports)
-    draft, standing = Draft(site, result), standing_report(site, result)
+    draft, standing = SiteDraft(site, result), standing_report(site, result)
     return page(
         request,
         "assessment/site_reports.html",
@@ -58,11 +58,13 @@ def site_reports(request: SignedInRequest, pk: UUID) -> HttpResponse:
 
 def draft(request: SignedInRequest, pk: UUID) -> HttpResponseBase:
     site, result = find_result(request, pk)
-    return download(Draft(site, result).pdf(), file_name(site, result.campaign, "draft", ending="pdf"), PDF, save=False)
+    return download(
+        SiteDraft(site, result).pdf(), file_name(site, result.campaign, "draft", ending="pdf"), PDF, save=False
+    )
 
 
 def draft_cover(request: SignedInRequest, pk: UUID) -> HttpResponse:
-    return HttpResponse(Draft(*find_result(request, pk)).cover_png(), content_type="image/png")
+    return HttpResponse(SiteDraft(*find_result(request, pk)).cover_png(), content_type="image/png")
 
 
 @require_POST

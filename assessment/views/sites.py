@@ -7,8 +7,8 @@ from django.http import Http404, HttpResponse, HttpResponseBase
 from django.shortcuts import get_object_or_404
 
 from assessment.charts.listing import group_charts
-from assessment.drafts import standing_report
 from assessment.reports.sheets import groups_sheet, result_sheets
+from assessment.reports.site_draft import standing_report
 from assessment.result import Result
 from assessment.states import state_of
 from assessment.stored import baselines_of, site_result, site_results

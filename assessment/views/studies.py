@@ -15,9 +15,9 @@ from assessment.forms.questions import query_of, sent
 from assessment.forms.reports import IssueForm
 from assessment.models import Study
 from assessment.models.studies import Studies
+from assessment.reports.study_draft import StudyDraft
 from assessment.states import with_states
 from assessment.studies import KINDS, TOOLS, workup_of
-from assessment.studies.draft import StudyDraft
 from assessment.studies.workup import Tab
 from assessment.views.charts import charts_of, requested_chart
 from surveys.accounts.access import SignedInRequest

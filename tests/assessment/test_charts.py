@@ -6,7 +6,6 @@ import numpy as np
 import pytest
 from matplotlib.figure import Figure
 
-from assessment.as_json import result_json
 from assessment.charts.listing import group_charts
 from assessment.charts.style import SIZE_IN
 from assessment.charts.xy import XY, Series
@@ -14,6 +13,7 @@ from assessment.from_file import file_result
 from assessment.methods.epa import assess
 from assessment.methods.pooling import Sample
 from assessment.methods.protocol import SurveyRecord
+from assessment.output.result_json import result_json
 from assessment.published import epa
 from surveys.conditions import Flow
 from surveys.units import Units

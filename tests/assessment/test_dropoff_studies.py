@@ -8,9 +8,9 @@ from django.urls import reverse
 
 from assessment.example.kentucky_sites import add_kentucky_sites
 from assessment.methods.dropoff import StreamDescriptor
+from assessment.reports.study_draft import StudyDraft
 from assessment.states import state_of
 from assessment.studies import workup_of
-from assessment.studies.draft import StudyDraft
 from surveys.models import Run
 from tests.dropoff import RUNS, SPEAKER, upload_runs
 from tests.records import as_csv, body, form_values, import_file, page_text, pdf_pages

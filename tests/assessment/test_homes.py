@@ -3,9 +3,9 @@ import math
 import pytest
 from django.urls import reverse
 
-from assessment.drafts import Draft
 from assessment.methods.limits import Limit
 from assessment.methods.scenarios import Scenario, run_scenario
+from assessment.reports.site_draft import SiteDraft
 from assessment.states import state_of
 from assessment.stored import site_result
 from surveys.actions.sites import edit_survey
@@ -34,7 +34,7 @@ def topic(client, site, **changes):
 
 def issue(client, site):
     site.refresh_from_db()
-    draft = Draft(site, site_result(site))
+    draft = SiteDraft(site, site_result(site))
     earlier = draft.standing()
     values = {"campaign": "Now", "digest": draft.digest, "supersedes": earlier.number if earlier else ""}
     client.post(reverse("issue_report", args=[site.pk]), values)

@@ -11,8 +11,8 @@ from PIL import Image
 from pypdf import PdfReader
 
 from assessment.actions.reports import issue_report
-from assessment.drafts import Draft
 from assessment.models import Report
+from assessment.reports.site_draft import SiteDraft
 from assessment.stored import site_result
 from surveys.accounts.changes import Refused
 from surveys.actions import measurements
@@ -181,7 +181,7 @@ def test_reports_issued_at_the_same_moment_get_one_each_and_their_own_numbers(to
             site = Site.objects.get(pk=pk)
             result = site_result(site)
             issue_report(
-                site=site, campaign=result.campaign, digest=Draft(site, result).digest, supersedes="", by=surveyor
+                site=site, campaign=result.campaign, digest=SiteDraft(site, result).digest, supersedes="", by=surveyor
             )
         except Refused:
             pass

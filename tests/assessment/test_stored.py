@@ -4,8 +4,8 @@ import random
 
 import pytest
 
-from assessment.as_json import result_json
 from assessment.example import load_example
+from assessment.output.result_json import result_json
 from assessment.stored import site_result
 from surveys.actions import measurements
 from surveys.actions.sites import create_site

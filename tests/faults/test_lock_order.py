@@ -8,7 +8,7 @@ from django.db import connection, transaction
 
 from assessment.actions.reports import issue_report
 from assessment.actions.standards import use_baseline
-from assessment.drafts import Draft
+from assessment.reports.site_draft import SiteDraft
 from assessment.stored import site_result
 from surveys.actions import logs, measurements, peaks, review, runs, uploads
 from surveys.actions.sites import create_site
@@ -84,7 +84,7 @@ def issue_a_report(survey, user):
     import_file(survey, traffic(40))
     site = Site.objects.get()
     result = site_result(site)
-    digest = Draft(site, result).digest
+    digest = SiteDraft(site, result).digest
     return partial(issue_report, site=site, campaign=result.campaign, digest=digest, supersedes="", by=user)
 
 

@@ -15,10 +15,10 @@ from django.urls import reverse
 from PIL import Image
 
 from assessment.actions import reports, standards, studies
-from assessment.drafts import Draft
 from assessment.models import Ordinance, Study
+from assessment.reports.site_draft import SiteDraft
+from assessment.reports.study_draft import StudyDraft
 from assessment.stored import site_result
-from assessment.studies.draft import StudyDraft
 from assessment.topics import TOPICS
 from config import __version__
 from config.backup.restoring import check
@@ -141,7 +141,7 @@ def add_studies(town, client, by):
 def issue_twice(site, by):
     result, number = site_result(site), ""
     for _ in range(2):
-        seen = Draft(site, result).digest
+        seen = SiteDraft(site, result).digest
         report = reports.issue_report(site=site, campaign=result.campaign, digest=seen, supersedes=number, by=by)
         number = report.number
     reports.set_shared(report=report, shared=True)

@@ -10,11 +10,11 @@ from django.db import models
 from django.urls import resolve, reverse
 
 from assessment.actions.reports import issue_report, issue_study, set_part, set_shared
-from assessment.drafts import Draft
 from assessment.models import Study
+from assessment.reports.site_draft import SiteDraft
+from assessment.reports.study_draft import StudyDraft
 from assessment.stored import site_result
 from assessment.studies import TOOLS
-from assessment.studies.draft import StudyDraft
 from assessment.topics import TOPICS
 from surveys.actions import uploads
 from surveys.actions.categories import add_category
@@ -138,7 +138,7 @@ def issue_reports(town, user):
     result = site_result(site)
     for key, topic in TOPICS.items():
         set_part(site=site, topic=key, settings=topic(site=site, result=result).settings)
-    digest = Draft(site, result).digest
+    digest = SiteDraft(site, result).digest
     report = issue_report(site=site, campaign=result.campaign, digest=digest, supersedes="", by=user)
     set_shared(report=report, shared=True)
     study = Study.objects.get(kind="emission")

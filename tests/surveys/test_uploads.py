@@ -7,7 +7,7 @@ import pytest
 from django.urls import reverse
 from django.utils import timezone
 
-from assessment.as_json import result_json
+from assessment.output.result_json import result_json
 from assessment.stored import site_result
 from surveys.accounts.changes import Refused
 from surveys.actions import bulk, measurements, uploads

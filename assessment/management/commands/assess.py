@@ -4,11 +4,11 @@ from typing import Any
 from django.core.management.base import CommandError, CommandParser
 
 from assessment.actions.standards import fitted
-from assessment.as_json import result_json
-from assessment.as_text import result_text
 from assessment.baseline_file import read_baseline
 from assessment.from_file import file_result, file_sample
 from assessment.methods.baseline import Baselines, fit_baselines
+from assessment.output.result_json import result_json
+from assessment.output.text import result_text
 from assessment.result import Result
 from assessment.wording.caveats import caveats
 from surveys.accounts.changes import Refused
@@ -70,11 +70,11 @@ def _baselines(path: Path, *, judging: str) -> Baselines:
 def _pdf(result: Result, *, stored: bool) -> bytes:
     """A stored result gets its photos and chosen topics."""
     # These load matplotlib and Typst.
-    from assessment.drafts import Draft
     from assessment.reports.assessment_report import full_report
+    from assessment.reports.site_draft import SiteDraft
     from assessment.reports.typesetting import to_pdf
 
-    return Draft(Site.objects.get(pk=result.key), result).pdf() if stored else to_pdf(full_report(result))
+    return SiteDraft(Site.objects.get(pk=result.key), result).pdf() if stored else to_pdf(full_report(result))
 
 
 def _of_file(options: dict[str, Any]) -> Result:

@@ -4,9 +4,9 @@ from typing import Any
 
 from django.core.management.base import CommandError, CommandParser
 
-from assessment.as_text import PLAIN, WIDTH, table_text
-from assessment.dropoff.as_json import rates_json
 from assessment.methods.dropoff import Reading, Run, StreamDescriptor, study_runs
+from assessment.output.dropoff import rates_json
+from assessment.output.text import PLAIN, WIDTH, table_text
 from assessment.sections.dropoff.rates import runs_table, stream_answer
 from surveys.commands import PassbyCommand, Reply
 from surveys.details import counted

@@ -3,11 +3,11 @@ from typing import Any
 
 from django.core.management.base import CommandError, CommandParser
 
-from assessment.file_curves_reply import study_json, study_text, study_warnings
 from assessment.from_file import file_events
 from assessment.methods.emission.presets import PRESETS, Method, Options
 from assessment.methods.emission.studies import study
 from assessment.methods.emission.vocabulary import REFERENCE_FT, VehicleClass
+from assessment.output.emission import study_json, study_text, study_warnings
 from assessment.published.emission_curves import curves
 from surveys.actions.upload_checks import unfit_settings
 from surveys.categories import UNCLASSIFIED

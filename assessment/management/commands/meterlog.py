@@ -3,9 +3,9 @@ from typing import Any
 
 from django.core.management.base import CommandError, CommandParser
 
-from assessment.as_text import PLAIN, table_text
 from assessment.logs.analysis import Analysis
 from assessment.methods.logs import Descriptors
+from assessment.output.text import PLAIN, table_text
 from assessment.wording import logs as words
 from surveys.commands import PassbyCommand, Reply
 from surveys.file_options import add_file_options, choices_from, read_bytes, warnings_or_refuse

@@ -3,9 +3,9 @@
 from dataclasses import replace
 from typing import Any
 
-from assessment.dropoff.as_json import rates_json
 from assessment.dropoff.stored import is_a_weighted
 from assessment.methods.dropoff import Origin
+from assessment.output.dropoff import rates_json
 from assessment.reports.sheets import table_sheet
 from assessment.sections.dropoff.loudspeaker import speaker_answer
 from assessment.sections.dropoff.rates import run_cautions, runs_table, stream_answer

@@ -4,13 +4,13 @@ from collections.abc import Iterator
 from dataclasses import asdict
 from typing import Any
 
-from assessment.as_text import PLAIN
-from assessment.file_curves import engine_floor, log_linear
 from assessment.methods.emission.curves import PublishedCurves
 from assessment.methods.emission.equations import EngineAndTyres, LogLinear
 from assessment.methods.emission.fits import Doubt, Outcome
 from assessment.methods.emission.results import Caveat, ClassStudy, Study
 from assessment.methods.emission.vocabulary import Form, VehicleClass
+from assessment.output.emission_numbers import engine_floor, log_linear
+from assessment.output.text import PLAIN
 from assessment.wording.emission import DOUBTS, OUTCOMES, REASONS, equation_text
 from assessment.wording.phrases import lowered
 from surveys.details import counted

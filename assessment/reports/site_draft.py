@@ -4,9 +4,9 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
-from assessment.as_json import result_json
 from assessment.caching import cached, digest_of
 from assessment.models import Report
+from assessment.output.result_json import result_json
 from assessment.reports.assessment_report import full_report, summary_page
 from assessment.reports.blocks import Issue
 from assessment.reports.typesetting import first_page_png, to_pdf
@@ -19,7 +19,7 @@ from surveys.models import Photo, Site
 
 
 @dataclass(frozen=True)
-class Draft:
+class SiteDraft:
     site: Site
     result: Result
 

@@ -1,10 +1,13 @@
-"""Characters that the typeface lacks, in charts and PDFs."""
+"""The pages’ typeface, for charts and PDFs too, and what becomes of the characters that it lacks."""
 
 import re
 from collections.abc import Callable, Iterable
+from pathlib import Path
 
-from assessment.fonts import FAMILY
+from django.conf import settings
 
+FAMILY = "Source Sans 3"
+FOLDER: Path = settings.BASE_DIR / "static" / "vendor" / "source-sans"
 # Beyond Latin-1 and the punctuation that Passby itself writes.
 UNUSUAL = re.compile(r"[^\n -~\xa0-\xac\xae-\xff–—‘’“”−…]")
 

@@ -1,0 +1,1 @@
+"""What commands print and scripts read: JSON, GeoJSON and plain text."""
