@@ -16,6 +16,15 @@ hypothesis_settings.load_profile("seeded")
 gc.set_threshold(100_000)  # as the commands and the server do
 
 
+def pytest_collection_modifyitems(items):
+    """Marks the slow tests, and puts the longest first so that no worker is left alone with it at the end."""
+    for item in items:
+        imported = set(vars(item.module))
+        if {"browser", "rig"} & set(item.fixturenames) or {"subprocess", "serving", "manage"} & imported:
+            item.add_marker("slow")
+    items.sort(key=lambda item: item.path.name != "test_every_page.py")
+
+
 @pytest.fixture(scope="session", autouse=True)
 def _draw_each_chart_once():
     """Many tests show the same data, and drawing it is most of their time."""

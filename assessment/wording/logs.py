@@ -8,6 +8,7 @@ from datetime import datetime
 import numpy as np
 
 from assessment.logs.analysis import Analysis
+from assessment.methods.levels import energy_mean
 from assessment.methods.logs import (
     Descriptors,
     DetectionOutcome,
@@ -19,7 +20,6 @@ from assessment.methods.logs import (
     describe,
 )
 from assessment.methods.logs.crowding import is_crowded
-from assessment.methods.logs.descriptors import energy_mean
 from assessment.methods.logs.summary import WHOLE_DAY
 from assessment.wording.phrases import db, listed, percent
 from assessment.wording.table import Number, Row, Table

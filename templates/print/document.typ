@@ -78,6 +78,12 @@
   if b.note != "" { block(above: 0.7em, small(b.note)) }
 })
 
+#let glossary(b) = block(breakable: false, above: 1.5em, {
+  show heading: set text(11pt)
+  heading(b.title)
+  text(8.5pt, terms(hanging-indent: 1.2em, spacing: 0.6em, ..b.items))
+})
+
 #let masthead(b) = {
   grid(
     columns: (1fr, auto),
@@ -210,7 +216,7 @@
   cautions: b => list(marker: text(fill: tones.loud.at(0), weight: 600)[!], ..b.items),
   list: b => list(..b.items),
   terms: b => terms(hanging-indent: 1.2em, spacing: 0.75em, ..b.items),
-  glossary: b => block(breakable: false, above: 1.8em, heading(b.title) + text(9pt, terms(hanging-indent: 1.2em, spacing: 0.7em, ..b.items))),
+  glossary: glossary,
   table: data-table,
   pictures: pictures,
   masthead: masthead,
