@@ -26,7 +26,8 @@ from surveys.models import Site
 
 # JSON gives these back as the database takes them.
 PLAIN = ("CharField", "TextField", "FloatField", "BooleanField", "IntegerField", "AutoField")
-DAMAGE = (BadZipFile, zlib.error, EOFError, NotImplementedError, KeyError, TypeError, ValueError)
+# zipfile has no one exception for a bad archive. RuntimeError is for a password, or an unknown compression.
+DAMAGE = (BadZipFile, zlib.error, EOFError, RuntimeError, KeyError, TypeError, ValueError)
 MISFIT = (FieldDoesNotExist, ValidationError, IntegrityError, DataError)
 Source: TypeAlias = "Path | File[bytes]"
 

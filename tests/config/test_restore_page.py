@@ -48,3 +48,9 @@ def test_it_never_replaces_data_that_a_command_has_stored(client, address, archi
     Jurisdiction.objects.create(name="By command", slug="by-command")
     assert "already holds data, so nothing was changed" in page_text(client.post(address, {"file": archive}))
     assert Jurisdiction.objects.get().name == "By command"
+
+
+def test_a_zip_with_a_password_is_refused_in_words(client, address, archive):
+    data = bytearray(archive.read())
+    data[data.rindex(b"PK\x01\x02") + 8] |= 1  # the flag that says the last member, the manifest, is encrypted
+    assert "Nothing was changed" in page_text(client.post(address, {"file": attached(bytes(data), "locked.zip")}))
