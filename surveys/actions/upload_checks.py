@@ -107,8 +107,7 @@ def _refuse_other_settings(survey: Survey, file: PassbyFile) -> None:
 
 def _elsewhere(upload: Upload, file: PassbyFile) -> str:
     same = upload.jurisdiction.uploads.published().filter(digest=upload.digest).exclude(pk=upload.pk)
-    part = ("sheet", "file_site")
-    twin = next((other for other in same if all(other.choices.get(n) == upload.choices.get(n) for n in part)), None)
+    twin = next((other for other in same if other.portion == upload.portion), None)
     return f"This very file has already been imported at {twin.site}." if twin else ""
 
 

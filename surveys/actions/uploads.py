@@ -148,16 +148,20 @@ def import_upload(*, upload: Upload, file: PassbyFile, by: User | None, skip_bad
     return survey
 
 
-def import_at_once(*, file: PassbyFile, by: User | None, **draft: Any) -> Upload:
-    """Import the good rows of a file that needs no preview. `draft` is as for `keep_draft`."""
+def import_at_once(*, file: PassbyFile, by: User | None, **draft: Any) -> tuple[Upload, list[str]]:
+    """Import the good rows of a file with no preview, and give the cautions that one would have shown.
+
+    `draft` is as for `keep_draft`.
+    """
     upload = keep_draft(by=by, **draft)
     try:
+        cautions = checks.cautions(upload, file)
         import_upload(upload=upload, file=file, by=by, skip_bad_rows=True)
     except BaseException:
         with suppress(Error):
             discard_draft(upload=upload)
         raise
-    return upload
+    return upload, cautions
 
 
 @transaction.atomic

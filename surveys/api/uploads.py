@@ -1,6 +1,5 @@
 """A file is imported by the request that brings it, or not at all. There is no draft to come back to."""
 
-import hashlib
 from typing import Any, Literal
 from uuid import UUID
 
@@ -12,7 +11,6 @@ from pydantic import BaseModel, Field
 from surveys import models
 from surveys.accounts.models import Jurisdiction
 from surveys.actions import uploads as actions
-from surveys.actions.upload_checks import cautions
 from surveys.api.access import TokenRequest
 from surveys.api.errors import PLAINER, ApiError, Option, Problem, Question, invalid, replies
 from surveys.api.paging import Page, Paging
@@ -71,7 +69,7 @@ def upload_new_survey(
         raise invalid(Problem(field="distance_ft", message="The file gives each microphone’s. Leave it out."))
     distance_ft = (read.distance_ft or EPA_DISTANCE_FT) if form.distance_ft is None else form.distance_ft
     details = checked(SurveyForm, {"campaign": form.campaign, "distance_ft": distance_ft}, site.jurisdiction)
-    return _import(request, models.Upload(site=site, new_survey=details), file.name, data, read, choices)
+    return _import(request, file.name, read, data=data, choices=choices, into=site, new_survey=details)
 
 
 @router.post("/surveys/{survey_id}/uploads", response=replies(201, Import))
@@ -80,7 +78,7 @@ def upload_to_survey(request: TokenRequest, survey_id: UUID, file: File[Uploaded
     survey = get_object_or_404(models.Survey.objects.editable_by(request.auth.user), pk=survey_id)
     data, choices = file.read(), _choices(request, form)
     read = _read(data, choices, survey.jurisdiction)
-    return _import(request, models.Upload(site=survey.site, survey=survey), file.name, data, read, choices)
+    return _import(request, file.name, read, data=data, choices=choices, into=survey)
 
 
 @router.get("/sites/{site_id}/uploads", response=replies(200, Page[Upload]))
@@ -156,23 +154,9 @@ def _read(data: bytes, choices: Choices, jurisdiction: Jurisdiction) -> PassbyFi
     raise ApiError("invalid", f"Nothing from the file was stored. {remedy}", _problems(file), questions=questions)
 
 
-def _import(
-    request: TokenRequest, planned: models.Upload, name: str | None, data: bytes, file: PassbyFile, choices: Choices
-) -> Any:
-    """`planned` is unsaved, and says where the file is going."""
-    planned.jurisdiction, planned.choices = request.auth.jurisdiction, choices.to_json()
-    planned.digest = hashlib.sha256(data).hexdigest()
-    warnings = cautions(planned, file)
-    upload = actions.import_at_once(
-        data=data,
-        filename=name or "upload",
-        file=file,
-        into=planned.survey or planned.site,
-        by=request.auth.user,
-        choices=choices,
-        new_survey=planned.new_survey,
-    )
-    return Status(201, {**_shown(upload), "warnings": [*upload.warnings, *warnings], "problems": _problems(file)})
+def _import(request: TokenRequest, name: str | None, file: PassbyFile, **draft: Any) -> Any:
+    upload, cautions = actions.import_at_once(file=file, filename=name or "upload", by=request.auth.user, **draft)
+    return Status(201, {**_shown(upload), "warnings": [*upload.warnings, *cautions], "problems": _problems(file)})
 
 
 def _problems(file: PassbyFile) -> list[Problem]:

@@ -77,9 +77,15 @@ class Upload(models.Model):
         return [*(self.survey or self.site or self.jurisdiction).trail, self]
 
     @property
-    def is_part(self) -> bool:
+    def portion(self) -> tuple[str | None, ...]:
+        """The sheet and the site that were chosen from the file. Each is None where all were read."""
+        chosen = (self.choices.get("sheet"), self.choices.get("file_site"))
+        return tuple(None if each == "*" else each for each in chosen)
+
+    @property
+    def is_one_of_several(self) -> bool:
         """Whether its vehicles are those of one sheet or one site, of several in the file."""
-        return bool(self.vehicles) and any(self.choices.get(name) not in (None, "*") for name in ("sheet", "file_site"))
+        return bool(self.vehicles) and any(self.portion)
 
     def original(self) -> bytes:
         parts = self.parts.order_by("pk").values_list("compressed", flat=True)

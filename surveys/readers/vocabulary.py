@@ -38,6 +38,11 @@ def key(text: str) -> str:
     return re.sub(r"""[\s\-‐-―_./,;:'"()]+""", "", _folded(text))
 
 
+def site_key(name: str) -> str:
+    """As `key`, but "1.1" is not "11"."""
+    return key(re.sub(r"(?<=\d)[\W_]+(?=\d)", "|", name))
+
+
 @cache
 def _compiled(patterns: tuple[str, ...]) -> re.Pattern[str]:
     return re.compile(rf"\b(?:{'|'.join(patterns) or '(?!)'})\b")

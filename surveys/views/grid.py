@@ -11,10 +11,9 @@ from surveys.accounts.access import SignedInRequest
 from surveys.accounts.changes import Refused
 from surveys.accounts.pages import form_page, page, submitted
 from surveys.actions import uploads
-from surveys.actions.upload_checks import cautions
 from surveys.details import counted
 from surveys.forms.grid import GRIDS, MOST_ROWS, GridForm, TypedForm
-from surveys.models import Survey, Upload, catalogue_of
+from surveys.models import Survey, catalogue_of
 from surveys.readers import Choices, UnreadableFile
 
 
@@ -35,13 +34,11 @@ def type_in(request: SignedInRequest, pk: UUID, kind: str) -> HttpResponse:
         if file.problems or file.questions:
             form.show_faults(file)
             return page(request, "surveys/grid.html", survey, form=form, **context)
-        for caution in cautions(
-            Upload(jurisdiction=jurisdiction, site=survey.site, survey=survey, choices=choices.to_json()), file
-        ):
-            messages.warning(request, caution)
-        upload = uploads.import_at_once(
+        upload, cautions = uploads.import_at_once(
             data=data, filename=filename, file=file, into=survey, choices=choices, by=request.user
         )
+        for caution in cautions:
+            messages.warning(request, caution)
         messages.success(request, " ".join([f"Stored {counted(upload.vehicles, 'vehicle')}.", *upload.warnings]))
         return redirect("survey_vehicles", pk)
 

@@ -59,8 +59,9 @@ def _upload_page(
         choices = actions.remembered_choices(read, jurisdiction=into.jurisdiction)
         if isinstance(read, PassbyFile):
             choices = parts.for_site(choices, read, _site_name(into) or values["name"])
-            if read.distance_ft and "distance_ft" in values and "distance_ft" not in form.changed_data:
-                values["distance_ft"] = read.distance_ft
+            if choices != Choices():
+                read = actions.read_file(data, jurisdiction=into.jurisdiction, choices=choices)
+            _leave_distance_to(read, form, values)
         draft = {"data": data, "filename": name, "choices": choices, "is_log": isinstance(read, LogFile)}
         return redirect(actions.keep_draft(into=into, by=request.user, **draft, **_destination(values)))
 
@@ -84,15 +85,18 @@ def another_site(request: SignedInRequest, uuid: UUID) -> HttpResponse:
         # Without a sheet or a site of this name, the next page asks which is meant.
         same = replace(Choices.from_json(first.choices), day=None)
         choices = parts.for_site(same if file.layout.sites else replace(same, sheet=None), file, values["name"])
+        data = first.original()
+        _leave_distance_to(actions.read_file(data, jurisdiction=jurisdiction, choices=choices), form, values)
         site = jurisdiction.sites.active().filter(name__iexact=values["name"]).first()
         destination: dict[str, Any] = _destination(values) | ({"new_site": None} if site else {})
-        draft: dict[str, Any] = {"data": first.original(), "filename": first.filename, "choices": choices}
+        draft: dict[str, Any] = {"data": data, "filename": first.filename, "choices": choices}
         return redirect(actions.keep_draft(into=site or jurisdiction, by=request.user, **draft, **destination))
 
     initial = {"name": next(iter(left), ""), "flow": first.site.flow, **first.site.last_position()}
+    form = AnotherSiteForm(**submitted(request), initial=initial, jurisdiction=jurisdiction)
     return form_page(
         request,
-        AnotherSiteForm(**submitted(request), initial=initial, jurisdiction=jurisdiction),
+        form,
         keep,
         jurisdiction,
         title=f"Another site from {first}",
@@ -103,6 +107,12 @@ def another_site(request: SignedInRequest, uuid: UUID) -> HttpResponse:
 
 def _site_name(into: Jurisdiction | Site | Survey) -> str:
     return into.site.name if isinstance(into, Survey) else into.name if isinstance(into, Site) else ""
+
+
+def _leave_distance_to(file: PassbyFile, form: UploadForm, values: dict[str, Any]) -> None:
+    """Unless the user has changed the form's, the distance is that of whichever sheet or site is imported."""
+    if file.distance_ft and "distance_ft" not in form.changed_data:
+        values.pop("distance_ft", None)
 
 
 def _destination(values: dict[str, Any]) -> dict[str, Any]:

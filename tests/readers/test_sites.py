@@ -42,8 +42,9 @@ def test_a_site_may_be_named_only_once(lines):
     assert levels(read("Site,Lmax", *lines, file_site="Main St")) == [70, 71]
 
 
-def test_a_row_with_no_site_is_pointed_out():
-    [warning] = read("Site,Lmax", "Main St,70", ",71", "Elm St,60", file_site="Main St").warnings
+@pytest.mark.parametrize("cell", ["", "?", "unknown"])
+def test_a_row_with_no_site_is_pointed_out(cell):
+    [warning] = read("Site,Lmax", "Main St,70", f"{cell},71", "Elm St,60", file_site="Main St").warnings
     assert "taken to be of the site above it" in warning
 
 
@@ -60,3 +61,15 @@ def test_another_sites_bad_row_is_no_problem_here():
 
 def test_one_site_raises_no_question():
     assert_clean(read("Site,Lmax", "Main St,70", ",71", "MAIN ST,72"))
+
+
+def test_a_vehicles_site_may_sound_like_a_summary():
+    lines = ("Site,Lmax,Category", "Elm St,60,car", "Max Street,70,car", "Median Ave,80,car")
+    file = read(*lines, file_site="Elm St")
+    assert (levels(file), file.layout.sites) == ([60], ("Elm St", "Max Street", "Median Ave"))
+
+
+def test_numbered_sites_are_told_apart_by_where_their_numbers_divide():
+    lines = ("Site,Lmax", "S1.1,60", "S11,70", "S1-12,71", "S11-2,72")
+    file = read(*lines, file_site="s 11")
+    assert (levels(file), file.layout.sites) == ([70], ("S1.1", "S11", "S1-12", "S11-2"))

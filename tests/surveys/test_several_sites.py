@@ -3,6 +3,7 @@
 import re
 
 import pytest
+from django.core.management import call_command
 from django.urls import reverse
 
 from surveys.models import Passby, Site
@@ -53,3 +54,23 @@ def test_a_name_that_the_file_lacks_is_asked_about_each_time(browse, town, sheet
     preview = send(browse, reverse("another_site", args=[preview.context["upload"].uuid]), name="Second")
     assert [question.key for question in preview.context["file"].questions] == [key]
     assert stored() == {"First": [60, 61, 62]}
+
+
+def test_each_site_has_its_own_distance_from_the_file(browse, town):
+    file = attached(b"Site,Lmax,distance_ft\nElm Road,70,50\nMain Street,60,30\nOak Lane,65,40\n")
+    preview = send(browse, reverse("upload_new_site", args=[town.slug]), name="Main Street", flow="stop", file=file)
+    accept(browse, preview)
+    another = reverse("another_site", args=[preview.context["upload"].uuid])
+    accept(browse, send(browse, another, name="Elm Road"))
+    preview = send(browse, another, name="Not as in the file")
+    browse.post(preview.request["PATH_INFO"], form_values(preview, file_site="Oak Lane"))
+    accept(browse, preview)
+    assert dict(Passby.objects.values_list("lmax_dba", "microphone__distance_ft")) == {60: 30, 70: 50, 65: 40}
+
+
+def test_the_command_warns_of_a_file_that_another_site_has(browse, town, site, tmp_path, capsys):
+    (path := tmp_path / "passbys.csv").write_bytes(b"Lmax\n70\n")
+    file = attached(path.read_bytes())
+    accept(browse, send(browse, reverse("upload_new_site", args=[town.slug]), name="Elm Road", flow="stop", file=file))
+    call_command("import_passbys", str(path), jurisdiction=town.slug, site=site.code)
+    assert "already been imported at Elm Road" in capsys.readouterr().err

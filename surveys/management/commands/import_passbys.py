@@ -5,11 +5,10 @@ from django.core.management.base import CommandError, CommandParser
 
 from surveys.accounts.changes import Refused
 from surveys.actions import uploads
-from surveys.actions.upload_checks import cautions
 from surveys.commands import PassbyCommand, Reply, find_site, number_between
 from surveys.conditions import DISTANCE_RANGE_FT, EPA_DISTANCE_FT
 from surveys.file_options import add_file_options, choices_from, read_bytes, read_or_refuse, refuse_other_distance
-from surveys.models import Survey, Upload, catalogue_of
+from surveys.models import Survey, catalogue_of
 from surveys.outages import Outage, outage_behind
 
 
@@ -57,16 +56,15 @@ class Command(PassbyCommand):
         refuse_other_distance(file, options["distance_ft"])
         distance_ft = options["distance_ft"] or file.distance_ft or EPA_DISTANCE_FT
         details = {"campaign": options["campaign"].strip(), "distance_ft": distance_ft}
-        planned = Upload(jurisdiction=site.jurisdiction, site=site, new_survey=details, choices=choices.to_json())
-        warnings += cautions(planned, file)
         try:
-            upload = uploads.import_at_once(
+            upload, cautions = uploads.import_at_once(
                 data=data, filename=path.name, file=file, into=site, by=None, choices=choices, new_survey=details
             )
         except Refused as refusal:
             raise CommandError(f"{path}: {refusal}") from None
         survey = upload.survey
         assert survey is not None
+        warnings += cautions
         warnings += [warning for warning in upload.warnings if warning not in warnings]
         return Reply(
             text=f"Imported {upload.vehicles:,} vehicles into {survey} of {site}, campaign {survey.campaign_name}.",

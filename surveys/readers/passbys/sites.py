@@ -10,7 +10,7 @@ from surveys.readers.findings import Question, quoted
 from surveys.readers.passbys.plan import Plan
 from surveys.readers.passbys.rows import is_summary_label
 from surveys.readers.tables import Table
-from surveys.readers.vocabulary import key, says_nothing
+from surveys.readers.vocabulary import key, says_nothing, site_key
 
 MOST_SITES = 100  # a column with more names is no list to choose from
 UNNAMED = "(no site)"
@@ -31,29 +31,32 @@ def rows_of_site(whole: Table, vehicles: Table, plan: Plan, choice: str | None) 
     if heading is None or len(whole[heading].texts) < 2:
         return SiteRows(vehicles)
     names = _names_of(vehicles, whole, heading)
-    spelling = {key(name): name for name in reversed(names.texts)}
-    sites = tuple(dict.fromkeys(spelling[key(name)] for name in names.texts))
+    spelling = {site_key(name): name for name in reversed(names.texts)}
+    sites = tuple(dict.fromkeys(spelling[site_key(name)] for name in names.texts))
     if len(set(sites) - {UNNAMED}) < 2:
         return SiteRows(vehicles)
     several = f"The column {quoted(heading)} holds several sites"
     if choice == ALL_SITES or len(sites) > MOST_SITES:
         warning = f"{several}, but the levels are all taken as measured at one."
         return SiteRows(vehicles, sites * (len(sites) <= MOST_SITES), ALL_SITES, warning=warning)
-    site, question = spelling.get(key(choice or "")) if choice else None, None
+    site, question = spelling.get(site_key(choice)) if choice else None, None
     if site is None:
         options = (*((name, name) for name in sites), (ALL_SITES, "All of them, as one site"))
         site, question = sites[0], Question("file_site", f"{several}. Which is this one?", options)
-    own = vehicles.take(names.where(lambda name: key(name) == key(site)))
+    own = vehicles.take(names.where(lambda name: site_key(name) == site_key(site)))
     warning = f"{several}. A row that names none is taken to be of the site above it."
-    return SiteRows(own, sites, site, question, warning * (not own[heading].filled().all()))
+    return SiteRows(own, sites, site, question, warning if own[heading].where(says_nothing).any() else "")
 
 
 def _names_of(vehicles: Table, whole: Table, heading: str) -> Column:
     """A site is often named only once, on its first row or on a row of its own above that."""
     column = whole[heading]
-    named = column.where(lambda text: not (says_nothing(text) or is_summary_label(text) or key(text) == key(heading)))
+    of_vehicles = np.searchsorted(_places(whole), _places(vehicles))
+    label = column.where(lambda text: is_summary_label(text) or key(text) == key(heading))
+    label[of_vehicles] = False  # beside a vehicle, "Median Avenue" is a site
+    named = ~(label | column.where(says_nothing))
     latest = np.maximum.accumulate(np.where(named | whole.starts_of_sheets(), np.arange(len(whole)), 0))
-    above = latest[np.searchsorted(_places(whole), _places(vehicles))]
+    above = latest[of_vehicles]
     return Column.of(np.where(named, column.map(lambda text: " ".join(text.split()), object), UNNAMED)[above])
 
 
