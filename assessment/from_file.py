@@ -14,7 +14,7 @@ from assessment.published import epa
 from assessment.result import Result
 from surveys.categories import BUILT_IN
 from surveys.conditions import Flow
-from surveys.file_options import refuse_other_distance
+from surveys.management.file_options import refuse_other_distance
 from surveys.positions import LENGTHS
 from surveys.readers import PassbyFile
 

@@ -14,7 +14,7 @@ class Config(AppConfig):
 
 def check_database(**_: Any) -> list[checks.CheckMessage]:
     """Django would report only that the secret key, which is kept there, is too short."""
-    from surveys.database import require_usable_database
+    from surveys.management.database import require_usable_database
 
     try:
         require_usable_database()

@@ -1,4 +1,4 @@
-"""Measurements as a sheet that reads back in, and the templates to fill."""
+"""Measurements as sheets that read back in, and the templates to fill. They are in stored units."""
 
 from collections.abc import Iterator, Sequence
 from typing import Any
@@ -7,7 +7,8 @@ from django.db.models import Count, Q
 
 from surveys.categories import UNCLASSIFIED, Catalogue, Exhaust
 from surveys.details import PASSBY_DETAILS
-from surveys.models import Passby, Survey, Tally
+from surveys.models import Passby, Run, SpeakerReading, Survey, Tally
+from surveys.runs import LEVELS, VOLUMES, WEATHER
 from surveys.spreadsheets import Cell, Sheet
 
 PASSBY_FIELDS = [
@@ -23,6 +24,8 @@ PASSBY_FIELDS = [
 TALLY_FIELDS = ["category", "exhaust", "level_from_dba", "level_to_dba", "count", "exclusion_reason"]
 HEADINGS = [*PASSBY_FIELDS[:5], *TALLY_FIELDS[2:5], *PASSBY_FIELDS[5:], "survey", "distance_ft"]
 PLACE_HEADINGS = ["height_ft", "past_stop_ft", "ground", "microphone", "reference"]
+OF_RUN = ("minutes", *VOLUMES, *WEATHER, "exclusion_reason")
+OF_SPEAKER = ("band", "source_height_ft", "height_ft", "distance_ft", "level_db", "ambient_db", "exclusion_reason")
 
 TEMPLATES = {
     "passbys": Sheet("Passbys", ["time", "category", "exhaust", "lmax_dba", "notes"], [], widths=[20, 24, 14, 12, 40]),
@@ -77,6 +80,30 @@ def _rows(
                 if row.get("time"):
                     row["time"] = row["time"].astimezone(zone).isoformat(sep=" ")
                 yield [row.get(heading) for heading in headings]
+
+
+def runs_sheet(surveys: Sequence[Survey]) -> Sheet:
+    def rows() -> Iterator[list[Cell]]:
+        for survey in surveys:
+            names: set[str] = set()
+            for run in Run.objects.of(survey).recorded().with_readings():
+                name = f"{run.name} ({run.pk})" if run.name in names else run.name  # or two would be read as one
+                names.add(name)
+                time = run.time.astimezone(survey.jurisdiction.zone).isoformat(" ") if run.time else None
+                for reading in run.readings.all():
+                    at = reading.microphone
+                    yield [
+                        *(survey.site.code, name, time, at.distance_ft, at.height_ft, at.ground),
+                        *(getattr(reading, field) for field in LEVELS),
+                        *(getattr(run, field) for field in OF_RUN),
+                    ]
+
+    return Sheet("Runs", ["site", "run", "time", "distance_ft", "height_ft", "ground_cover", *LEVELS, *OF_RUN], rows())
+
+
+def speaker_sheet(surveys: Sequence[Survey]) -> Sheet:
+    rows = SpeakerReading.objects.of(*surveys).recorded().values_list("ground", *OF_SPEAKER)
+    return Sheet("Loudspeaker", ["ground_cover", *OF_SPEAKER], list(rows))
 
 
 def template(kind: str, catalogue: Catalogue) -> list[Sheet]:

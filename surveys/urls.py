@@ -1,9 +1,11 @@
 from django.urls import include, path, register_converter
 
 from surveys.downloads import SpreadsheetFormat
-from surveys.views import categories, grid, microphones, passbys, review, roadside, sites, surveys, uploads
+from surveys.views import categories, grid, homes, microphones, passbys, review, roadside, runs, sites, surveys, uploads
 
 register_converter(SpreadsheetFormat, "sheet")
+
+SPEAKER = {"speaker": True}
 
 jurisdiction = [
     path("sites/new/", sites.add_site, name="add_site"),
@@ -24,6 +26,8 @@ site = [
     path("roadside/", roadside.start, name="start_roadside"),
     path("upload/", uploads.upload_new_survey, name="upload_new_survey"),
     path("upload/log/", uploads.upload_new_survey, {"is_log": True}, name="log_new_survey"),
+    path("runs/upload/", runs.upload_new_survey, name="runs_new_survey"),
+    path("homes/new/", homes.add, name="add_home"),
 ]
 survey = [
     path("", surveys.survey, name="survey"),
@@ -38,6 +42,13 @@ survey = [
     path("passbys/new/", passbys.add_passby, name="add_passby"),
     path("upload/", uploads.upload_to_survey, name="upload_to_survey"),
     path("upload/log/", uploads.upload_to_survey, {"is_log": True}, name="log_to_survey"),
+    path("runs/", runs.runs, name="survey_runs"),
+    path("runs/type/", runs.type_in, name="type_runs"),
+    path("runs/upload/", runs.upload, name="upload_runs"),
+    path("runs.<sheet:ending>", runs.export, name="export_runs"),
+    path("loudspeaker/", runs.runs, SPEAKER, name="speaker_tests"),
+    path("loudspeaker/upload/", runs.upload, SPEAKER, name="upload_speaker_tests"),
+    path("loudspeaker.<sheet:ending>", runs.export, SPEAKER, name="export_speaker_tests"),
 ]
 microphone = [
     path("edit/", microphones.edit_microphone, name="edit_microphone"),
@@ -67,6 +78,13 @@ urlpatterns = [
     path("roadside/worker.js", roadside.worker, name="roadside_worker"),
     path("roadside/<uuid:pk>/", roadside.screen, name="roadside"),
     path("roadside/<uuid:pk>/entries/", roadside.entries, name="roadside_entries"),
-    path("", include("surveys.run_urls")),
+    path("homes/<uuid:pk>/edit/", homes.edit, name="edit_home"),
+    path("homes/<uuid:pk>/remove/", homes.remove, name="remove_home"),
+    path("runs/<int:pk>/edit/", runs.edit, name="edit_run"),
+    path("runs/<int:pk>/delete/", runs.delete, {"deleted": True}, name="delete_run"),
+    path("runs/<int:pk>/restore/", runs.delete, {"deleted": False}, name="restore_run"),
+    path("loudspeaker/<int:pk>/edit/", runs.edit, SPEAKER, name="edit_speaker_reading"),
+    path("loudspeaker/<int:pk>/delete/", runs.delete, {"deleted": True, **SPEAKER}, name="delete_speaker_reading"),
+    path("loudspeaker/<int:pk>/restore/", runs.delete, {"deleted": False, **SPEAKER}, name="restore_speaker_reading"),
     path("photos/<uuid:pk>.jpg", sites.photo, name="photo"),
 ]

@@ -10,7 +10,7 @@ from assessment.logs.analysis import Analysis
 from assessment.methods.logs import History, PlacedLog
 from surveys.meters import MeterSettings
 from surveys.models import LogColumn, MeterLog, Survey
-from surveys.packing import unpack
+from surveys.models.packing import unpack
 
 # A log takes about 50 bytes a sample in memory, so only one long one is kept there.
 LONG_LOG_SAMPLES = 700_000

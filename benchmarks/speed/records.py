@@ -10,7 +10,7 @@ from surveys.accounts.actions import create_first_account, create_jurisdiction
 from surveys.accounts.models import Jurisdiction, User
 from surveys.actions import uploads
 from surveys.actions.sites import create_site
-from surveys.database import prepare_database
+from surveys.management.database import prepare_database
 from surveys.models import Site
 from surveys.readers import Choices
 

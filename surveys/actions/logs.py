@@ -13,7 +13,7 @@ from surveys.actions.history import record_change
 from surveys.actions.sites import dates_covering, edit_survey
 from surveys.details import counted, written
 from surveys.models import LogColumn, MeterLog, Passby, Site, Upload
-from surveys.packing import pack
+from surveys.models.packing import pack
 from surveys.readers import Choices, LogFile, read_log
 
 

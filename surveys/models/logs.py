@@ -77,7 +77,7 @@ class MeterLog(models.Model):
 
 
 class LogColumn(models.Model):
-    """One array of a log's samples: see `surveys.packing`."""
+    """One array of a log's samples: see `surveys.models.packing`."""
 
     log = models.ForeignKey(MeterLog, models.CASCADE, related_name="columns")
     name = models.CharField(max_length=12)

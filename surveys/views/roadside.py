@@ -31,8 +31,8 @@ from surveys.forms.roadside import LONGEST_NOTE, ConditionsForm, EntryForm, Star
 from surveys.meters import HIGHEST_DBA, LOWEST_DBA
 from surveys.models import Site, Survey, catalogue_of
 from surveys.network import shared_link
-from surveys.progress import progress
 from surveys.ranges import RANGES
+from surveys.views.progress import progress
 
 MOST_ITEMS = 200  # in one request
 LATEST_SURVEYS = 20

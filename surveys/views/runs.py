@@ -17,13 +17,13 @@ from surveys.accounts.pages import form_page, page, submitted
 from surveys.actions import runs as actions
 from surveys.details import counted
 from surveys.downloads import spreadsheet
+from surveys.exports import runs_sheet, speaker_sheet
 from surveys.forms.runs import DropoffUploadForm, RunForm, RunGridForm, SpeakerForm
 from surveys.models import Run, Site, SpeakerReading, Survey, Upload
 from surveys.readers import Choices, UnreadableFile
 from surveys.readers.dropoff.loudspeaker import read_speaker_tests
 from surveys.readers.dropoff.runs import read_runs
 from surveys.readers.dropoff.table import DropoffFile
-from surveys.run_exports import runs_sheet, speaker_sheet
 from surveys.views.grid import grid_context
 
 RUNS_PER_PAGE, SPEAKER_READINGS_PER_PAGE = 20, 50

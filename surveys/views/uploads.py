@@ -12,12 +12,12 @@ from django.urls import reverse
 from django.utils.html import format_html
 from django.views.decorators.http import require_POST
 
-from surveys import exports, preview
+from surveys import exports
 from surveys.accounts.access import SignedInRequest
 from surveys.accounts.changes import Refused
 from surveys.accounts.models import Jurisdiction
 from surveys.accounts.pages import form_page, page, submitted
-from surveys.actions import parts
+from surveys.actions import several_sites
 from surveys.actions import upload_checks as checks
 from surveys.actions import uploads as actions
 from surveys.actions.logs import read_log_upload
@@ -28,6 +28,7 @@ from surveys.models import Site, Survey, Upload, catalogue_of
 from surveys.readers import Choices, LogFile, PassbyFile, UnreadableFile, looks_like_log, read_log
 from surveys.readers.findings import quoted
 from surveys.spreadsheets import Sheet
+from surveys.views import preview
 
 MOST_NAMED = 5
 
@@ -58,7 +59,7 @@ def _upload_page(
             raise Refused(f"{name}: {error}") from None
         choices = actions.remembered_choices(read, jurisdiction=into.jurisdiction)
         if isinstance(read, PassbyFile):
-            choices = parts.for_site(choices, read, _site_name(into) or values["name"])
+            choices = several_sites.for_site(choices, read, _site_name(into) or values["name"])
             if choices != Choices():
                 read = actions.read_file(data, jurisdiction=into.jurisdiction, choices=choices)
             _leave_distance_to(read, form, values)
@@ -79,12 +80,12 @@ def another_site(request: SignedInRequest, uuid: UUID) -> HttpResponse:
     first = get_object_or_404(Upload.objects.editable_by(request.user).finished(), uuid=uuid, is_log=False, readings=0)
     assert first.site is not None
     jurisdiction, file = first.jurisdiction, actions.read_upload(first)
-    left = parts.not_yet_imported(first, file)
+    left = several_sites.not_yet_imported(first, file)
 
     def keep(**values: Any) -> HttpResponse:
         # Without a sheet or a site of this name, the next page asks which is meant.
         same = replace(Choices.from_json(first.choices), day=None)
-        choices = parts.for_site(same if file.layout.sites else replace(same, sheet=None), file, values["name"])
+        choices = several_sites.for_site(same if file.layout.sites else replace(same, sheet=None), file, values["name"])
         data = first.original()
         _leave_distance_to(actions.read_file(data, jurisdiction=jurisdiction, choices=choices), form, values)
         site = jurisdiction.sites.active().filter(name__iexact=values["name"]).first()
@@ -200,7 +201,7 @@ def import_upload(request: SignedInRequest, uuid: UUID) -> HttpResponse:
         messages.error(request, str(refusal))
         return redirect(upload)
     messages.success(request, f"Imported {counted(upload.vehicles, 'vehicle')} from {upload.filename}.")
-    if left := parts.not_yet_imported(upload, file):
+    if left := several_sites.not_yet_imported(upload, file):
         link = reverse("another_site", args=[upload.uuid])
         messages.info(request, format_html('{} <a href="{}">Import another site</a>', _still_to_import(left), link))
     return _show_result(survey)

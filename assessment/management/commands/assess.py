@@ -12,9 +12,9 @@ from assessment.output.text import result_text
 from assessment.result import Result
 from assessment.wording.caveats import caveats
 from surveys.accounts.changes import Refused
-from surveys.commands import PassbyCommand, Reply, find_site, number_between, write_file
 from surveys.conditions import DISTANCE_RANGE_FT, EPA_DISTANCE_FT, SPEED_LIMIT_RANGE_MPH, Flow
-from surveys.file_options import add_file_options, choices_from, read_bytes, read_or_refuse
+from surveys.management.base import PassbyCommand, Reply, find_site, number_between, write_file
+from surveys.management.file_options import add_file_options, choices_from, read_bytes, read_or_refuse
 from surveys.models import Site
 
 FOR_A_FILE = ("speed_limit", "distance_ft", "flow")

@@ -8,9 +8,9 @@ from assessment.methods.dropoff import Reading, Run, StreamDescriptor, study_run
 from assessment.output.dropoff import rates_json
 from assessment.output.text import PLAIN, WIDTH, table_text
 from assessment.sections.dropoff.rates import runs_table, stream_answer
-from surveys.commands import PassbyCommand, Reply
 from surveys.details import counted
-from surveys.file_options import add_file_options, choices_from, read_bytes, warnings_or_refuse
+from surveys.management.base import PassbyCommand, Reply
+from surveys.management.file_options import add_file_options, choices_from, read_bytes, warnings_or_refuse
 from surveys.readers import UnreadableFile
 from surveys.readers.dropoff.runs import RATE_FIELDS, read_runs
 from surveys.runs import NewRun

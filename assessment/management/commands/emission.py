@@ -11,9 +11,15 @@ from assessment.output.emission import study_json, study_text, study_warnings
 from assessment.published.emission_curves import curves
 from surveys.actions.upload_checks import unfit_settings
 from surveys.categories import UNCLASSIFIED
-from surveys.commands import PassbyCommand, Reply, number_between
 from surveys.details import counted
-from surveys.file_options import add_file_options, choices_from, read_bytes, read_or_refuse, refuse_other_distance
+from surveys.management.base import PassbyCommand, Reply, number_between
+from surveys.management.file_options import (
+    add_file_options,
+    choices_from,
+    read_bytes,
+    read_or_refuse,
+    refuse_other_distance,
+)
 from surveys.ranges import RANGES
 from surveys.readers import PassbyFile
 

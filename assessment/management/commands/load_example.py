@@ -1,8 +1,8 @@
 from typing import Any
 
 from assessment.example import load_example
-from surveys.commands import PassbyCommand, Reply
-from surveys.database import prepare_database
+from surveys.management.base import PassbyCommand, Reply
+from surveys.management.database import prepare_database
 
 
 class Command(PassbyCommand):

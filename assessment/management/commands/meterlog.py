@@ -7,8 +7,8 @@ from assessment.logs.analysis import Analysis
 from assessment.methods.logs import Descriptors
 from assessment.output.text import PLAIN, table_text
 from assessment.wording import logs as words
-from surveys.commands import PassbyCommand, Reply
-from surveys.file_options import add_file_options, choices_from, read_bytes, warnings_or_refuse
+from surveys.management.base import PassbyCommand, Reply
+from surveys.management.file_options import add_file_options, choices_from, read_bytes, warnings_or_refuse
 from surveys.readers import LOG_FIELDS, LogFile, UnreadableFile, read_log
 
 

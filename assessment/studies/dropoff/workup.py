@@ -16,8 +16,8 @@ from assessment.studies.dropoff.results import DropoffResults
 from assessment.survey_records import why_left_out
 from assessment.wording.table import Link, Row, Table
 from surveys.details import counted
+from surveys.exports import runs_sheet, speaker_sheet
 from surveys.models import Survey
-from surveys.run_exports import runs_sheet, speaker_sheet
 from surveys.spreadsheets import Sheet
 
 

@@ -5,8 +5,8 @@ from django.core.management.base import CommandError, CommandParser
 from django.db import DatabaseError
 
 from config.backup.saving import save
-from surveys.commands import PassbyCommand, Reply
-from surveys.database import database_place, require_database
+from surveys.management.base import PassbyCommand, Reply
+from surveys.management.database import database_place, require_database
 
 
 class Command(PassbyCommand):

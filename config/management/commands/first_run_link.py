@@ -4,8 +4,8 @@ from django.core.management.base import CommandError, CommandParser
 
 from surveys.accounts.access import first_run_path
 from surveys.accounts.models import User
-from surveys.commands import PassbyCommand, Reply, add_address_option
-from surveys.database import require_database
+from surveys.management.base import PassbyCommand, Reply, add_address_option
+from surveys.management.database import require_database
 
 
 class Command(PassbyCommand):

@@ -5,9 +5,15 @@ from django.core.management.base import CommandError, CommandParser
 
 from surveys.accounts.changes import Refused
 from surveys.actions import uploads
-from surveys.commands import PassbyCommand, Reply, find_site, number_between
 from surveys.conditions import DISTANCE_RANGE_FT, EPA_DISTANCE_FT
-from surveys.file_options import add_file_options, choices_from, read_bytes, read_or_refuse, refuse_other_distance
+from surveys.management.base import PassbyCommand, Reply, find_site, number_between
+from surveys.management.file_options import (
+    add_file_options,
+    choices_from,
+    read_bytes,
+    read_or_refuse,
+    refuse_other_distance,
+)
 from surveys.models import Survey, catalogue_of
 from surveys.outages import Outage, outage_behind
 

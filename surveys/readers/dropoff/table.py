@@ -11,7 +11,7 @@ from surveys.readers.choices import Choices
 from surveys.readers.descriptors import describe_level
 from surveys.readers.dropoff.wide import lengthened
 from surveys.readers.findings import Findings, Problem, Question, quoted
-from surveys.readers.passbys.headings import DOUBTFUL, heading_rank
+from surveys.readers.headings import DOUBTFUL, heading_rank
 from surveys.readers.passbys.rows import is_ditto, is_summary_label
 from surveys.readers.quantities import is_numeric
 from surveys.readers.sheets import choose_sheets, open_sheets

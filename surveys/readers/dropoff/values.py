@@ -6,7 +6,7 @@ from collections.abc import Mapping
 
 from surveys.readers.descriptors import is_decibels
 from surveys.readers.findings import Findings, quoted
-from surveys.readers.passbys.lengths import FEET_PER, with_foot_mark
+from surveys.readers.lengths import FEET_PER, with_foot_mark
 from surveys.readers.passbys.microphones import cover_named
 from surveys.readers.passbys.speeds import MPH_PER
 from surveys.readers.quantities import UNREADABLE, parse_count, parse_quantity

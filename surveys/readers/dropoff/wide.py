@@ -7,7 +7,7 @@ import numpy as np
 
 from surveys.positions import Position
 from surveys.readers.cells import Column
-from surveys.readers.passbys.lengths import placed
+from surveys.readers.lengths import placed
 from surveys.readers.tables import Table
 
 

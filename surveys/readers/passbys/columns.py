@@ -8,11 +8,11 @@ from surveys.readers.cells import Column
 from surveys.readers.choices import Choices
 from surveys.readers.descriptors import describe_level
 from surveys.readers.findings import Question, quoted
+from surveys.readers.headings import DOUBTFUL, heading_rank, level_rank, unfitness
+from surveys.readers.lengths import placed
+from surveys.readers.log_signs import sign_of_a_log
 from surveys.readers.passbys.further_columns import FurtherColumns
-from surveys.readers.passbys.headings import DOUBTFUL, heading_rank, level_rank, unfitness
 from surveys.readers.passbys.labels import Categories, Judgment, exhaust_word
-from surveys.readers.passbys.lengths import placed
-from surveys.readers.passbys.logs import sign_of_a_log
 from surveys.readers.passbys.plan import LEVEL_FIELDS, Plan
 from surveys.readers.passbys.result import FIELDS
 from surveys.readers.quantities import is_numeric, parse_quantity, parse_range

@@ -7,9 +7,9 @@ from functools import partial
 from surveys.positions import nearest_the_epas
 from surveys.readers.descriptors import describe_level
 from surveys.readers.findings import quoted
+from surveys.readers.headings import DOUBTFUL, heading_rank, level_rank
+from surveys.readers.lengths import placed
 from surveys.readers.passbys.details import AROUND_THE_PEAK, DETAILS, OF_ONE_MICROPHONE, could_hold
-from surveys.readers.passbys.headings import DOUBTFUL, heading_rank, level_rank
-from surveys.readers.passbys.lengths import placed
 from surveys.readers.passbys.plan import Plan
 from surveys.readers.passbys.timing import parse_seconds
 from surveys.readers.passbys.wide import find_channels, find_timing, give_columns

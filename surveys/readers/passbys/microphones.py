@@ -13,7 +13,7 @@ from surveys.positions import LENGTHS, MOST_MICROPHONES, SAME_WITHIN_FT, Positio
 from surveys.ranges import RANGES
 from surveys.readers.cells import Floats, Ints
 from surveys.readers.findings import Findings, quoted
-from surveys.readers.passbys.lengths import feet_in
+from surveys.readers.lengths import feet_in
 from surveys.readers.passbys.plan import Plan
 from surveys.readers.passbys.result import FileMicrophone
 from surveys.readers.quantities import UNREADABLE, tidy

@@ -5,7 +5,7 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 
 from surveys.positions import MOST_MICROPHONES, Position
-from surveys.readers.passbys.lengths import placed
+from surveys.readers.lengths import placed
 from surveys.readers.vocabulary import says
 
 

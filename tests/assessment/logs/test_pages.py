@@ -14,7 +14,7 @@ from assessment.methods.logs.crowding import is_crowded
 from benchmarks.roadside import log_of, simulate_road
 from surveys.actions.uploads import set_withdrawn
 from surveys.models import MeterLog, Passby, Site, Upload
-from surveys.packing import pack, unpack
+from surveys.models.packing import pack, unpack
 from surveys.readers import Samples, read_log
 from tests.logs import START, humps, import_log, log_csv
 from tests.records import attached, body, form_values, page_text

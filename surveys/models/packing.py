@@ -1,4 +1,4 @@
-"""A log's samples as compressed columns: a few bytes a sample, where rows would take a hundred. No Django."""
+"""A log's samples as compressed columns: a few bytes a sample, where rows would take a hundred."""
 
 import zlib
 from collections.abc import Mapping

@@ -13,7 +13,7 @@ from django.core.management.base import BaseCommand, CommandError, CommandParser
 
 from surveys.accounts.changes import Refused
 from surveys.accounts.models import Jurisdiction
-from surveys.database import require_database
+from surveys.management.database import require_database
 from surveys.models import Site
 
 

@@ -2,7 +2,7 @@
 
 from surveys.meters import Descriptor, MeterSettings, Response, Weighting
 from surveys.readers.descriptors import describe_level
-from surveys.readers.passbys.lengths import placed
+from surveys.readers.lengths import placed
 from surveys.readers.vocabulary import VOCABULARY, mentions
 
 DOUBTFUL = 100
