@@ -4,6 +4,7 @@ import io
 from collections.abc import Sequence
 
 from django.http import FileResponse, HttpResponseBase, StreamingHttpResponse
+from django.urls.converters import StringConverter
 from django.utils.http import content_disposition_header
 from django.utils.text import slugify
 
@@ -13,16 +14,10 @@ PDF = "application/pdf"
 XLSX = "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet"
 
 
-class SpreadsheetFormat:
+class SpreadsheetFormat(StringConverter):
     """The path converter for the ending of a download."""
 
     regex = "csv|xlsx"
-
-    def to_python(self, value: str) -> str:
-        return value
-
-    def to_url(self, value: str) -> str:
-        return value
 
 
 def file_name(*parts: object, ending: str) -> str:

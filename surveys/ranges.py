@@ -1,16 +1,20 @@
-"""What a passby's and a microphone's quantities may be, in a form or a file, in their stored units. No Django."""
+"""What each quantity may be, in a form or a file, in its stored unit. `runs` has those of drop-off. No Django."""
 
-from surveys.conditions import DISTANCE_RANGE_FT
-from surveys.meters import HIGHEST_DBA
+from surveys.conditions import DISTANCE_RANGE_FT, SPEED_LIMIT_RANGE_MPH
+from surveys.meters import HIGHEST_DBA, LOWEST_DBA
 
 QUIETEST_DBA = 10.0
 LONGEST_TEXT = 40  # of a vehicle key or a subtype
 
 RANGES: dict[str, tuple[float, float]] = {
+    "speed_limit_mph": SPEED_LIMIT_RANGE_MPH,
+    "grade_percent": (-30, 30),
     "distance_ft": DISTANCE_RANGE_FT,
     "height_ft": (0, 100),
     "past_stop_ft": (0, 5000),
     "speed_mph": (0, 200),
+    "timed_over_ft": (1, 5000),
+    "lmax_dba": (LOWEST_DBA, HIGHEST_DBA),
     "lmin_before_dba": (QUIETEST_DBA, HIGHEST_DBA),
     "lmin_after_dba": (QUIETEST_DBA, HIGHEST_DBA),
     "background_dba": (QUIETEST_DBA, HIGHEST_DBA),
@@ -22,4 +26,8 @@ RANGES: dict[str, tuple[float, float]] = {
     "radar_angle_deg": (0, 60),
     "wind_mph": (0, 100),
     "wind_direction_deg": (0, 360),
+    "temperature_f": (-58, 140),
+    "humidity_percent": (0, 100),
+    "calibration_before_db": (70, 140),
+    "calibration_after_db": (70, 140),
 }

@@ -41,8 +41,6 @@ RUN_RANGES: dict[str, tuple[float, float]] = {
     "level_db": (QUIETEST_DBA, 150),
     "ambient_db": (0, 150),
     "minutes": (0.1, 1440),
-    "temperature_f": (-58, 140),
-    "humidity_percent": (0, 100),
     "wind_vector_mph": (-100, 100),
 }
 

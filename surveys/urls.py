@@ -1,7 +1,20 @@
 from django.urls import include, path, register_converter
 
 from surveys.downloads import SpreadsheetFormat
-from surveys.views import categories, grid, homes, microphones, passbys, review, roadside, runs, sites, surveys, uploads
+from surveys.views import (
+    categories,
+    grid,
+    homes,
+    microphones,
+    passbys,
+    review,
+    roadside,
+    runs,
+    sending,
+    sites,
+    surveys,
+    uploads,
+)
 
 register_converter(SpreadsheetFormat, "sheet")
 
@@ -9,9 +22,9 @@ SPEAKER = {"speaker": True}
 
 jurisdiction = [
     path("sites/new/", sites.add_site, name="add_site"),
-    path("upload/", uploads.upload_new_site, name="upload_new_site"),
-    path("upload/log/", uploads.upload_new_site, {"is_log": True}, name="log_new_site"),
-    path("templates/<slug:kind>.<sheet:ending>", uploads.template, name="template"),
+    path("upload/", sending.upload_new_site, name="upload_new_site"),
+    path("upload/log/", sending.upload_new_site, {"is_log": True}, name="log_new_site"),
+    path("templates/<slug:kind>.<sheet:ending>", sending.template, name="template"),
     path("categories/", categories.categories, name="categories"),
     path("categories/new/", categories.add_category, name="add_category"),
     path("categories/remove/", categories.remove_category, name="remove_category"),
@@ -24,8 +37,8 @@ site = [
     path("surveys/", sites.site_surveys, name="site_surveys"),
     path("surveys/new/", surveys.add_survey, name="add_survey"),
     path("roadside/", roadside.start, name="start_roadside"),
-    path("upload/", uploads.upload_new_survey, name="upload_new_survey"),
-    path("upload/log/", uploads.upload_new_survey, {"is_log": True}, name="log_new_survey"),
+    path("upload/", sending.upload_new_survey, name="upload_new_survey"),
+    path("upload/log/", sending.upload_new_survey, {"is_log": True}, name="log_new_survey"),
     path("runs/upload/", runs.upload_new_survey, name="runs_new_survey"),
     path("homes/new/", homes.add, name="add_home"),
 ]
@@ -40,8 +53,8 @@ survey = [
     path("data.<sheet:ending>", surveys.export_survey, name="export_survey"),
     path("microphones/new/", microphones.add_microphone, name="add_microphone"),
     path("passbys/new/", passbys.add_passby, name="add_passby"),
-    path("upload/", uploads.upload_to_survey, name="upload_to_survey"),
-    path("upload/log/", uploads.upload_to_survey, {"is_log": True}, name="log_to_survey"),
+    path("upload/", sending.upload_to_survey, name="upload_to_survey"),
+    path("upload/log/", sending.upload_to_survey, {"is_log": True}, name="log_to_survey"),
     path("runs/", runs.runs, name="survey_runs"),
     path("runs/type/", runs.type_in, name="type_runs"),
     path("runs/upload/", runs.upload, name="upload_runs"),
@@ -58,7 +71,7 @@ microphone = [
 upload = [
     path("", uploads.check_upload, name="upload"),
     path("import/", uploads.import_upload, name="import_upload"),
-    path("another-site/", uploads.another_site, name="another_site"),
+    path("another-site/", sending.another_site, name="another_site"),
     path("progress/", uploads.progress, name="upload_progress"),
     path("discard/", uploads.discard_upload, name="discard_upload"),
     path("undo/", uploads.withdraw_upload, {"withdrawn": True}, name="undo_upload"),

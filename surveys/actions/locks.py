@@ -12,7 +12,7 @@ from django.core.files import locks
 from django.db import Error, connection
 
 from surveys.accounts.models import Jurisdiction
-from surveys.models import Upload
+from surveys.models import Site, Upload
 
 # PostgreSQL grants an advisory lock again to the session that has it.
 _held_here: set[int] = set()
@@ -24,6 +24,14 @@ def lock_jurisdiction(jurisdiction: Jurisdiction) -> None:
     A full lock would also stop the check of a foreign key, which an action makes while it holds its site.
     """
     Jurisdiction.objects.select_for_update(no_key=True).get(pk=jurisdiction.pk)
+
+
+def lock_place(upload: Upload) -> None:
+    """The site that it goes to, or the jurisdiction if that site is yet to be made."""
+    if upload.site_id:
+        Site.objects.lock(upload.site_id)
+    else:
+        lock_jurisdiction(upload.jurisdiction)
 
 
 @contextmanager

@@ -11,7 +11,7 @@ from surveys.accounts.changes import Refused, apply_edit
 from surveys.accounts.models import User
 from surveys.actions.history import record_change
 from surveys.actions.microphones import add_microphone
-from surveys.actions.sites import create_survey, dates_covering, edit_survey
+from surveys.actions.sites import create_survey, dates_covering, edit_survey, refuse_archived
 from surveys.actions.uploads import new_upload, store_original
 from surveys.details import counted
 from surveys.models import Microphone, Reading, Run, Site, SpeakerReading, Survey, Upload
@@ -51,7 +51,7 @@ def add_runs(
 ) -> None:
     """A position that the survey has no microphone at gets one."""
     Site.objects.lock(survey.site_id)
-    _refuse_archived(survey)
+    refuse_archived(survey.site, survey)
     positions = dict.fromkeys(position for run in runs for position, _ in run.readings)
     microphones = {position: _microphone(survey, position, by) for position in positions}
     for run in runs:
@@ -73,7 +73,7 @@ def add_runs(
 def add_speaker_readings(
     *, survey: Survey, readings: Sequence[Mapping[str, Any]], by: User | None, upload: Upload | None = None
 ) -> None:
-    _refuse_archived(survey)
+    refuse_archived(survey.site, survey)
     SpeakerReading.objects.bulk_create(SpeakerReading(survey=survey, upload=upload, **each) for each in readings)
     record_change(survey, f"Added {counted(len(readings), 'loudspeaker reading')}", by=by)
 
@@ -111,12 +111,6 @@ def set_deleted(*, row: Run | SpeakerReading, deleted: bool, by: User | None) ->
 
 def _named(row: Run | SpeakerReading) -> str:
     return str(row)[0].lower() + str(row)[1:]
-
-
-def _refuse_archived(survey: Survey) -> None:
-    for record in (survey.site, survey):
-        if record.archived:
-            raise Refused(f"{record} is archived. Restore it first.")
 
 
 def _nearest(runs: Sequence[NewRun]) -> dict[str, Any]:

@@ -5,7 +5,10 @@ from dataclasses import replace
 from surveys.accounts.models import Jurisdiction
 from surveys.models import Upload
 from surveys.readers import ALL_SHEETS, ALL_SITES, Choices, PassbyFile
+from surveys.readers.findings import quoted
 from surveys.readers.vocabulary import site_key
+
+MOST_NAMED = 5
 
 
 def for_site(choices: Choices, file: PassbyFile, name: str) -> Choices:
@@ -25,6 +28,11 @@ def not_yet_imported(upload: Upload, file: PassbyFile) -> list[str]:
         return [site for site in layout.sites if site_key(site) not in taken]
     sheets = {each.sheet for each in done}
     return [] if ALL_SHEETS in sheets else [name for name in layout.data_sheets if name not in {*sheets, layout.sheet}]
+
+
+def still_to_import(left: list[str]) -> str:
+    more = f" and {len(left) - MOST_NAMED} more" * (len(left) > MOST_NAMED)
+    return f"Not yet imported: {', '.join(map(quoted, left[:MOST_NAMED]))}{more}." * bool(left)
 
 
 def _imports(jurisdiction: Jurisdiction, digest: str) -> list[Choices]:

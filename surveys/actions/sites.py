@@ -76,6 +76,12 @@ def set_archived(*, subject: Site | Survey, archived: bool, by: User | None) -> 
         record_change(subject, f"{verb} the {subject._meta.verbose_name}", by=by)
 
 
+def refuse_archived(*records: Site | Survey | None) -> None:
+    for record in records:
+        if record and record.archived:
+            raise Refused(f"{record} is archived. Restore it first.")
+
+
 def dates_covering(survey: Survey, days: Iterable[date]) -> dict[str, date]:
     """The dates that the survey needs to take in these days; none if it does already."""
     recorded = {day for day in (survey.started_on, survey.ended_on) if day}

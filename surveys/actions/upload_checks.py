@@ -8,6 +8,7 @@ import pandas as pd
 
 from surveys.accounts.changes import Refused
 from surveys.actions import placing
+from surveys.actions.sites import refuse_archived
 from surveys.details import counted, label, written, written_date, written_dates
 from surveys.meters import Descriptor, Response, Weighting
 from surveys.models import Passby, Site, Survey, Tally, Upload
@@ -42,9 +43,7 @@ def refuse_sent_since(upload: Upload, site: Site) -> None:
 def refuse_misfit(upload: Upload, file: PassbyFile | None) -> None:
     """A log, which adds no vehicle by itself, needs no `file`."""
     refuse_repeat(upload)
-    for record in (upload.site, upload.survey):
-        if record and record.archived:
-            raise Refused(f"{record} is archived. Restore it first.")
+    refuse_archived(upload.site, upload.survey)
     if upload.survey and file:
         _refuse_other_settings(upload.survey, file)
 

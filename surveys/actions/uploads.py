@@ -1,15 +1,14 @@
-"""A file's life: kept as a draft, read, imported all or nothing, and perhaps undone."""
+"""A file's life: kept as a draft, read, imported all or nothing, and perhaps undone. See also `recovery`."""
 
 import hashlib
 import zlib
-from collections.abc import Iterator, Mapping
-from contextlib import contextmanager, suppress
+from collections.abc import Mapping
+from contextlib import suppress
 from dataclasses import asdict, replace
-from datetime import timedelta
 from typing import Any
 
 import numpy as np
-from django.db import Error, OperationalError, transaction
+from django.db import Error, transaction
 from django.db.models import Max, Min
 from django.utils import timezone
 
@@ -17,19 +16,16 @@ from surveys.accounts.changes import Refused
 from surveys.accounts.models import Jurisdiction, User
 from surveys.actions import placing
 from surveys.actions import upload_checks as checks
-from surveys.actions.bulk import delete_rows, insert_rows
+from surveys.actions.bulk import insert_rows
 from surveys.actions.history import record_change
-from surveys.actions.locks import lock_jurisdiction, sole_writer
-from surveys.actions.microphones import is_in_use, remove_microphone
+from surveys.actions.locks import lock_place
 from surveys.actions.peaks import follow_import
+from surveys.actions.recovery import ADDED_MICROPHONES, discard_draft, sweep_uploads, writing
 from surveys.actions.sites import create_site, create_survey, dates_covering, edit_survey
 from surveys.details import counted
-from surveys.models import Microphone, Passby, Run, Site, SpeakerReading, Survey, Tally, Upload, catalogue_of
+from surveys.models import Microphone, Passby, Site, Survey, Tally, Upload, catalogue_of
+from surveys.models.uploads import PART_BYTES
 from surveys.readers import Choices, LogFile, PassbyFile, read_passbys
-
-ADDED_MICROPHONES = "microphones"  # in `learned`, only while an upload is pending
-PART_BYTES = 4_000_000
-DRAFT_LIFE = timedelta(days=1)
 
 
 def read_file(data: bytes, *, jurisdiction: Jurisdiction, choices: Choices) -> PassbyFile:
@@ -57,7 +53,7 @@ def keep_draft(*, data: bytes, **details: Any) -> Upload:
     sweep_uploads()
     upload = new_upload(data=data, **details)
     upload.status = Upload.Status.PENDING
-    with _writing(upload):
+    with writing(upload):
         store_original(upload, data)
         _touch(upload, status=Upload.Status.DRAFT)
     return upload
@@ -98,7 +94,7 @@ def new_upload(
 
 def store_original(upload: Upload, data: bytes) -> None:
     with transaction.atomic():
-        _lock_place(upload)
+        lock_place(upload)
         upload.save()
     for start in range(0, len(data), PART_BYTES):
         upload.parts.create(compressed=zlib.compress(data[start : start + PART_BYTES], 1))
@@ -109,14 +105,6 @@ def set_choices(*, upload: Upload, choices: Choices) -> None:
     Upload.objects.filter(pk=upload.pk, status=Upload.Status.DRAFT).update(
         choices=upload.choices, active_at=timezone.now()
     )
-
-
-@transaction.atomic
-def discard_draft(*, upload: Upload) -> bool:
-    """Says whether it was still a draft."""
-    # Locked, because Django reads the rows and then deletes by key, and an import could begin in between.
-    draft = Upload.objects.select_for_update().filter(pk=upload.pk, status=Upload.Status.DRAFT).first()
-    return bool(draft and draft.delete())
 
 
 def refuse_unsettled(file: PassbyFile | LogFile, *, skip_bad_rows: bool) -> None:
@@ -135,7 +123,7 @@ def import_upload(*, upload: Upload, file: PassbyFile, by: User | None, skip_bad
     file = checks.without_known_entries(upload, file) if file.has_good_rows else file
     if not file.has_good_rows:
         raise Refused(" ".join(["This file has no vehicle to import.", *file.warnings[-1:]]))
-    with _writing(upload):
+    with writing(upload):
         survey, microphones = _begin(upload, file, by)
         for model, frame in ((Tally, file.tallies), (Passby, placing.with_own_keys(file, survey, upload))):
             constants = {"upload_id": upload.pk}
@@ -197,47 +185,6 @@ def _set_learned(upload: Upload, *, forget: bool, by: User | None) -> None:
         edit_survey(survey=survey, version=None, by=by, **dates_covering(survey, days))
 
 
-def sweep_uploads() -> None:
-    """Roll back imports whose process died, and delete drafts that nobody came back to.
-
-    What a full disk prevents is left for the next sweep, so that the server can still start.
-    """
-    with suppress(OperationalError, OSError):
-        for upload in Upload.objects.filter(status=Upload.Status.PENDING):
-            recover(upload=upload)
-        for upload in Upload.objects.filter(status=Upload.Status.DRAFT, active_at__lt=timezone.now() - DRAFT_LIFE):
-            discard_draft(upload=upload)
-
-
-def recover(*, upload: Upload) -> bool:
-    """Roll back a pending upload, unless its writer is alive. Says whether it did."""
-    with sole_writer(upload, wait=False) as alone:
-        if not (alone and Upload.objects.filter(pk=upload.pk, status=Upload.Status.PENDING).exists()):
-            return False
-        _roll_back(upload)
-        return True
-
-
-@contextmanager
-def _writing(upload: Upload) -> Iterator[None]:
-    """Keep sweeps and other imports off the upload, and roll it back on a failure."""
-    try:
-        with sole_writer(upload, wait=True):
-            yield
-    except BaseException:
-        # It asks for the lock afresh, as a lost connection takes its lock with it. If it fails, a sweep will do it.
-        with suppress(Error, OSError):
-            recover(upload=upload)
-        raise
-
-
-def _lock_place(upload: Upload) -> None:
-    if upload.site_id:
-        Site.objects.lock(upload.site_id)
-    else:
-        lock_jurisdiction(upload.jurisdiction)
-
-
 @transaction.atomic
 def _begin(upload: Upload, file: PassbyFile, by: User | None) -> tuple[Survey, list[int]]:
     """The survey, and the key that each of the file's microphones has there."""
@@ -249,7 +196,7 @@ def _begin(upload: Upload, file: PassbyFile, by: User | None) -> tuple[Survey, l
 
 def claim(upload: Upload, file: PassbyFile | None, by: User | None) -> Survey:
     """Make a draft pending, with any site and survey that it needs. A log needs no `file`."""
-    _lock_place(upload)
+    lock_place(upload)
     if not Upload.objects.filter(pk=upload.pk, status=Upload.Status.DRAFT).update(status=Upload.Status.PENDING):
         raise Refused("This file is already being imported, or has been.")
     checks.refuse_misfit(upload, file)
@@ -306,42 +253,3 @@ def _touch(upload: Upload, **values: Any) -> None:
         raise Refused("The import was cancelled. Nothing was stored; try again.")
     for name, value in values.items():
         setattr(upload, name, value)
-
-
-def _roll_back(upload: Upload) -> None:
-    """Return a pending upload to a draft, without its rows or the site, survey and microphones made for it.
-
-    One whose file never arrived whole is deleted.
-    """
-    upload.refresh_from_db()
-    if upload.parts.count() * PART_BYTES < upload.size:
-        Upload.objects.filter(pk=upload.pk).delete()
-        return
-    for model in (Passby, Tally):
-        delete_rows(model.objects.filter(upload=upload))
-    with transaction.atomic():
-        _lock_place(upload)
-        site, survey = upload.site, upload.survey
-        if survey and upload.new_survey is not None and _is_empty(survey, apart_from=upload):
-            upload.survey = None
-            if (
-                site
-                and upload.new_site
-                and site.surveys.count() == 1 == site.uploads.count()
-                and not site.homes.exists()
-            ):
-                upload.site = None
-        for microphone in Microphone.objects.filter(pk__in=upload.learned.pop(ADDED_MICROPHONES, [])):
-            if not (microphone.is_reference or is_in_use(microphone)):
-                remove_microphone(microphone=microphone, version=None, by=None)
-        upload.status, upload.percent_written = Upload.Status.DRAFT, 0
-        upload.save()
-        for made, kept in ((survey, upload.survey), (site, upload.site)):
-            if made and not kept:
-                made.delete()
-
-
-def _is_empty(survey: Survey, *, apart_from: Upload) -> bool:
-    others = survey.uploads.exclude(pk=apart_from.pk)
-    measured = any(model.objects.of(survey).exists() for model in (Passby, Tally, Run, SpeakerReading))
-    return not (measured or others.exists())

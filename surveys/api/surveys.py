@@ -7,7 +7,6 @@ from ninja import Query, Router, Status
 from pydantic import Field
 
 from surveys import conditions, meters, models
-from surveys.accounts.changes import Refused
 from surveys.actions import sites as actions
 from surveys.api.access import TokenRequest
 from surveys.api.errors import replies
@@ -84,8 +83,7 @@ def list_surveys(request: TokenRequest, site_id: UUID, query: Query[Paging]) -> 
 def create_survey(request: TokenRequest, site_id: UUID, body: NewSurvey) -> Any:
     user = request.auth.user
     site = get_object_or_404(models.Site.objects.editable_by(user), pk=site_id)
-    if site.archived:
-        raise Refused(f"{site} is archived. Restore it first.")
+    actions.refuse_archived(site)
     values = checked(SurveyForm, body.model_dump(mode="json"), site.jurisdiction)
     if all(values[name] is None for name in ASSUMED):
         values = {name: value for name, value in values.items() if name not in ASSUMED}

@@ -135,7 +135,7 @@ def _read(data: bytes, choices: Choices, jurisdiction: Jurisdiction) -> PassbyFi
         file = actions.read_file(data, jurisdiction=jurisdiction, choices=choices)
     except UnreadableFile as error:
         raise invalid(Problem(field="file", message=str(error))) from None
-    named = {"category", "exhaust", "count"} & set(file.layout.columns) or "lmax_dba" in choices.columns
+    named = file.layout.names_vehicles or "lmax_dba" in choices.columns
     if not named and looks_like_log(data):
         message = "This looks like a meter’s log, which is uploaded on the survey’s page. If each row is a vehicle, "
         raise invalid(Problem(field="file", message=message + "name its level’s column in `answers`."))

@@ -11,25 +11,12 @@ from django.core.files.uploadedfile import UploadedFile
 from django.forms.forms import DeclarativeFieldsMetaclass
 from PIL import Image, ImageOps
 
-from surveys import details, ranges
+from surveys import details
 from surveys.accounts.forms import PageForm
 from surveys.accounts.models import Jurisdiction
-from surveys.conditions import SPEED_LIMIT_RANGE_MPH
-from surveys.meters import HIGHEST_DBA, LOWEST_DBA
+from surveys.ranges import RANGES
 from surveys.units import Unit
 
-# What each quantity may be, in its stored unit.
-RANGES = {
-    "speed_limit_mph": SPEED_LIMIT_RANGE_MPH,
-    **ranges.RANGES,
-    "grade_percent": (-30, 30),
-    "humidity_percent": (0, 100),
-    "timed_over_ft": (1, 5000),
-    "calibration_before_db": (70, 140),
-    "calibration_after_db": (70, 140),
-    "temperature_f": (-58, 140),
-    "lmax_dba": (LOWEST_DBA, HIGHEST_DBA),
-}
 LARGEST_PHOTO_MB = 25
 LARGEST_PHOTO_PIXELS = 80_000_000
 LONGEST_PHOTO_PIXELS = 65_535  # as in JPEG; Pillow spends memory on each row, however narrow

@@ -7,10 +7,11 @@ from django.utils import timezone
 
 from surveys import details
 from surveys.accounts.forms import EditForm
-from surveys.forms.fields import RANGES, RecordForm, check_year
+from surveys.forms.fields import RecordForm, check_year
 from surveys.forms.microphones import microphone_choices
 from surveys.forms.sites import WIND_DIRECTION_HELP
 from surveys.models import Passby, Survey, Tally, catalogue_of
+from surveys.ranges import RANGES
 from surveys.readers import MAX_VEHICLES
 from surveys.speeds import timed_speed_mph
 

@@ -51,6 +51,7 @@ class RowFilter(QueryForm):
         single = rows.model is Passby
         low, high = ("lmax_dba", "lmax_dba") if single else ("level_from_dba", "level_to_dba")
         show, text = self.value("show"), self.value("q")
+        # Not `counted()`: the table also shows other microphones, and archived surveys.
         shown = {
             "counted": Q(exclusion_reason="", **{f"{low}__isnull": False}),
             "slips": Q(pk__in=slips),

@@ -8,9 +8,10 @@ from django import forms
 from surveys.actions.entries import Entry
 from surveys.categories import Catalogue, Exhaust
 from surveys.conditions import Kinds, Road, Selection
-from surveys.forms.fields import RANGES, RecordForm
+from surveys.forms.fields import RecordForm
 from surveys.forms.sites import CAMPAIGN_HELP, microphone_field
 from surveys.meters import HIGHEST_DBA, LOWEST_DBA
+from surveys.ranges import RANGES
 
 CORRECTABLE = ("lmax_dba", "speed_mph", "category", "exhaust", "visibly", "notes", "deleted")
 LONGEST_NOTE = 500

@@ -118,9 +118,7 @@ class Passby(Measurement):
     speed_mph = models.FloatField(null=True, blank=True)
     notes = models.TextField(blank=True)
     # For emission curves and drop-off. An import leaves out the columns that its file lacks.
-    vehicle_key = models.CharField(
-        max_length=40, blank=True, default="", db_default=""
-    )  # joins its microphones in a survey
+    vehicle_key = models.CharField(max_length=40, blank=True, default="", db_default="")  # joins its microphones
     subtype = models.CharField(max_length=40, blank=True, default="", db_default="")
     lmin_before_dba = models.FloatField(null=True, blank=True)
     lmin_after_dba = models.FloatField(null=True, blank=True)

@@ -18,7 +18,7 @@ from surveys.categories import BUILT_IN, Catalogue, Category, CountsAs
 from surveys.choices import Choice
 from surveys.details import written_date, written_dates
 from surveys.meters import Descriptor, MeterClass, Response, Weighting
-from surveys.positions import Position
+from surveys.positions import LENGTHS, Position
 
 
 def optional_choice(options: type[Choice]) -> "models.CharField[str, str]":
@@ -199,7 +199,7 @@ class Survey(Versioned):
 
 
 class Microphone(models.Model):
-    POSITION = ("distance_ft", "height_ft", "past_stop_ft")
+    POSITION = LENGTHS
 
     survey = models.ForeignKey(Survey, models.CASCADE, related_name="microphones")
     is_reference = models.BooleanField(default=True)
@@ -207,9 +207,8 @@ class Microphone(models.Model):
     height_ft = models.FloatField(null=True, blank=True, default=conditions.EPA_HEIGHT_FT)
     past_stop_ft = models.FloatField(null=True, blank=True, default=conditions.EPA_PAST_STOP_FT)
     ground = optional_choice(conditions.Cover)
-    confirmed = models.BooleanField(
-        default=False
-    )  # until then, the height and the distance past the line are only assumed
+    # Until then, the height and the distance past the line are only assumed.
+    confirmed = models.BooleanField(default=False)
 
     class Meta:
         constraints = [

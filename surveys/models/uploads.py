@@ -12,6 +12,8 @@ from django.urls import reverse
 from surveys.accounts.models import Jurisdiction, OwnedQuerySet, User
 from surveys.models.sites import Microphone, Site, Survey
 
+PART_BYTES = 4_000_000  # of the original, in each `UploadPart`
+
 
 class UploadQuerySet(OwnedQuerySet["Upload"]):
     def published(self) -> Self:

@@ -1,15 +1,17 @@
 """Bytes in; clean columns and a list of problems out. pandas, no Django.
 
-The modules here read any table of measurements. `passbys` and `logs` hold what is particular to each.
+The modules here read any table of measurements. `passbys`, `logs` and `dropoff` hold what is particular to each
+kind, and never import one another.
 """
 
 from surveys.readers.choices import ALL_SHEETS, ALL_SITES, LEAVE_OUT, Choices
 from surveys.readers.findings import Problem, Question
+from surveys.readers.layout import Layout
 from surveys.readers.limits import MAX_BYTES, MAX_SAMPLES, MAX_VEHICLES, UnreadableFile
 from surveys.readers.logs.reader import looks_like_log, read_log
 from surveys.readers.logs.result import LOG_FIELDS, LogFile, Samples
 from surveys.readers.passbys.reader import read_passbys
-from surveys.readers.passbys.result import FIELDS, FURTHER_FIELDS, Layout, PassbyFile
+from surveys.readers.passbys.result import FIELDS, FURTHER_FIELDS, PassbyFile
 
 __all__ = [
     "ALL_SHEETS",

@@ -61,6 +61,10 @@ class Column:
         texts, codes = self._coded
         return Column(texts, codes[rows])
 
+    def filled_down(self, rows: Bools) -> "Column":
+        """With the cell above in place of each of these rows' own."""
+        return self.take(np.maximum.accumulate(np.where(rows, 0, np.arange(len(self)))))
+
     def map(self, read: Callable[[str], object], dtype: DTypeLike) -> NDArray[Any]:
         """What `read` makes of each row's text."""
         texts, codes = self.distinct

@@ -8,10 +8,13 @@ from functools import cache, lru_cache
 from pathlib import Path
 from typing import Any
 
+from surveys.conditions import Cover
+
 VOCABULARY: Mapping[str, Any] = tomllib.loads(Path(__file__).with_suffix(".toml").read_text("utf-8"))
 
 # No heading or label is longer, and a long note is then no slower to search than a short one.
 LONGEST_LABEL = 200
+_DITTO_MARKS = ('"', "''", "“", "”", "〃")
 _CAMEL_HUMP = re.compile(r"(?<=[a-z]{2})(?=[A-Z][a-z]|[A-Z]{3}|dB)")
 
 
@@ -80,3 +83,23 @@ def mark(text: str) -> str | None:
 def says_nothing(text: str) -> bool:
     """Whether a cell is empty, or stands for an empty one, as "-" and "n/a" do."""
     return mark(text) == "nothing"
+
+
+def is_ditto(text: str) -> bool:
+    return text.strip() in _DITTO_MARKS or says(text, "ditto")
+
+
+def is_summary_label(text: str) -> bool:
+    return len(text) < 60 and (
+        any(says(text, each) for each in ("total", "statistic", "meter_check")) or text.rstrip().endswith(":")
+    )
+
+
+def cover_named(text: str) -> str:
+    """Empty if the words name no `Cover`."""
+    return _covers().get(key(text)) or meanings("ground").get(key(text), "")
+
+
+@cache
+def _covers() -> Mapping[str, str]:
+    return {key(word): cover.value for cover in Cover for word in (cover.value, cover.label)}

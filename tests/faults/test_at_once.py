@@ -9,7 +9,7 @@ import pytest
 from django.urls import reverse
 
 from assessment.models import Report
-from surveys.actions import uploads
+from surveys.actions import recovery
 from surveys.actions.sites import create_site
 from surveys.models import Site, Upload
 from tests.faults.people import entered, ids, imported, traffic, vehicles
@@ -98,7 +98,7 @@ def test_another_process_leaves_a_live_import_alone_however_long_it_has_been_sil
     with rig.holding(FIRST_ROWS) as held:
         importing = meanwhile(person.press_import, draft)
         held()
-        assert not uploads.recover(upload=Upload.objects.get(status="pending"))
+        assert not recovery.recover(upload=Upload.objects.get(status="pending"))
         assert "None of it counts until all is in" in person.press_import(draft).text
     assert "Imported 300 vehicles" in importing.result().text
     assert imported() == (300, 300)

@@ -7,7 +7,7 @@ import requests
 from django.urls import reverse
 
 from assessment.models import Report
-from surveys.actions import uploads
+from surveys.actions import recovery
 from surveys.models import Survey, Upload
 from tests.faults.people import entered, ids, imported, traffic, vehicles
 from tests.faults.rig import LAST_STEP_OF_AN_IMPORT, REPORT_STORED, finished, wait_for_locks_to_go
@@ -96,7 +96,7 @@ def test_the_page_of_an_import_whose_process_died_says_so_and_offers_it_again(pe
 
 def test_several_sweeps_at_once_roll_a_dead_import_back_once(importing, kill_command):
     kill_command(LAST_STEP_OF_AN_IMPORT, *importing)
-    together(*[uploads.sweep_uploads] * 4)
+    together(*[recovery.sweep_uploads] * 4)
     assert (imported(), Survey.objects.count(), Upload.objects.get().status) == ((0, 0), 0, "draft")
 
 

@@ -10,7 +10,7 @@ from assessment.actions.reports import issue_report
 from assessment.actions.standards import use_baseline
 from assessment.reports.site_draft import SiteDraft
 from assessment.stored import site_result
-from surveys.actions import logs, measurements, peaks, review, runs, uploads
+from surveys.actions import logs, measurements, peaks, recovery, review, runs, uploads
 from surveys.actions.sites import create_site
 from surveys.models import Change, MeterLog, Microphone, Passby, Site, Survey, Upload
 from surveys.positions import Position
@@ -49,7 +49,7 @@ def undo_an_import(survey, user):
 def roll_back(survey, user):
     import_file(survey.site, traffic(5))
     Upload.objects.update(status="pending", active_at="2020-01-01T00:00Z")
-    return uploads.sweep_uploads
+    return recovery.sweep_uploads
 
 
 def set_a_clock(survey, user):

@@ -10,7 +10,7 @@ from django.utils import timezone
 from assessment.output.result_json import result_json
 from assessment.stored import site_result
 from surveys.accounts.changes import Refused
-from surveys.actions import bulk, measurements, uploads
+from surveys.actions import bulk, measurements, recovery, uploads
 from surveys.actions.sites import create_site
 from surveys.models import Passby, Site, Survey, Tally, Upload
 from surveys.readers import Choices
@@ -179,14 +179,14 @@ def test_an_import_whose_process_died_is_swept(interrupt, monkeypatch):
         raise SystemExit
 
     with monkeypatch.context() as patch:
-        patch.setattr(uploads, "_roll_back", lambda upload: None)
+        patch.setattr(recovery, "_roll_back", lambda upload: None)
         with pytest.raises(SystemExit):
             interrupt(die)
     assert Passby.objects.count() == 500
-    uploads.sweep_uploads()
+    recovery.sweep_uploads()
     assert nothing_stored()
     Upload.objects.update(active_at=timezone.now() - timedelta(days=2))
-    uploads.sweep_uploads()
+    recovery.sweep_uploads()
     assert not Upload.objects.exists()
 
 

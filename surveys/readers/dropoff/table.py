@@ -12,11 +12,10 @@ from surveys.readers.descriptors import describe_level
 from surveys.readers.dropoff.wide import lengthened
 from surveys.readers.findings import Findings, Problem, Question, quoted
 from surveys.readers.headings import DOUBTFUL, heading_rank
-from surveys.readers.passbys.rows import is_ditto, is_summary_label
 from surveys.readers.quantities import is_numeric
 from surveys.readers.sheets import choose_sheets, open_sheets
 from surveys.readers.tables import Table, find_header
-from surveys.readers.vocabulary import key, plain, says
+from surveys.readers.vocabulary import is_ditto, is_summary_label, key, plain, says
 
 MAX_ROWS = 20_000
 Record = TypeVar("Record")
@@ -144,8 +143,5 @@ def _measurements(table: Table, columns: Mapping[str, str], levels: Sequence[str
 
 
 def _without_dittos(table: Table) -> Table:
-    above = {
-        heading: column.take(np.maximum.accumulate(np.where(column.where(is_ditto), 0, np.arange(len(table)))))
-        for heading, column in table.columns.items()
-    }
+    above = {heading: column.filled_down(column.where(is_ditto)) for heading, column in table.columns.items()}
     return replace(table, columns=above)

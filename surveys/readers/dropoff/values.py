@@ -7,10 +7,8 @@ from collections.abc import Mapping
 from surveys.readers.descriptors import is_decibels
 from surveys.readers.findings import Findings, quoted
 from surveys.readers.lengths import FEET_PER, with_foot_mark
-from surveys.readers.passbys.microphones import cover_named
-from surveys.readers.passbys.speeds import MPH_PER
-from surveys.readers.quantities import UNREADABLE, parse_count, parse_quantity
-from surveys.readers.vocabulary import VOCABULARY, first_mentioned, says, says_nothing
+from surveys.readers.quantities import MPH_PER, UNREADABLE, parse_count, parse_quantity
+from surveys.readers.vocabulary import VOCABULARY, cover_named, first_mentioned, says, says_nothing
 from surveys.runs import MPH_PER_KNOT, RUN_RANGES
 from surveys.units import Unit, Units
 

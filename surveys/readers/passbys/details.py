@@ -18,8 +18,7 @@ from surveys.readers.cells import Bools, Floats
 from surveys.readers.descriptors import is_decibels
 from surveys.readers.findings import Findings, quoted
 from surveys.readers.lengths import FEET_PER, placed, with_foot_mark
-from surveys.readers.passbys.speeds import MPH_PER
-from surveys.readers.quantities import UNREADABLE, parse_quantity, read_numbers
+from surveys.readers.quantities import MPH_PER, UNREADABLE, parse_quantity, read_numbers
 from surveys.readers.vocabulary import VOCABULARY, first_mentioned, key, mark, meanings, says, says_nothing
 
 FROM_LEVEL = {"rise_db": "lmin_before_dba", "fall_db": "lmin_after_dba"}

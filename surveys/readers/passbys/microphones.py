@@ -8,7 +8,6 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from surveys.conditions import Cover
 from surveys.positions import LENGTHS, MOST_MICROPHONES, SAME_WITHIN_FT, Position, nearest_the_epas
 from surveys.ranges import RANGES
 from surveys.readers.cells import Floats, Ints
@@ -17,11 +16,10 @@ from surveys.readers.lengths import feet_in
 from surveys.readers.passbys.plan import Plan
 from surveys.readers.passbys.result import FileMicrophone
 from surveys.readers.quantities import UNREADABLE, tidy
-from surveys.readers.vocabulary import key, mark, meanings, says, says_nothing
+from surveys.readers.vocabulary import cover_named, key, mark, says, says_nothing
 
 _CHECK = "Check that the survey's microphone distance, from the lane centre, is right."
 _CHECKS = dict.fromkeys(LENGTHS, "Give it in every row, with its unit.") | {"distance_ft": _CHECK}
-_COVERS = {key(word): cover.value for cover in Cover for word in (cover.value, cover.label)}
 
 
 @dataclass(frozen=True)
@@ -93,11 +91,6 @@ def _warn_of_several(heading: str, findings: Findings) -> None:
         f"The column {quoted(heading)} holds several distances, but the levels are all taken as measured at one. "
         f"Split the file by distance, or give every row one of up to {MOST_MICROPHONES} positions, with its unit."
     )
-
-
-def cover_named(text: str) -> str:
-    """Empty if the words name no `Cover`."""
-    return _COVERS.get(key(text)) or meanings("ground").get(key(text), "")
 
 
 def _read_covers(plan: Plan, findings: Findings) -> Any:

@@ -11,6 +11,7 @@ from surveys.meters import HIGHEST_DBA, LOWEST_DBA
 from surveys.readers.cells import Column, Ints, blank_column
 from surveys.readers.choices import ALL_SHEETS, Choices
 from surveys.readers.findings import Findings
+from surveys.readers.layout import Layout
 from surveys.readers.limits import MAX_VEHICLES, too_large
 from surveys.readers.passbys import doubts
 from surveys.readers.passbys.columns import Planner, judge_headings
@@ -21,7 +22,7 @@ from surveys.readers.passbys.microphones import read_microphones
 from surveys.readers.passbys.origins import read_entry_ids
 from surveys.readers.passbys.plan import Plan
 from surveys.readers.passbys.readings import read_passby_rows
-from surveys.readers.passbys.result import FIELDS, Layout, PassbyFile
+from surveys.readers.passbys.result import FIELDS, PassbyFile
 from surveys.readers.passbys.rows import vehicle_rows, without_dittos
 from surveys.readers.passbys.sites import rows_of_site
 from surveys.readers.passbys.speeds import read_speeds

@@ -10,6 +10,7 @@ from surveys.details import PASSBY_DETAILS, label
 from surveys.meters import MeterSettings
 from surveys.positions import LENGTHS, Position
 from surveys.readers.findings import Problem, Question
+from surveys.readers.layout import Layout
 
 # For emission curves and drop-off.
 FURTHER_FIELDS: Mapping[str, str] = {name: label(name) for name in (*LENGTHS, "ground", *PASSBY_DETAILS)} | {
@@ -30,22 +31,6 @@ FIELDS: Mapping[str, str] = {
     "exclusion_reason": "Reason for exclusion",
     **FURTHER_FIELDS,
 }
-
-
-@dataclass(frozen=True)
-class Layout:
-    """Where the table was found, and what was taken as each column."""
-
-    sheets: tuple[str, ...]  # empty for a text file
-    sheet: str  # "" for a text file; ALL_SHEETS where several were read
-    heading_row: int  # 0 where the table has no headings
-    headings: tuple[str, ...]
-    columns: Mapping[str, str]  # field -> heading, for the fields that have a column
-    signature: str  # the same for every file with these headings
-    timing: Mapping[str, float]  # the columns of times that gave the speeds, each with its length in feet
-    data_sheets: tuple[str, ...] = ()  # those of `sheets` that seem to hold measurements
-    sites: tuple[str, ...] = ()  # those that a column names, if there are several
-    site: str = ""  # the one of them that was read, or ALL_SITES
 
 
 @dataclass(frozen=True)

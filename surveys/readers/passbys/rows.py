@@ -15,10 +15,19 @@ from surveys.readers.passbys.plan import Plan
 from surveys.readers.quantities import is_numeric
 from surveys.readers.stamps import NONE, is_stamp, read_stamps
 from surveys.readers.tables import Table
-from surveys.readers.vocabulary import VOCABULARY, first_mentioned, key, mark, plain, says, says_nothing
+from surveys.readers.vocabulary import (
+    VOCABULARY,
+    first_mentioned,
+    is_ditto,
+    is_summary_label,
+    key,
+    mark,
+    plain,
+    says,
+    says_nothing,
+)
 
 _LONGEST_SUMMARY = 20  # rows
-_DITTO_MARKS = ('"', "''", "“", "”", "〃")
 _PROSE = re.compile(r"^\s*(?:[#*`]\W*(?:\s|$)|```)|[^\W\d]:(?:\s|$)|(?:\b[^\W\d]{2,}\W+){2}[^\W\d]{2}")
 
 
@@ -64,12 +73,8 @@ def without_dittos(table: Table, plan: Plan) -> Table:
     parsed = ("time", "date", "category", "exhaust", "visibly", "lmax_dba", "speed_mph", "site")
     for heading in plan.headings(*parsed, *LENGTHS, "ground", "vehicle_key", "subtype", "wind_mph", "background_dba"):
         if (dittos := columns[heading].where_label(is_ditto)).any():
-            columns[heading] = columns[heading].take(np.maximum.accumulate(np.where(dittos, 0, np.arange(len(table)))))
+            columns[heading] = columns[heading].filled_down(dittos)
     return replace(table, columns=columns)
-
-
-def is_ditto(text: str) -> bool:
-    return text.strip() in _DITTO_MARKS or says(text, "ditto")
 
 
 def _any(length: int, tests: Iterable[Bools]) -> Bools:
@@ -91,12 +96,6 @@ def _is_prose(text: str) -> bool:
 
 def _could_be_a_level(text: str) -> bool:
     return bool(plain(text)) and not _is_prose(text)
-
-
-def is_summary_label(text: str) -> bool:
-    return len(text) < 60 and (
-        any(says(text, each) for each in ("total", "statistic", "meter_check")) or text.rstrip().endswith(":")
-    )
 
 
 def _describes_a_vehicle(rows: Table, plan: Plan, categories: Categories, labelled: Bools) -> Bools:

@@ -8,9 +8,8 @@ from surveys.readers.cells import Column, Ints
 from surveys.readers.choices import ALL_SITES
 from surveys.readers.findings import Question, quoted
 from surveys.readers.passbys.plan import Plan
-from surveys.readers.passbys.rows import is_summary_label
 from surveys.readers.tables import Table
-from surveys.readers.vocabulary import key, says_nothing, site_key
+from surveys.readers.vocabulary import is_summary_label, key, says_nothing, site_key
 
 MOST_SITES = 100  # a column with more names is no list to choose from
 UNNAMED = "(no site)"

@@ -6,11 +6,9 @@ from surveys.ranges import RANGES
 from surveys.readers.cells import Floats
 from surveys.readers.choices import LEAVE_OUT, Choices
 from surveys.readers.findings import Findings, quoted
-from surveys.readers.quantities import UNREADABLE, parse_quantity, read_numbers
+from surveys.readers.quantities import MPH_PER, UNREADABLE, parse_quantity, read_numbers
 from surveys.readers.vocabulary import VOCABULARY, first_mentioned
 
-# The international mile is 1,609.344 m, or 5,280 ft.
-MPH_PER = {"mph": 1.0, "km/h": 1 / 1.609344, "m/s": 3600 / 1609.344, "ft/s": 3600 / 5280}
 FASTEST_MPH = RANGES["speed_mph"][1]
 
 
