@@ -440,7 +440,7 @@ class Migration(migrations.Migration):
                             ("modern car", "With cars and light trucks"),
                             ("large car", "With the EPA’s 6- and 8-cylinder cars"),
                             ("small car", "With the EPA’s 4-cylinder cars"),
-                            ("other car", "With cars and light trucks, if the survey has any"),
+                            ("other car", "With today’s cars, if there are any"),
                             ("apart", "On its own"),
                             ("truck", "On its own, as a truck"),
                         ],
