@@ -11,6 +11,9 @@ from surveys.accounts.models import Jurisdiction, Role
 from surveys.actions.sites import create_site, create_survey
 from tests.records import SAMPLES, import_file, member
 
+# These start browsers and servers, or walk every route.
+SLOW = ("tests/browser", "tests/config", "tests/faults", "tests/security", "tests/test_access.py")
+
 hypothesis_settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
 hypothesis_settings.load_profile("seeded")
 gc.set_threshold(100_000)  # as the commands and the server do
@@ -19,8 +22,7 @@ gc.set_threshold(100_000)  # as the commands and the server do
 def pytest_collection_modifyitems(items):
     """Marks the slow tests, and puts the longest first so that no worker is left alone with it at the end."""
     for item in items:
-        imported = set(vars(item.module))
-        if {"browser", "rig"} & set(item.fixturenames) or {"subprocess", "serving", "manage"} & imported:
+        if item.nodeid.startswith(SLOW):
             item.add_marker("slow")
     items.sort(key=lambda item: item.path.name != "test_every_page.py")
 

@@ -30,7 +30,9 @@ class RestoreForm(PageForm, forms.Form):
     file = forms.FileField(
         label="Backup",
         help_text="The ZIP file from Settings → Backup on the old computer, or from the backup command.",
-        widget=forms.FileInput({"accept": ".zip", "data-most-megabytes": MAX_BYTES // 10**6}),
+        widget=forms.FileInput(
+            {"accept": ".zip", "data-most-megabytes": MAX_BYTES // 10**6, "data-remedy": "Use the restore command."}
+        ),
     )
 
 

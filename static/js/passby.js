@@ -37,7 +37,7 @@ document.addEventListener("change", ({ target }) => {
   }
   if (target.dataset.mostMegabytes) {
     const most = target.dataset.mostMegabytes;
-    target.setCustomValidity(target.files[0]?.size > most * 1e6 ? `This file is over ${most} MB. Split it into smaller ones.` : "");
+    target.setCustomValidity(target.files[0]?.size > most * 1e6 ? `This file is over ${most} MB. ${target.dataset.remedy ?? "Split it into smaller ones."}` : "");
     target.reportValidity();
   }
 });

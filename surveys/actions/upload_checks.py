@@ -27,10 +27,11 @@ def refuse_repeat(upload: Upload) -> None:
     earlier = upload.site.uploads.published().filter(digest=upload.digest).exclude(uuid=upload.uuid).first()
     if earlier:
         day = written_date(earlier.created_at.astimezone(upload.jurisdiction.zone))
+        another = " To add another of its sheets or sites here, save that as a file of its own."
         raise Refused(
             f"{upload.site} already has this file: {earlier.filename} was imported into {earlier.survey} on "
-            f"{day}. Importing it again would count its {'readings' if earlier.readings else 'vehicles'} twice. "
-            "To replace it, undo that import first."
+            f"{day}. A site takes a file only once, so that its {'readings' if earlier.readings else 'vehicles'} "
+            f"cannot count twice. To replace it, undo that import first.{another * earlier.is_one_of_several}"
         )
 
 

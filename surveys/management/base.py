@@ -15,6 +15,7 @@ from surveys.accounts.changes import Refused
 from surveys.accounts.models import Jurisdiction
 from surveys.management.database import require_database
 from surveys.models import Site
+from surveys.readers import UnreadableFile
 
 
 @dataclass(frozen=True)
@@ -42,6 +43,8 @@ class PassbyCommand(BaseCommand):
             reply = self.run(**options)
         except Refused as refusal:
             raise CommandError(refusal) from None
+        except UnreadableFile as error:
+            raise CommandError(f"{options['file']}: {error}") from None
         for warning in reply.warnings:
             self.stderr.write(f"Warning: {warning}", style_func=self.style.WARNING)
         if options["json"]:

@@ -17,7 +17,6 @@ from surveys.readers import (
     LogFile,
     PassbyFile,
     Question,
-    UnreadableFile,
     read_passbys,
 )
 from surveys.readers.dropoff.table import DropoffFile
@@ -80,10 +79,7 @@ def read_or_refuse(
     path: Path, data: bytes, choices: Choices, *, catalogue: Catalogue = BUILT_IN, time_zone: str = "UTC", **more: float
 ) -> tuple[PassbyFile, list[str]]:
     """Return the file and its warnings, or stop with everything that is wrong with it."""
-    try:
-        file = read_passbys(data, choices=choices, catalogue=catalogue, time_zone=time_zone, **more)
-    except UnreadableFile as error:
-        raise CommandError(f"{path}: {error}") from None
+    file = read_passbys(data, choices=choices, catalogue=catalogue, time_zone=time_zone, **more)
     return file, [*warnings_or_refuse(path, file, choices), *_how_heard(file)]
 
 

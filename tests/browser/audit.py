@@ -1,6 +1,6 @@
 """What is asked of every page: WCAG 2.2 AA by axe-core, on a desktop and on a small phone, and Passby's own rules."""
 
-from axe_playwright_python.base import AXE_SCRIPT
+from axe_playwright_python.base import AXE_FILE_PATH
 
 from tests.browser.steps import PHONE, broken_images
 
@@ -14,13 +14,17 @@ RUN = """async (runOnly) => {
 }"""
 
 
+def with_axe(page):
+    page.add_init_script(path=AXE_FILE_PATH)
+    return page
+
+
 def faults_of(page):
     page.wait_for_load_state()
     faults = [f"broken image {source[:80]}" for source in broken_images(page)]
     page.evaluate("document.querySelectorAll('details:not(.menu)').forEach((fold) => (fold.open = true))")
     for numbers in page.locator("details.numbers").all():
         numbers.locator("tbody tr").first.wait_for()  # every chart has its table
-    page.evaluate(f"() => {{ if (!window.axe) {{ {AXE_SCRIPT} }} }}")
     faults += page.evaluate(RUN, WCAG)
     if page.locator("h1").count() != 1:
         faults.append("not one h1")

@@ -8,7 +8,7 @@ import pytest
 from playwright.sync_api import Error, expect, sync_playwright
 
 from tests.browser.link import key_fingerprint
-from tests.server import OTHER_NAME, serving
+from tests.server import OTHER_NAME, manage, serving
 
 expect.set_options(timeout=20_000)
 
@@ -20,7 +20,7 @@ ARGUMENTS = [
 ]
 
 
-@pytest.fixture
+@pytest.fixture(scope="package")  # no wider, since Django refuses queries while Playwright’s event loop runs
 def browser():
     path = os.environ.get("PASSBY_BROWSER") or shutil.which("chromium") or shutil.which("chromium-browser")
     with sync_playwright() as playwright:
@@ -35,8 +35,17 @@ def browser():
     (pytest.fail if os.environ.get("CI") else pytest.skip)("No Chromium, Chrome or Edge could be started.")
 
 
+@pytest.fixture(scope="session")
+def empty_database(tmp_path_factory):
+    """Migrated once. tests/config starts servers from nothing."""
+    folder = tmp_path_factory.mktemp("empty")
+    assert manage(folder, "migrate", "--skip-checks").returncode == 0
+    return folder / "passby.sqlite3"
+
+
 @pytest.fixture
-def server(tmp_path, browser):
+def server(tmp_path, browser, empty_database):
+    shutil.copy(empty_database, tmp_path)
     with serving(tmp_path) as running:
         yield running
 

@@ -1,6 +1,6 @@
 import inspect
 
-from tests.browser.audit import DESKTOP, faults_of
+from tests.browser.audit import DESKTOP, faults_of, with_axe
 from tests.browser.tour import route_of, tour
 from tests.test_access import all_routes
 
@@ -9,22 +9,24 @@ NOT_PAGES = {"home", "original_upload", "upload_progress", "sign_out"}  # a redi
 
 def is_a_page(route):
     view = getattr(route.callback, "view_class", None) or route.callback
-    methods = ["GET"] if inspect.isclass(view) else inspect.getclosurevars(view).nonlocals.get("request_method_list", ["GET"])
+    methods = (
+        ["GET"] if inspect.isclass(view) else inspect.getclosurevars(view).nonlocals.get("request_method_list", ["GET"])
+    )
     return "GET" in methods and f"/{route.pattern}".endswith("/") and route.name not in NOT_PAGES
 
 
 def test_every_page_meets_wcag_fits_a_phone_and_has_its_charts_numbers(device, server):
-    page, faults, visited = device(viewport=DESKTOP), {}, set()
+    page, faults, visited = with_axe(device(viewport=DESKTOP)), {}, set()
     for stop in tour(page, server):
-        visited.add(route_of(page.url))
         if found := faults_of(page):
             faults[f"{stop} at {page.url}"] = found
+        visited.add(route_of(page.url))
     assert faults == {}
     assert {route.name for route in all_routes() if is_a_page(route)} - visited == set()
 
 
 def test_the_audit_finds_planted_faults(page, server):
-    page.goto(server.first_run)
+    with_axe(page).goto(server.first_run)
     page.evaluate("""() => {
       document.querySelector("label").remove();
       Object.assign(document.querySelector("h1").style, { color: "#ccc", width: "600px" });

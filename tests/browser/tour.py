@@ -23,8 +23,10 @@ def tour(page, server):
 
 
 def press(page, name):
-    with page.expect_navigation():
-        page.get_by_role("button", name=name).first.click()
+    """Waits for the next page, whether the browser or htmx fetches it."""
+    page.locator("main").evaluate("main => (main.dataset.old = true)")
+    page.get_by_role("button", name=name).first.click()
+    page.locator("main:not([data-old])").wait_for()
     return name
 
 

@@ -11,7 +11,6 @@ from assessment.sections.dropoff.rates import runs_table, stream_answer
 from surveys.details import counted
 from surveys.management.base import PassbyCommand, Reply
 from surveys.management.file_options import add_file_options, choices_from, read_bytes, warnings_or_refuse
-from surveys.readers import UnreadableFile
 from surveys.readers.dropoff.runs import RATE_FIELDS, read_runs
 from surveys.runs import NewRun
 from surveys.units import Units
@@ -26,10 +25,7 @@ class Command(PassbyCommand):
 
     def run(self, **options: Any) -> Reply:
         path, choices = options["file"], choices_from(options, RATE_FIELDS)
-        try:
-            file = read_runs(read_bytes(path), choices=choices, rates_only=True)
-        except UnreadableFile as error:
-            raise CommandError(f"{path}: {error}") from None
+        file = read_runs(read_bytes(path), choices=choices, rates_only=True)
         warnings = warnings_or_refuse(path, file, choices)
         kept = [_run(each) for each in file.records if not each.values.get("exclusion_reason")]
         if excluded := len(file.records) - len(kept):

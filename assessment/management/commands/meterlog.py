@@ -1,7 +1,7 @@
 from pathlib import Path
 from typing import Any
 
-from django.core.management.base import CommandError, CommandParser
+from django.core.management.base import CommandParser
 
 from assessment.logs.analysis import Analysis
 from assessment.methods.logs import Descriptors
@@ -9,7 +9,7 @@ from assessment.output.text import PLAIN, table_text
 from assessment.wording import logs as words
 from surveys.management.base import PassbyCommand, Reply
 from surveys.management.file_options import add_file_options, choices_from, read_bytes, warnings_or_refuse
-from surveys.readers import LOG_FIELDS, LogFile, UnreadableFile, read_log
+from surveys.readers import LOG_FIELDS, LogFile, read_log
 
 
 class Command(PassbyCommand):
@@ -21,10 +21,7 @@ class Command(PassbyCommand):
 
     def run(self, **options: Any) -> Reply:
         path, choices = Path(options["file"]), choices_from(options, LOG_FIELDS)
-        try:
-            file = read_log(read_bytes(path), choices=choices)
-        except UnreadableFile as error:
-            raise CommandError(f"{path}: {error}") from None
+        file = read_log(read_bytes(path), choices=choices)
         warnings = warnings_or_refuse(path, file, choices)
         log = Analysis.of_file(file)
         warnings += [*words.level_cautions(log), *words.peak_cautions(log)]
