@@ -1,5 +1,6 @@
 """A table that holds several sites is read one site at a time."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -9,7 +10,7 @@ from surveys.readers.choices import ALL_SITES
 from surveys.readers.findings import Question, quoted
 from surveys.readers.passbys.plan import Plan
 from surveys.readers.tables import Table
-from surveys.readers.vocabulary import is_summary_label, key, says_nothing, site_key
+from surveys.readers.vocabulary import is_summary_label, key, says, says_nothing, site_key
 
 MOST_SITES = 100  # a column with more names is no list to choose from
 UNNAMED = "(no site)"
@@ -26,14 +27,14 @@ class SiteRows:
 
 def rows_of_site(whole: Table, vehicles: Table, plan: Plan, choice: str | None) -> SiteRows:
     """`vehicles` are the rows of `whole` that record one. While there is a question, the first site is read."""
-    heading = plan.columns.get("site")
+    heading = _heading_of_sites(whole, plan)
     if heading is None or len(whole[heading].texts) < 2:
-        return SiteRows(vehicles)
+        return _of_one_site(vehicles, whole[heading].texts if heading else (), choice)
     names = _names_of(vehicles, whole, heading)
     spelling = {site_key(name): name for name in reversed(names.texts)}
     sites = tuple(dict.fromkeys(spelling[site_key(name)] for name in names.texts))
     if len(set(sites) - {UNNAMED}) < 2:
-        return SiteRows(vehicles)
+        return _of_one_site(vehicles, sites, choice)
     several = f"The column {quoted(heading)} holds several sites"
     if choice == ALL_SITES or len(sites) > MOST_SITES:
         warning = f"{several}, but the levels are all taken as measured at one."
@@ -45,6 +46,19 @@ def rows_of_site(whole: Table, vehicles: Table, plan: Plan, choice: str | None) 
     own = vehicles.take(names.where(lambda name: site_key(name) == site_key(site)))
     warning = f"{several}. A row that names none is taken to be of the site above it."
     return SiteRows(own, sites, site, question, warning if own[heading].where(says_nothing).any() else "")
+
+
+def _heading_of_sites(table: Table, plan: Plan) -> str | None:
+    """Where rows share a vehicle's key, a "Location" is more likely that of a microphone."""
+    places = [each for each in table.headings if each not in plan.taken and says(each, "place")]
+    several_microphones = {"vehicle_key", "distance_ft"} <= plan.columns.keys()
+    return next(iter(plan.headings("site") or ([] if several_microphones else places)), None)
+
+
+def _of_one_site(vehicles: Table, names: Sequence[str], choice: str | None) -> SiteRows:
+    if not choice or choice == ALL_SITES or site_key(choice) in map(site_key, names):
+        return SiteRows(vehicles)
+    return SiteRows(vehicles, warning=f"No column names the site {quoted(choice)}, so every row is read.")
 
 
 def _names_of(vehicles: Table, whole: Table, heading: str) -> Column:
