@@ -54,7 +54,11 @@ def active_summaries(jurisdiction: Jurisdiction) -> list[Summary]:
 
 def _needs_without_vehicles(sites: Collection[Site]) -> dict[UUID, str]:
     """A site with a log, runs or loudspeaker tests is not waiting for its first survey."""
-    logged = MeterLog.objects.landed().filter(upload__site__in=sites).values_list("upload__site", flat=True)
+    logged = (
+        MeterLog.objects.landed()
+        .filter(upload__site__in=sites, microphone__survey__archived=False)
+        .values_list("upload__site", flat=True)
+    )
     runs, tests = (
         model.objects.counted().filter(survey__site__in=sites).order_by().values_list("survey__site", flat=True)
         for model in (Run, SpeakerReading)

@@ -28,10 +28,13 @@ class Kind:
     band: str  # a field of Baseline
     difference: str  # a property of BaselineSite
     label: str
+    title: str
 
 
-DM = Kind("dm-band", "dm_band", "dm_minus_non", "Lave (D/M) − Lave (NON), dB")
-ALL = Kind("all-band", "all_band", "all_minus_non", "Lave (ALL) − Lave (NON), dB")
+DM = Kind(
+    "dm-band", "dm_band", "dm_minus_non", "Lave (D/M) − Lave (NON), dB", "How much louder the defective vehicles are"
+)
+ALL = Kind("all-band", "all_band", "all_minus_non", "Lave (ALL) − Lave (NON), dB", "How much they raise the average")
 
 
 @dataclass(frozen=True)
@@ -81,19 +84,24 @@ class Bands:
         )
 
     def tables(self) -> list[Table]:
-        band, source = getattr(self.baseline, self.kind.band), "Baseline" if self.baseline.name else "EPA"
+        source = "Baseline" if self.baseline.name else "EPA"
         theirs = (Point(f"{source}: {site.code}", x, y, indicative=False) for site, x, y in self.sites)
         rows: list[Row] = [
             [
                 point.name + " (indicative)" * point.indicative,
                 Number(point.l50_non_dba, interval=point.l50_non_interval),
                 Number(point.difference_db, interval=point.difference_interval),
-                *(span(Interval(*band.limits(point.l50_non_dba, prediction=wide))) for wide in (False, True)),
+                *self._bands_at(point.l50_non_dba),
             ]
             for point in (*self.points, *theirs)
         ]
         headings = ["Site", "L50 (NON), dB", "Difference", "Confidence band", "Prediction band"]
         return [Table(self.kind.label, headings, rows, "Each band is at that site’s own L50 (NON).")]
+
+    def _bands_at(self, l50_non_dba: float) -> list[str]:
+        band, (lowest, highest) = getattr(self.baseline, self.kind.band), self.baseline.l50_range
+        narrow, wide = (span(Interval(*band.limits(l50_non_dba, prediction=each))) for each in (False, True))
+        return [narrow, wide] if lowest <= l50_non_dba <= highest else [f"{narrow} (extrapolated: no verdict)", "–"]
 
     def _draw_frame(self, axes: "Axes") -> None:
         """The band, and limits that take in every point and interval."""

@@ -46,14 +46,12 @@ def _band_charts(group: Group) -> list[Chart]:
             bands.DM,
             group.dm_placement,
             group.intervals.dm_minus_non,
-            "How much louder the defective vehicles are",
             "Higher means louder exhausts",
         ),
         (
             bands.ALL,
             group.all_placement,
             group.intervals.all_minus_non,
-            "How much they raise the average",
             "Higher means more to gain from repairs",
         ),
     ]
@@ -61,7 +59,7 @@ def _band_charts(group: Group) -> list[Chart]:
     return [
         Chart(
             kind.key,
-            title,
+            kind.title,
             f"{source}{higher}; further right means louder driving."
             + (" The bars are 95% intervals." if interval else "")
             + (f" {two_bands(group.baseline.name)}" if kind == bands.DM else "")
@@ -84,7 +82,7 @@ def _band_charts(group: Group) -> list[Chart]:
                 ],
             ),
         )
-        for source, (kind, placement, interval, title, higher) in zip(after, kinds, strict=True)
+        for source, (kind, placement, interval, higher) in zip(after, kinds, strict=True)
         if placement
     ]
 

@@ -34,6 +34,7 @@ class Series:
     look: str = "main"
     low: ArrayLike | None = None
     high: ArrayLike | None = None
+    labels: Sequence[str] = ()  # of its points, for the table
 
     @classmethod
     def of_estimates(cls, name: str, estimates: Sequence[tuple[float, float, Interval]]) -> "Series":
@@ -106,9 +107,11 @@ class XY:
         return Table(self.y_label, [self.x_label, *(each.name or self.y_label for each in lines)], rows)
 
     def _points_table(self, series: Series) -> Table:
-        points = sorted(series.numbers(), key=lambda point: point[0])
+        numbers = series.numbers()
+        labels = series.labels or [self._name(x) for x, _ in numbers]
+        points = sorted(zip(numbers, labels, strict=True), key=lambda point: point[0][0])
         every = math.ceil(len(points) / MOST_LISTED_POINTS) or 1
-        rows: list[Row] = [[self._name(x), y] for x, y in points[::every]]
+        rows: list[Row] = [[label, y] for (_, y), label in points[::every]]
         note = f"This is 1 point in {every}." * (every > 1)
         return Table(series.name or "The points", [self.x_label, self.y_label], rows, note)
 
@@ -120,7 +123,10 @@ def _round_values(x: "np.ndarray[Any, Any]") -> list[float]:
     from matplotlib.ticker import MaxNLocator
 
     lowest, highest = float(np.nanmin(x)), float(np.nanmax(x))
-    return [float(each) for each in MaxNLocator(20, steps=[1, 2, 5, 10]).tick_values(lowest, highest)]
+    return [
+        float(each)
+        for each in MaxNLocator(20 if highest - lowest >= 2 else 2, steps=[1, 2, 5, 10]).tick_values(lowest, highest)
+    ]
 
 
 def _mark(axes: "Axes", x: float, name: str) -> None:

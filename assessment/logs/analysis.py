@@ -1,5 +1,6 @@
 """A log's samples, and what the methods make of them. No Django."""
 
+import math
 from dataclasses import replace
 from datetime import UTC, datetime, tzinfo
 from functools import cached_property
@@ -49,13 +50,17 @@ class Analysis:
         return {round(1000 * peak.offset_s): peak for peak in self.detection.passbys or ()}
 
     @property
+    def is_a_weighted(self) -> bool:
+        return self.meter.weighting in (None, Weighting.A)
+
+    @property
     def lafmax_dba(self) -> float | None:
         """None too where the column of maxima is of another kind."""
         meter = self.meter
-        fit = meter.weighting in (None, Weighting.A) and meter.response in (None, Response.FAST)
+        fit = self.is_a_weighted and meter.response in (None, Response.FAST)
         return self.summary.overall.lmax_dba if fit and meter.descriptor == Descriptor.MAXIMUM else None
 
-    def periods(self, loud_dba: float) -> Periods | None:
+    def periods(self, loud_dba: float = math.inf) -> Periods | None:
         hours = self.summary.hours
         logged_s = [float(self.history.seconds_in(hour.window).sum()) for hour in hours]
         return periods(hours, logged_s, self.detection, loud_dba)

@@ -1,5 +1,6 @@
+from assessment.models.baselines import LocalBaseline
+from assessment.models.ordinances import Ordinance
 from assessment.models.reports import Report, ReportPart
-from assessment.models.standards import LocalBaseline, Ordinance
 from assessment.models.studies import Study
 from assessment.models.summaries import Summary
 

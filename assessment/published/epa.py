@@ -1,17 +1,15 @@
 """The EPA's 11 sites (epa_1982/), and the baselines fitted from them."""
 
-import csv
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from datetime import date
 from functools import cache
-from pathlib import Path
 
 from assessment.methods.baseline import Baselines, Zone, fit_baselines, summarise
 from assessment.methods.counts import GroupLevels, LevelCount
+from assessment.published.tables import read_table
 from surveys.categories import LARGE_CARS, SMALL_CARS, Exhaust
 
-FOLDER = Path(__file__).parent / "epa_1982"
 CITATION = "N. P. Miller, A Method for Assessing Automobile Noise, EPA 550/9-82-405 (1982)"
 EXHAUSTS = {"dm": Exhaust.DEFECTIVE, "non": Exhaust.NORMAL, "unknown": Exhaust.NOT_JUDGED}
 # The EPA's numbers for the charts of D/M - NON and ALL - NON.
@@ -39,11 +37,6 @@ class EpaSite:
         return tuple(LevelCount.of_tally(*tally) for tally in self.tallies)
 
 
-def _rows(name: str) -> list[dict[str, str]]:
-    with (FOLDER / name).open(encoding="utf-8", newline="") as file:
-        return list(csv.DictReader(file))
-
-
 def _tally(row: dict[str, str]) -> tuple[str, str, float, float, float, float, int]:
     low = float(row["bin_low_dba"])
     return (
@@ -59,7 +52,7 @@ def _tally(row: dict[str, str]) -> tuple[str, str, float, float, float, float, i
 
 @cache
 def sites() -> tuple[EpaSite, ...]:
-    histograms = _rows("histograms.csv")
+    histograms = read_table("epa_1982/histograms.csv")
     return tuple(
         EpaSite(
             code=row["site"],
@@ -71,7 +64,7 @@ def sites() -> tuple[EpaSite, ...]:
             programme=row["program"],
             tallies=tuple(_tally(bin_) for bin_ in histograms if bin_["site"] == row["site"]),
         )
-        for row in _rows("sites.csv")
+        for row in read_table("epa_1982/sites.csv")
     )
 
 

@@ -1,11 +1,9 @@
 """Kentucky's runs, loudspeaker tests and published rates (kentucky_1980/). The data are model-transcribed."""
 
-import csv
 from collections.abc import Mapping
 from dataclasses import dataclass
 from datetime import date
 from functools import cache
-from pathlib import Path
 
 from assessment.methods.dropoff import (
     Band,
@@ -19,9 +17,9 @@ from assessment.methods.dropoff import (
     WindClass,
 )
 from assessment.methods.dropoff.fitting import grouped
+from assessment.published.tables import number, read_table
 from surveys.conditions import Cover
 
-FOLDER = Path(__file__).parent / "kentucky_1980"
 CITATION = "K. R. Agent and C. V. Zegeer, Propagation of Traffic Noise, Kentucky DOT Research Report 540 (1980)"
 # The report's other names for covers. Its tests by height say only "grass".
 COVERS = {"high_grass": Cover.TALL_GRASS, "smooth_ground": Cover.BARE, "grass": Cover.SHORT_GRASS}
@@ -72,12 +70,11 @@ class PublishedRates:
 
 
 def _rows(name: str, **wanted: str) -> list[Row]:
-    with (FOLDER / f"{name}.csv").open(encoding="utf-8", newline="") as file:
-        return [row for row in csv.DictReader(file) if wanted.items() <= row.items()]
+    return [row for row in read_table(f"kentucky_1980/{name}.csv") if wanted.items() <= row.items()]
 
 
 def _number(row: Row, column: str) -> float | None:
-    return float(row[column]) if row.get(column) else None
+    return number(row.get(column, ""))
 
 
 def _ground(row: Row) -> Cover:

@@ -12,8 +12,6 @@ from assessment.wording.tables import baseline_table
 from surveys.categories import Catalogue
 from surveys.details import counted
 
-CHARTS = {bands.DM: "How much louder the defective vehicles are", bands.ALL: "How much they raise the average"}
-
 
 def baseline_section(baseline: Baseline, catalogue: Catalogue) -> Section:
     few = sum(site.n_dm < DEFECTIVE_WANTED for site in baseline.sites)
@@ -31,12 +29,12 @@ def baseline_section(baseline: Baseline, catalogue: Catalogue) -> Section:
         charts=[
             Chart(
                 kind.key,
-                title,
+                kind.title,
                 two_bands(baseline.name) if kind == bands.DM else "",
                 "The sites and their bands. The table has the numbers.",
                 bands.Bands(baseline, kind, []),
             )
-            for kind, title in CHARTS.items()
+            for kind in (bands.DM, bands.ALL)
         ],
         tables=[baseline_table(baseline, catalogue)],
         method="The bands are fitted as the EPA’s are. When one of these sites is assessed, it is left out and the "

@@ -13,7 +13,8 @@ from assessment.result import Result
 from assessment.sections.section import Section
 from assessment.wording.answers import reason
 from assessment.wording.dropoff import NO_BARRIERS, outside_studied_range, rate_source, setup_name
-from assessment.wording.phrases import db, decimal, group_noun, kind, listed, percent, raised, stated_limit
+from assessment.wording.phrases import db, decimal, listed, percent, raised, stated_limit
+from assessment.wording.remedies import remedy_names
 from assessment.wording.table import Number, Row, Table
 
 QUESTION = "What reaches the home?"
@@ -173,12 +174,7 @@ class HomeSections:
         if scenario.limit:
             limit = stated_limit(scenario.limit, catalogue, self.units)
             remedies.append(f"a limit of {limit} that {percent(scenario.compliance)} obey")
-        if scenario.repair_share:
-            remedies.append(f"repairing {percent(scenario.repair_share)} of the defective exhausts")
-        if scenario.calm_db:
-            remedies.append(f"calming the {kind(assessment.lead, catalogue, many=True)} by {db(scenario.calm_db)}")
-        remedies += [f"removing the {group_noun(code, catalogue)}" for code in sorted(scenario.removed)]
-        return listed(remedies)
+        return listed([*remedies, *remedy_names(scenario, assessment).values()])
 
     def _table(self, *, after: bool = False) -> Table:
         timed = any(each.now.per_hour is not None for _, each in self.vehicles)

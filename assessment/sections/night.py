@@ -1,27 +1,31 @@
 """What a meter's log shows of the night."""
 
 from collections.abc import Callable
+from dataclasses import replace
 
 from assessment.charts.chart import Chart
 from assessment.charts.xy import XY, Limits, Series
 from assessment.logs.analysis import Analysis
 from assessment.methods.logs.periods import Period, Periods
-from assessment.methods.logs.summary import NIGHT_HOURS
+from assessment.methods.logs.summary import DAYTIME_FROM, NIGHT_FROM, NIGHT_HOURS
 from assessment.sections.section import Section
+from assessment.wording.logs import SAME_DB, average_name
 from assessment.wording.phrases import db, decimal, percent
 from assessment.wording.table import Number, Row, Table
 from surveys.details import written_date
 
 FEWEST_HOURS = 2  # of the day, and of the night
+LEAST_OF_AN_HOUR = 0.5  # a few minutes are no fair match for the other hours
 NOON = 12  # a chart's day runs from noon, which keeps the night in one piece
 
 
 def night_section(log: Analysis, loud_dba: float) -> Section | None:
     """`loud_dba` is at the microphone. None for a log without enough of both day and night."""
     found = log.periods(loud_dba)
-    if found is None or min(found.day.hours, found.night.hours) < FEWEST_HOURS:
+    if found is None or log.history.step_s > 3600 or min(found.day.hours, found.night.hours) < FEWEST_HOURS:
         return None
-    has_peaks = bool(found.day.peaks + found.night.peaks)
+    found = replace(found, by_hour={h: each for h, each in found.by_hour.items() if each.hours >= LEAST_OF_AN_HOUR})
+    has_peaks = log.is_a_weighted and bool(found.day.peaks + found.night.peaks)  # the loud level is in dB(A)
     sentences = [*(_peak_sentences(found) if has_peaks else ()), *_level_sentences(found, coarse=log.history.coarse)]
     if not sentences:
         return None
@@ -30,8 +34,8 @@ def night_section(log: Analysis, loud_dba: float) -> Section | None:
         "What happens at night?",
         sentences[0],
         [" ".join(sentences[1:])],
-        charts=_charts(found, has_peaks=has_peaks, coarse=log.history.coarse),
-        tables=[_nights_table(found, has_peaks=has_peaks)],
+        charts=_charts(log, found, has_peaks=has_peaks),
+        tables=[_nights_table(log, found, has_peaks=has_peaks)],
         method="Night is from 22:00 to 07:00. The background is the median of the hours’ L90." + loud * has_peaks,
     )
 
@@ -56,15 +60,17 @@ def _level_sentences(found: Periods, *, coarse: bool) -> list[str]:
     hours = {
         hour: each.laeq_dba
         for hour, each in found.by_hour.items()
-        if each.laeq_dba is not None and each.hours >= 0.5 and not 7 <= hour < 22
+        if each.laeq_dba is not None and not DAYTIME_FROM.hour <= hour < NIGHT_FROM.hour
     }
     sentences = []
-    if len(hours) > 1:
+    if hours and max(hours.values()) - min(hours.values()) >= SAME_DB:
         loudest, quietest = (
             f"{h:02}:00 ({db(hours[h])})"
             for h in (max(hours, key=hours.__getitem__), min(hours, key=hours.__getitem__))
         )
         sentences.append(f"On average, the night’s loudest hour begins at {loudest}, and its quietest at {quietest}.")
+    elif len(hours) > 1:
+        sentences.append("On average, the night’s hours are all about as loud.")
     if not coarse and found.night.background_dba is not None and found.day.background_dba is not None:
         sentences.append(
             f"The background is {db(found.night.background_dba)} at night and {db(found.day.background_dba)} by day."
@@ -72,7 +78,7 @@ def _level_sentences(found: Periods, *, coarse: bool) -> list[str]:
     return sentences
 
 
-def _charts(found: Periods, *, has_peaks: bool, coarse: bool) -> list[Chart]:
+def _charts(log: Analysis, found: Periods, *, has_peaks: bool) -> list[Chart]:
     clock = [(NOON + step) % 24 for step in range(24)]
     names = {float(step): f"{hour:02}:00" for step, hour in enumerate(clock)}
 
@@ -89,26 +95,26 @@ def _charts(found: Periods, *, has_peaks: bool, coarse: bool) -> list[Chart]:
             y_limits=y_limits,
             x_ticks={step: name for step, name in names.items() if not step % 4},
             x_names=names,
-            shaded_x=(clock.index(22) - 0.5, clock.index(7) - 0.5),
+            shaded_x=(clock.index(NIGHT_FROM.hour) - 0.5, clock.index(DAYTIME_FROM.hour) - 0.5),
         )
         return Chart(key, title, f"{caption} The night is shaded.", f"{title}, from noon to noon.", plot)
 
     charts = []
     if found.night.laeq_dba is not None:
-        series = [line("Average (LAeq)", lambda each: each.laeq_dba)]
-        series += [line("Background (L90)", lambda each: each.background_dba, "second")] * (not coarse)
+        series = [line(f"Average ({average_name(log)})", lambda each: each.laeq_dba)]
+        series += [line("Background (L90)", lambda each: each.background_dba, "second")] * (not log.history.coarse)
         caption = "Each hour of the clock, over all the days."
         charts.append(
             chart("typical-day", "The level through a typical day", caption, series, "Level, dB", (None, None))
         )
-    if found.day.loud_peaks + found.night.loud_peaks:
+    if has_peaks and found.day.loud_peaks + found.night.loud_peaks:
         series = [line("", lambda each: each.loud_per_hour)]
         caption = "An hour with few vehicles can still have many loud ones."
         charts.append(chart("loud-peaks", "When the loud peaks come", caption, series, "Loud peaks an hour", (0, None)))
     return charts
 
 
-def _nights_table(found: Periods, *, has_peaks: bool) -> Table:
+def _nights_table(log: Analysis, found: Periods, *, has_peaks: bool) -> Table:
     rows: list[Row] = [
         [
             f"{evening:%a}, {written_date(evening)}",
@@ -117,5 +123,11 @@ def _nights_table(found: Periods, *, has_peaks: bool) -> Table:
         ]
         for evening, night in found.nights.items()
     ]
-    headings = ["Night beginning", "Hours logged", "LAeq, dB", "Highest, dB", *["Peaks", "Loud peaks"] * has_peaks]
+    headings = [
+        "Night beginning",
+        "Hours logged",
+        f"{average_name(log)}, dB",
+        "Highest, dB",
+        *["Peaks", "Loud peaks"] * has_peaks,
+    ]
     return Table("Night by night", headings, rows)

@@ -3,12 +3,13 @@
 from dataclasses import replace
 from functools import partial
 
-from assessment.methods.scenarios import Effect, Noise, Remedy, Scenario, run_scenario
+from assessment.methods.scenarios import Effect, Noise, Scenario, run_scenario
 from assessment.methods.traffic import unrepresentative
 from assessment.result import Result
 from assessment.sections.section import Section
 from assessment.wording.answers import reason
-from assessment.wording.phrases import db, decimal, group_noun, kind, listed, loud_means, percent, raised
+from assessment.wording.phrases import db, decimal, listed, loud_means, raised
+from assessment.wording.remedies import remedy_names
 from assessment.wording.table import Number, Row, Table
 
 
@@ -25,14 +26,7 @@ def scenario_section(result: Result, scenario: Scenario) -> Section:
         scenario = replace(scenario, repair_share=0)
     outcome = run_scenario(assessment, scenario, loud_dba=result.loud_dba)
     assert outcome is not None
-    removed = listed(
-        [group_noun(c.code, assessment.catalogue) for c in assessment.categories if c.code in scenario.removed]
-    )
-    names = {
-        Remedy.REPAIR: f"repairing {percent(scenario.repair_share)} of the defective exhausts",
-        Remedy.CALM: f"calming the {kind(assessment.lead, assessment.catalogue, many=True)} by {db(scenario.calm_db)}",
-        Remedy.REMOVE: f"removing the {removed}",
-    }
+    names = remedy_names(scenario, assessment)
     if not outcome.steps:
         return section(
             "Nothing that is chosen can be worked out here." if cautions else "No remedy is chosen.", cautions=cautions

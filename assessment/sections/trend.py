@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from dataclasses import replace
 from datetime import date
 
 from assessment.charts.chart import Chart
@@ -85,8 +86,9 @@ def _trend_chart(measure: Measure, trend: Trend, names: Sequence[str]) -> Chart:
     ticks: dict[float, str] = {year: str(year) for year in years[:: 1 + len(years) // 7]}
     if ends[1] - ends[0] < 1:
         ticks = {point.year: legible(names[point.campaign], 14) for point in (trend.points[0], trend.points[-1])}
+    campaigns = Series.of_estimates("Campaigns", [(point.year, point.value, point.interval) for point in trend.points])
     series = [
-        Series.of_estimates("Campaigns", [(point.year, point.value, point.interval) for point in trend.points]),
+        replace(campaigns, labels=[names[point.campaign] for point in trend.points]),
         Series("Trend", ends, [trend.at(year) for year in ends], look="second"),
     ]
     return Chart(

@@ -12,11 +12,13 @@ from assessment.forms.questions import QuestionForm
 from assessment.methods import METHOD_VERSION
 from assessment.models import Study
 from assessment.sections.section import Section
-from assessment.wording.table import Table
+from assessment.wording.table import Link, Number, Row, Table
 from surveys.accounts.forms import EditForm
 from surveys.forms.fields import RecordForm
 from surveys.models import Survey
 from surveys.spreadsheets import Sheet
+
+Parts = Mapping[str, Sequence[Section]]
 
 
 class StudyForm(RecordForm, EditForm, forms.ModelForm):
@@ -48,11 +50,12 @@ class StudyForm(RecordForm, EditForm, forms.ModelForm):
         )
 
     def _suggest(self) -> None:
-        """Tick a lone survey, and name the study after the one site that is ticked."""
-        ticked = [each for each in self.offered if len(self.offered) == 1 or str(each.pk) in self.initial["chosen"]]
+        """Tick the surveys asked for or else a lone one, and name the study after the one site that is ticked."""
+        asked = self.initial["chosen"]
+        ticked = [each for each in self.offered if (str(each.pk) in asked if asked else len(self.offered) == 1)]
         self.initial["chosen"] = [str(each.pk) for each in ticked]
         if len({each.site_id for each in ticked}) == 1:
-            self.initial["title"] = ticked[0].site.name
+            self.initial["title"] = ticked[0].site.name[: Study._meta.get_field("title").max_length]
 
     def offer(self, surveys: Sequence[Survey]) -> dict[Survey, str]:
         """Those that have something for this kind of study, and what."""
@@ -87,11 +90,11 @@ class Tab(QuestionForm):
         """With nothing to show, it is left out of the report."""
         return False
 
-    def parts(self) -> Mapping[str, Sequence[Section]]:
+    def parts(self) -> Parts:
         """Its sections, under the names that the reader chooses between. With one part, the name is not shown."""
         return {"": self.build()}
 
-    def shown(self) -> Mapping[str, Sequence[Section]]:
+    def shown(self) -> Parts:
         return cached(self.parts, self.key, self.workup.inputs, self.settings)
 
 
@@ -139,9 +142,18 @@ class Workup:
     def cautions(self) -> list[str]:
         raise NotImplementedError
 
+    def facts_of(self, survey: Survey) -> dict[str, str | Number]:
+        """What else the table of sources gives for a survey, under each heading."""
+        return {}
+
     def sources_table(self) -> Table:
-        """The surveys, and what was recorded of them."""
-        raise NotImplementedError
+        facts = [self.facts_of(survey) for survey in self.surveys]
+        rows: list[Row] = [
+            [Link.to(s.get_absolute_url(), f"{s.site} ({s.site.code}), {str(s).lower()}"), s.dates, *own.values()]
+            for s, own in zip(self.surveys, facts, strict=True)
+        ]
+        notes = " ".join(dict.fromkeys(survey.notes for survey in self.surveys if survey.notes))
+        return Table("Surveys", ["Survey", "Dates", *next(iter(facts), {})], rows, notes)
 
     def data_sheets(self) -> list[Sheet]:
         raise NotImplementedError

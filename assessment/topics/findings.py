@@ -2,6 +2,7 @@
 
 from assessment.sections import certainty, sources
 from assessment.sections.section import Section
+from assessment.sections.timing import timing_section
 from assessment.times_and_observers import by_observer
 from assessment.topics.topic import Topic
 
@@ -23,4 +24,4 @@ class SourcesTopic(Topic):
 
     def build(self) -> list[Section]:
         timing = self.timing(self.site, self.result)
-        return [sources.shares_section(self.result), sources.timing_section(self.result, timing)]
+        return [sources.shares_section(self.result), timing_section(self.result, timing)]

@@ -8,7 +8,6 @@ from datetime import datetime
 import numpy as np
 
 from assessment.logs.analysis import Analysis
-from assessment.methods.levels import energy_mean
 from assessment.methods.logs import (
     Descriptors,
     DetectionOutcome,
@@ -24,7 +23,6 @@ from assessment.methods.logs.summary import WHOLE_DAY
 from assessment.wording.phrases import db, listed, percent
 from assessment.wording.table import Number, Row, Table
 from surveys.details import counted, written_date, written_time
-from surveys.meters import Weighting
 
 SERIES_NAMES = {Series.LAFMAX: "Maximum level", Series.LAF: "Level", Series.LAEQ: "Average level"}
 QUALITIES = ("Poor", "Fair", "Clean")
@@ -36,7 +34,7 @@ FLAGS = {
     PeakFlag.BRIEF: "Too brief for a vehicle",
 }
 # Less of the day or the night than this is no basis for comparing them.
-LEAST_COMPARED_S = 1800
+LEAST_COMPARED_HOURS = 0.5
 SAME_DB = 1.0
 TABLE_STEPS_S = (1, 5, 10, 30, 60, 300, 600, 1800, 3600, 3 * 3600, 6 * 3600, 12 * 3600, 86_400)
 MOST_STEPS = 60
@@ -70,22 +68,17 @@ def headline(log: Analysis) -> str:
 
 
 def day_and_night(log: Analysis) -> str:
-    summary = log.summary
-    parts: dict[bool, list[Descriptors]] = {True: [], False: []}
-    for hour in summary.hours:
-        if hour.levels.laeq_dba is not None:
-            parts[hour.is_daytime].append(hour.levels)
-    if any(sum(each.seconds for each in part) < LEAST_COMPARED_S for part in parts.values()):
-        return "The log does not cover both day and night, so there is no Ldn." if any(parts.values()) else ""
-    day, night = (
-        energy_mean(np.array([each.laeq_dba for each in part]), np.array([each.seconds for each in part]))
-        for part in parts.values()
-    )
+    summary, found = log.summary, log.periods()
+    if all(hour.levels.laeq_dba is None for hour in summary.hours):
+        return ""
+    day, night = (found.day.laeq_dba, found.night.laeq_dba) if found else (None, None)
+    if not found or day is None or night is None or min(found.day.hours, found.night.hours) < LEAST_COMPARED_HOURS:
+        return "The log does not cover both day and night, so there is no Ldn."
     gap = round(day, 1) - round(night, 1)
     how = "about as loud as" if abs(gap) < SAME_DB else f"{db(abs(gap))} {'quieter' if gap > 0 else 'louder'} than"
     words = f"The night was {how} the day: {db(night)} from 22:00 to 07:00, against {db(day)}."
     if summary.ldn_dba is None:
-        day_s, night_s = (lasting(sum(each.seconds for each in part)) for part in parts.values())
+        day_s, night_s = (lasting(3600 * part.hours) for part in (found.day, found.night))
         words += f" That compares {night_s} of night with {day_s} of day."
         return f"{words} No day is whole, so there is no Ldn."
     calendar = summary.ldn_outcome == LdnOutcome.CALENDAR_DAYS
@@ -182,12 +175,16 @@ def flag_words(flags: Iterable[PeakFlag]) -> list[str]:
     return [text for flag, text in FLAGS.items() if flag in flags]
 
 
+def average_name(log: Analysis) -> str:
+    return "LAeq" if log.is_a_weighted else "Leq"
+
+
 def _levels(levels: Descriptors) -> list[Number]:
     return [*map(Number, (levels.laeq_dba, levels.l10_dba, levels.l50_dba, levels.l90_dba, levels.highest_dba))]
 
 
 def _level_headings(log: Analysis) -> list[str]:
-    names = ("LAeq" if log.meter.weighting in (None, Weighting.A) else "Leq", "L10", "L50", "L90")
+    names = (average_name(log), "L10", "L50", "L90")
     return [*(f"{name}, dB" for name in names), "Highest, dB" if log.lafmax_dba is None else "Maximum, dB"]
 
 
@@ -198,7 +195,8 @@ def overall_table(log: Analysis) -> Table:
 def history_table(log: Analysis) -> Table:
     """The level history's numbers, for those who cannot see its chart."""
     whole_s = log.history.span.to_s
-    step_s = next((each for each in TABLE_STEPS_S if whole_s <= each * MOST_STEPS), math.ceil(whole_s / MOST_STEPS))
+    least_s = max(whole_s / MOST_STEPS, log.history.step_s)
+    step_s = next((each for each in TABLE_STEPS_S if each >= least_s), math.ceil(least_s))
     windows = (Span(float(at_s), float(at_s + step_s)) for at_s in np.arange(0, whole_s, step_s))
     rows: list[Row] = [
         [when(log, window.from_s), Number(levels.laeq_dba), Number(levels.highest_dba)]

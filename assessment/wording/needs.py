@@ -9,7 +9,7 @@ from assessment.wording.phrases import db, roughly
 from surveys.categories import UNCLASSIFIED
 
 FIRST_SURVEY = "A first survey"
-PEAKS_OF_A_LOG = "Vehicles: the peaks of its meter log, or a survey"
+PEAKS_OF_A_LOG = "Vehicles: any peaks in its meter log, or a survey"
 REMEDIES = {
     Obstacle.UNFIT: "A survey with a meter set to A-weighting, fast and maximum",
     Obstacle.LOUD_ONLY: "A survey of quiet vehicles as well as loud ones",

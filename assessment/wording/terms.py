@@ -1,4 +1,4 @@
-"""The glossary. Each page and each PDF explains the terms that its own text uses."""
+"""The glossary. Each page and each report explains the terms that its own text uses."""
 
 import re
 from dataclasses import dataclass
@@ -25,7 +25,7 @@ TERMS = (
         "L50",
         r"\bL50\b",
         "The typical level: half of the vehicles were louder. A few very loud ones barely move it.",
-        unless=r"\bL[19]0\b",
+        unless=r"(?s)\A(?!.*(Lave|NON|ypical level)).*\bL[19]0\b",
     ),
     Term(
         "Lave",

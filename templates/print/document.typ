@@ -63,7 +63,7 @@
 
 // A short table stays on one page. A long one keeps its last rows together, so that none is stranded.
 #let data-table(b) = block(breakable: is-long(b), above: 1.3em, {
-  let last = if b.rows.len() > 18 { 4 } else { 0 }
+  let last = if b.rows.len() > 18 and b.rows.slice(-4).flatten().all(cell => cell.len() < 200) { 4 } else { 0 }
   heading(level: b.level, b.title)
   set text(9pt, number-width: "tabular")
   table(

@@ -18,7 +18,7 @@ from assessment.published import epa
 from surveys.conditions import Flow
 from surveys.units import Units
 from tests.assessment.methods.vehicles import site_counts
-from tests.records import published
+from tests.records import assessed, fleet, published
 
 
 def chart_of(key, group="8&6"):
@@ -117,3 +117,16 @@ def test_a_smooth_line_is_tabled_at_round_values_and_points_as_they_are():
     lines, points = ([[str(cell) for cell in row] for row in table.rows] for table in plot.tables())
     assert lines == [[f"{x}", f"{2 * x}.0 ({x}.0 to {3 * x}.0)"] for x in range(25, 65, 5)]
     assert points == [["22", "5.0"], ["30.2", "7.0"]]
+
+
+def test_beyond_the_baselines_range_the_table_gives_no_prediction_band():
+    quiet = assessed(fleet("CAR", normal=[60, 61, 62] * 20, defective=[75, 77] * 5))
+    (table,) = group_charts(quiet.lead, Units.US)[0].plot.tables()
+    *_, confidence, prediction = table.rows[0]
+    assert (confidence.endswith("(extrapolated: no verdict)"), prediction) == (True, "–")
+
+
+def test_points_at_one_place_keep_their_own_labels():
+    points = Series("Campaigns", [2026, 2026], [60, 65], "points", labels=["Morning", "Evening"])
+    (table,) = XY(series=[points], x_label="Campaign", y_label="Level").tables()
+    assert [(name, level.value) for name, level in table.rows] == [("Morning", 60), ("Evening", 65)]

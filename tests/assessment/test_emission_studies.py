@@ -340,3 +340,10 @@ def test_a_hill_and_a_neighbour_need_no_data(tool):
     assert "Calgrade gives 84.0 dB" in answers(tool("hill", mix="31: 1, 45: 1"))[0]  # 83.4 and 84.5
     assert "a colon and its share" in page_text(tool("hill", mix="fast"))
     assert "by 0.5 dB" in answers(tool("neighbour", apart_ft=308))[0]
+
+
+def test_a_new_study_ticks_a_lone_survey_unless_another_was_asked_for(browse, town, site, survey):
+    with_speeds = import_file(site, speed_csv(cruising(1, 10)))
+    address = reverse("add_study", args=[town.slug, "emission"])
+    assert browse.get(address).context["form"].initial["chosen"] == [str(with_speeds.pk)]
+    assert browse.get(address, {"survey": survey.pk}).context["form"].initial["chosen"] == []

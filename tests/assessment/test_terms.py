@@ -12,6 +12,7 @@ from tests.records import body, page_text, pdf_pages
     [
         ("L50 is 67 dB", ["dB", "L50"]),
         ("L10 and L50", ["L10, L50, L90"]),  # of time, not of vehicles
+        ("Route L10: Typical level (L50)", ["L50", "L10, L50, L90"]),
         ("Lave (D/M) − Lave (NON)", ["Lave", "D/M, NON, ALL", "D/M − NON"]),
         ("70 dB in this campaign", []),
         ("Lavender Lane, ANONYMOUS", []),

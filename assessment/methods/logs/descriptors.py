@@ -5,8 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from assessment.methods.levels import Floats
-from assessment.methods.levels import energy_mean
+from assessment.methods.levels import Floats, energy_mean
 from assessment.methods.logs.history import History, Series
 from assessment.methods.logs.stamps import Span
 

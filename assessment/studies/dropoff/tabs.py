@@ -1,7 +1,5 @@
 """The pages of a drop-off study."""
 
-from collections.abc import Mapping, Sequence
-
 from django import forms
 
 from assessment.methods.dropoff import Origin, Rate, Setup, StreamDescriptor, Study, choosing
@@ -13,10 +11,8 @@ from assessment.sections.dropoff.vehicles import vehicles_section
 from assessment.sections.section import Section
 from assessment.studies.dropoff.results import DropoffResults
 from assessment.studies.dropoff.tools import CarryTool
-from assessment.studies.workup import Tab
+from assessment.studies.workup import Parts, Tab
 from assessment.wording.dropoff import cover_name
-
-Parts = Mapping[str, Sequence[Section]]
 
 
 class DropoffTab(Tab):

@@ -14,7 +14,6 @@ from assessment.studies.dropoff import tabs
 from assessment.studies.dropoff.form import DropoffForm
 from assessment.studies.dropoff.results import DropoffResults
 from assessment.survey_records import why_left_out
-from assessment.wording.table import Link, Row, Table
 from surveys.details import counted
 from surveys.exports import runs_sheet, speaker_sheet
 from surveys.models import Survey
@@ -52,14 +51,6 @@ class DropoffWorkup(DropoffResults):
         basis = self.found.basis
         moved = [f"The runs’ distances are taken from the {basis.origin.label.lower()}."]
         return [*left_out, *run_cautions(self.found, self.units), *moved * (basis.origin != Origin.NEAR_LANE)]
-
-    def sources_table(self) -> Table:
-        rows: list[Row] = [
-            [Link.to(s.get_absolute_url(), f"{s.site} ({s.site.code}), {str(s).lower()}"), s.dates]
-            for s in self.surveys
-        ]
-        notes = " ".join(dict.fromkeys(survey.notes for survey in self.surveys if survey.notes))
-        return Table("Surveys", ["Survey", "Dates"], rows, notes)
 
     def data_sheets(self) -> list[Sheet]:
         every_rate = replace(table_sheet(runs_table(self.found, self.units, self.found.rates)), name="All rates")

@@ -1,6 +1,5 @@
 """The pages of an emission study."""
 
-from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
 from assessment.methods.emission.presets import Method
@@ -10,7 +9,7 @@ from assessment.sections.emission.screening import screening_section, speed_clas
 from assessment.sections.section import Section
 from assessment.studies.emission.results import EmissionResults
 from assessment.studies.emission.tools import CurveFields, WhatIfForm
-from assessment.studies.workup import Tab
+from assessment.studies.workup import Parts, Tab
 from assessment.wording.emission import ALTERED
 
 CRUISE = "tnm-{}-cruise"
@@ -24,7 +23,6 @@ USUAL = {
     Method.GENERAL: (CRUISE, FULL_THROTTLE, "national_1978"),
 }
 NO_CLASSES = Section("What does the study show?", "Nothing yet: no event is of a class that the method covers.")
-Parts = Mapping[str, Sequence[Section]]
 
 
 class EmissionTab(Tab):

@@ -10,9 +10,10 @@ from assessment.studies.emission.form import EmissionForm
 from assessment.studies.emission.results import EmissionResults
 from assessment.survey_records import why_left_out
 from assessment.wording.emission import traffic
-from assessment.wording.table import Link, Number, Row, Table
+from assessment.wording.table import Number
 from surveys.conditions import Flow
 from surveys.details import counted, written
+from surveys.models import Survey
 from surveys.units import Units
 
 
@@ -45,20 +46,13 @@ class EmissionWorkup(EmissionResults):
         ]
         return [*left_out, *combined, *study_cautions(self.found, self.units)]
 
-    def sources_table(self) -> Table:
-        rows: list[Row] = [
-            [
-                Link.to(survey.get_absolute_url(), f"{survey.site} ({survey.site.code}), {str(survey).lower()}"),
-                survey.dates,
-                Flow(survey.site.flow).label,
-                Number(survey.site.grade_percent),
-                written("pavement", survey.site.pavement, self.units),
-                f"Radar at {survey.radar_angle_deg:g}°, corrected" if survey.radar_angle_deg else "As recorded",
-            ]
-            for survey in self.surveys
-        ]
-        notes = " ".join(dict.fromkeys(survey.notes for survey in self.surveys if survey.notes))
-        return Table("Surveys", ["Survey", "Dates", "Traffic", "Grade, %", "Pavement", "Speeds"], rows, notes)
+    def facts_of(self, survey: Survey) -> dict[str, str | Number]:
+        return {
+            "Traffic": Flow(survey.site.flow).label,
+            "Grade, %": Number(survey.site.grade_percent),
+            "Pavement": written("pavement", survey.site.pavement, self.units),
+            "Speeds": f"Radar at {survey.radar_angle_deg:g}°, corrected" if survey.radar_angle_deg else "As recorded",
+        }
 
     def as_json(self) -> dict[str, Any]:
         return {

@@ -5,50 +5,24 @@ from uuid import UUID
 
 from django.contrib import messages
 from django.http import HttpResponse, HttpResponseBase, JsonResponse
-from django.shortcuts import get_object_or_404, redirect
-from django.urls import reverse
+from django.shortcuts import redirect
 
 from assessment.forms.logs import StartForm, WindowForm
-from assessment.logs.drawing import chart_setup, trace
+from assessment.logs.drawing import trace
 from assessment.logs.stored import analysis_of
 from assessment.methods.levels import distance_correction_db
 from assessment.sections.logs import hours_section, levels_section
 from assessment.sections.night import night_section
 from assessment.views.charts import charts_of, requested_chart
+from assessment.views.logs.pages import chart_of, find_log, log_page
 from assessment.wording import logs as words
 from assessment.wording.table import values
 from surveys.accounts.access import SignedInRequest
-from surveys.accounts.pages import form_page, page, submitted
+from surveys.accounts.pages import form_page, submitted
 from surveys.actions.logs import set_start
 from surveys.conditions import EPA_DISTANCE_FT
 from surveys.downloads import spreadsheet
-from surveys.models import MeterLog, Passby
 from surveys.spreadsheets import Sheet
-
-
-def find_log(request: SignedInRequest, pk: UUID, *, to_edit: bool = False) -> MeterLog:
-    logs = (MeterLog.objects.editable_by if to_edit else MeterLog.objects.visible_to)(request.user)
-    return get_object_or_404(logs.select_related("upload__jurisdiction", "microphone__survey__site"), pk=pk)
-
-
-def log_page(request: SignedInRequest, template: str, stored: MeterLog, **context: Any) -> HttpResponse:
-    log = analysis_of(stored)
-    return page(
-        request,
-        f"assessment/logs/{template}.html",
-        stored,
-        log=stored,
-        extent=words.extent(log),
-        peaks_found=words.peaks_found(log),
-        has_peaks=bool(log.peaks),
-        waiting=Passby.objects.filter(microphone=stored.microphone).waiting().count(),
-        matched=stored.peaks.exclude(tap=None).count(),
-        **context,
-    )
-
-
-def chart_of(stored: MeterLog) -> dict[str, Any]:
-    return chart_setup(analysis_of(stored), reverse("log_trace", args=[stored.pk]))
 
 
 def levels(request: SignedInRequest, pk: UUID) -> HttpResponse:

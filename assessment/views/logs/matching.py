@@ -13,8 +13,8 @@ from assessment.forms.logs import OffsetForm
 from assessment.logs.review import remarks
 from assessment.logs.stored import analysis_of
 from assessment.logs.taps import Pair, Proposal, propose
-from assessment.sections.logs import doubts_about, matching_section
-from assessment.views.logs.levels import find_log, log_page
+from assessment.sections.taps import doubts_about, matching_section
+from assessment.views.logs.pages import find_log, log_page
 from assessment.wording.logs import QUALITIES
 from surveys.accounts.access import SignedInRequest
 from surveys.accounts.changes import Refused

@@ -13,7 +13,7 @@ from assessment.forms.logs import DecisionForm, PeakForm
 from assessment.logs.review import counted_elsewhere, decisions, found, peak_rows, remarks, unflagged
 from assessment.logs.stored import analysis_of
 from assessment.logs.taps import claimed
-from assessment.views.logs.levels import chart_of, find_log, log_page
+from assessment.views.logs.pages import chart_of, find_log, log_page
 from assessment.wording.logs import peak_cautions
 from surveys.accounts.access import SignedInRequest
 from surveys.accounts.changes import Refused

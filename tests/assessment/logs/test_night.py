@@ -1,5 +1,6 @@
 from datetime import datetime
 
+from surveys.models import MeterLog
 from tests.logs import BACKGROUND_DBA, humps, import_log, log_csv
 from tests.records import page_text
 
@@ -45,3 +46,25 @@ def test_the_level_history_has_a_table(survey, browse):
     log = import_log(survey, log_csv([50] * 60 + [60] * 30 + [70] * 1710, "laeq_dba"))
     text = page_text(browse.get(log.get_absolute_url()))
     assert "07:00:30 50.0 50.0 May 13, 2026, 07:01:00 60.0 60.0 May 13, 2026, 07:01:30 70.0 70.0" in text
+
+
+def test_a_few_seconds_of_an_hour_make_no_rate(survey, browse):
+    levels = humps([85] * 241, [30] + [60] * 240)  # a loud vehicle a minute, until just after midnight
+    address = import_log(survey, log_csv(levels, start=datetime(2026, 5, 13, 20))).get_absolute_url()
+    text = page_text(browse.get(address, {"numbers": "loud-peaks"}))
+    assert "23:00 60.0" in text
+    assert "00:00" not in text
+
+
+def test_a_c_weighted_log_has_no_loud_peaks(survey, browse):
+    address = evening(survey)
+    MeterLog.objects.update(weighting="C")
+    assert "loud peak" not in page_text(browse.get(address)).lower()
+
+
+def test_a_sample_a_day_says_nothing_of_the_night(survey, browse):
+    text = page_text(
+        browse.get(import_log(survey, log_csv([50, 55, 60], "laeq_dba", step_s=86_400)).get_absolute_url())
+    )
+    assert "What happens at night?" not in text
+    assert "Every 24 hours" in text

@@ -1,6 +1,5 @@
 """Kentucky's runs against the figures that Report 540 prints, and against figures worked out apart from this code."""
 
-import csv
 import math
 from statistics import fmean
 
@@ -25,6 +24,7 @@ from assessment.methods.dropoff import (
     wind_vector_kn,
 )
 from assessment.published import kentucky
+from assessment.published.tables import read_table
 from surveys.conditions import Cover
 
 L10, L50, LEQ = StreamDescriptor.L10, StreamDescriptor.L50, StreamDescriptor.LEQ
@@ -131,8 +131,7 @@ def test_loudspeaker_over_high_weeds():
 
 def test_wind_vector_of_each_of_the_40_days():
     assert wind_vector_kn(12, 340) == pytest.approx(-11.28, abs=0.005)
-    with (kentucky.FOLDER / "weather.csv").open(newline="") as file:
-        days = list(csv.DictReader(file))
+    days = read_table("kentucky_1980/weather.csv")
     assert len(days) == 40
     ours = [wind_vector_kn(float(day["wind_speed_kn"]), float(day["wind_direction_deg"])) for day in days]
     assert ours == pytest.approx([float(day["wind_vector_kn"]) for day in days], abs=0.55)

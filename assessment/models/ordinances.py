@@ -1,58 +1,18 @@
-"""What a jurisdiction measures its streets against: its baselines and its ordinances."""
+"""A jurisdiction’s noise limits."""
 
 from typing import Any, Self
 from uuid import uuid4
 
 from django.db import models
-from django.db.models import Q
 from django.urls import reverse
 
-from assessment.methods.baseline import BaselineSite, Zone
+from assessment.methods.baseline import Zone
 from assessment.methods.limits import Limit
 from surveys.accounts.changes import Versioned
-from surveys.accounts.models import Jurisdiction, OwnedQuerySet, User
+from surveys.accounts.models import Jurisdiction, OwnedQuerySet
 from surveys.categories import Catalogue
 from surveys.conditions import EPA_DISTANCE_FT
 from surveys.models import Site
-
-
-class LocalBaselineQuerySet(OwnedQuerySet["LocalBaseline"]):
-    pass
-
-
-class LocalBaseline(models.Model):
-    """Site summaries as they were when it was made. They never change, so neither do the results set against them."""
-
-    id = models.UUIDField(primary_key=True, default=uuid4)
-    jurisdiction = models.ForeignKey(Jurisdiction, models.CASCADE, related_name="baselines")
-    name = models.CharField(max_length=60)
-    summaries = models.JSONField()  # the "sites" of its file
-    made_on = models.DateField()
-    made_by = models.ForeignKey(User, models.PROTECT, null=True, related_name="+")
-    in_use = models.BooleanField(default=False)
-
-    objects = LocalBaselineQuerySet.as_manager()
-
-    class Meta:
-        ordering = ["name"]
-        constraints = [
-            models.UniqueConstraint(fields=["jurisdiction", "name"], name="one_baseline_per_name"),
-            models.UniqueConstraint(fields=["jurisdiction"], condition=Q(in_use=True), name="one_baseline_in_use"),
-        ]
-
-    def __str__(self) -> str:
-        return self.name
-
-    def get_absolute_url(self) -> str:
-        return reverse("baseline", args=[self.pk])
-
-    @property
-    def trail(self) -> list[Any]:
-        return [self.jurisdiction, self]
-
-    @property
-    def sites(self) -> list[BaselineSite]:
-        return [BaselineSite(**{**summary, "zone": Zone(summary["zone"])}) for summary in self.summaries]
 
 
 class OrdinanceQuerySet(OwnedQuerySet["Ordinance"]):

@@ -1,0 +1,50 @@
+"""What a jurisdiction measures its streets against, in place of the EPA’s sites."""
+
+from typing import Any
+from uuid import uuid4
+
+from django.db import models
+from django.db.models import Q
+from django.urls import reverse
+
+from assessment.methods.baseline import BaselineSite, Zone
+from surveys.accounts.models import Jurisdiction, OwnedQuerySet, User
+
+
+class LocalBaselineQuerySet(OwnedQuerySet["LocalBaseline"]):
+    pass
+
+
+class LocalBaseline(models.Model):
+    """Site summaries as they were when it was made. They never change, so neither do the results set against them."""
+
+    id = models.UUIDField(primary_key=True, default=uuid4)
+    jurisdiction = models.ForeignKey(Jurisdiction, models.CASCADE, related_name="baselines")
+    name = models.CharField(max_length=60)
+    summaries = models.JSONField()  # the "sites" of its file
+    made_on = models.DateField()
+    made_by = models.ForeignKey(User, models.PROTECT, null=True, related_name="+")
+    in_use = models.BooleanField(default=False)
+
+    objects = LocalBaselineQuerySet.as_manager()
+
+    class Meta:
+        ordering = ["name"]
+        constraints = [
+            models.UniqueConstraint(fields=["jurisdiction", "name"], name="one_baseline_per_name"),
+            models.UniqueConstraint(fields=["jurisdiction"], condition=Q(in_use=True), name="one_baseline_in_use"),
+        ]
+
+    def __str__(self) -> str:
+        return self.name
+
+    def get_absolute_url(self) -> str:
+        return reverse("baseline", args=[self.pk])
+
+    @property
+    def trail(self) -> list[Any]:
+        return [self.jurisdiction, self]
+
+    @property
+    def sites(self) -> list[BaselineSite]:
+        return [BaselineSite(**{**summary, "zone": Zone(summary["zone"])}) for summary in self.summaries]
