@@ -31,7 +31,7 @@ ROUTES = {
         "survey": "survey survey_vehicles survey_history export_survey",
         "runs": "survey_runs export_runs speaker_tests export_speaker_tests",
         "upload": "original_upload",
-        "log": "log log_trace export_hours",
+        "log": "log log_trace log_pdf export_hours",
         "report": "report report_file",
         "photo": "photo",
         "study": "study study_tab study_reports study_draft study_workbook",

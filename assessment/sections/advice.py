@@ -66,8 +66,18 @@ def advice_section(assessment: Assessment) -> Section:
         answer,
         paragraphs=[mix] * repairs,
         points=points,
-        cautions=["The finding is tentative. More vehicles would make a programme easier to defend."]
+        cautions=[f"The finding is tentative. {_firmer(assessment)} would make a programme easier to defend."]
         * bool(aims and is_tentative(assessment)),
         method="After section 4 of the EPA report, which rests on the experience of a few US towns before 1982."
         * bool(points),
+    )
+
+
+def _firmer(assessment: Assessment) -> str:
+    lead = assessment.lead
+    only_the_baseline = lead.borrows_baseline and lead.verdict_is_firm and not lead.few_defective
+    return (
+        "It sets today’s cars against those of 1978, so a baseline of your own"
+        if only_the_baseline
+        else "More vehicles"
     )

@@ -45,6 +45,9 @@ def intervals_section(result: Result) -> Section:
         for line, name in WORKSHEET_LINES.items()
     ]
     standing = "too close to call" if not lead.verdict_is_firm else "provisional" if lead.few_defective else "firm"
+    standing += " for this sample, though the comparison itself is only a guide" * (
+        standing == "firm" and lead.indicative
+    )
     verdict = f"On whether the defective vehicles are unusually loud, the verdict is {standing}. {sureness(lead)}"
     return Section(
         "How sure are the figures?",

@@ -122,7 +122,7 @@ def _loud_sentence(found: Comparison, same_site: bool) -> str:
             f"Loud vehicles are {'rarer' if loud.change < 0 else 'commoner'} here: {after} in 1,000, against {before}."
         )
     figures = f"{before} in 1,000, then {after}" if same_site else f"{after} in 1,000 here, {before} there"
-    could = _could_show(loud, lambda least: decimal(least, 0), same_site)
+    could = _could_show(loud, lambda least: f"{decimal(least, 0)} in 1,000", same_site)
     return f"No {'change' if same_site else 'difference'} is shown in loud vehicles ({figures}); {could}."
 
 
@@ -160,7 +160,11 @@ def _cause(found: Comparison, word: str) -> str:
     """Of the first change that is shown and can be split."""
     for measure, split in ((Measure.LOUD, found.loud_split), (Measure.LAVE, found.lave_split)):
         if split and (change := found.changes[measure]) and change.shown:
-            where = "in the mix of categories" if abs(split.mix) > abs(split.within) else "within the categories"
+            where = (
+                "in which kinds of vehicle pass"
+                if abs(split.mix) > abs(split.within)
+                else "in how loud each kind of vehicle is"
+            )
             return f"The {word} in {MEASURES[measure][1]} lies mainly {where}."
     return "" if found.lave_split else "Their categories have too little in common to tell the mix from the vehicles."
 

@@ -14,11 +14,12 @@ from assessment.methods.traffic import unrepresentative
 from assessment.result import Result
 from assessment.sections.section import Section
 from assessment.wording.answers import reason
-from assessment.wording.phrases import db, decimal, group_name, listed, percent
+from assessment.wording.phrases import db, decimal, group_name, group_noun, listed, percent
 from assessment.wording.table import Number, Row, Table, percentage
 from surveys.conditions import EPA_DISTANCE_FT
 
 SWEEP_DB = 24
+MANY_NORMAL = 0.1  # the project’s own
 
 
 def limit_section(result: Result, limit: Limit, *, compliance: float, vehicles_per_hour: float | None) -> Section:
@@ -60,7 +61,8 @@ def limit_section(result: Result, limit: Limit, *, compliance: float, vehicles_p
         f"{stated}{tolerance} would catch {listed(caught or [f'{percent(count / total)} of the vehicles'])}.",
         paragraphs=[
             f"That is {decimal(count, 0)} of the {total:,} vehicles measured{hourly}. "
-            f"If {percent(compliance)} of them complied, the average level would drop by {db(effect.lave_drop_db)}."
+            f"If {percent(compliance)} of them complied, the average level would drop by {db(effect.lave_drop_db)}.",
+            _normal_ones_caught(result, effect),
         ],
         cautions=_cautions(result, limit),
         charts=_charts(tried, sweep, commonest, f"Limit at {at}, dB", others, compliance),
@@ -69,6 +71,18 @@ def limit_section(result: Result, limit: Limit, *, compliance: float, vehicles_p
         "repaired to the average normal one, and any other just meets the limit. Citations assume that every vehicle "
         "caught is stopped.",
     )
+
+
+def _normal_ones_caught(result: Result, effect: LimitEffect) -> str:
+    """A limit that suits cars can catch many sound trucks, which the share of all normal vehicles hides."""
+    hit = [
+        f"{percent(share.fraction)} of the normal {group_noun(code, result.assessment.catalogue)}"
+        for code, caught in effect.categories.items()
+        if (share := caught.normal).fraction is not None and share.fraction >= MANY_NORMAL and share.count >= 2
+    ]
+    if not hit or len(effect.categories) == 1:
+        return ""
+    return f"It would catch {listed(hit)}. A category can have a limit of its own."
 
 
 def _covered(effect: LimitEffect, level_dba: float) -> int:

@@ -16,6 +16,7 @@ from surveys.details import written_date
 
 FEWEST_HOURS = 2  # of the day, and of the night
 LEAST_OF_AN_HOUR = 0.5  # a few minutes are no fair match for the other hours
+STANDS_OUT = 1.5  # times the night’s own rate
 NOON = 12  # a chart's day runs from noon, which keeps the night in one piece
 
 
@@ -36,8 +37,14 @@ def night_section(log: Analysis, loud_dba: float) -> Section | None:
         [" ".join(sentences[1:])],
         charts=_charts(log, found, has_peaks=has_peaks),
         tables=[_nights_table(log, found, has_peaks=has_peaks)],
-        method="Night is from 22:00 to 07:00. The background is the median of the hours’ L90." + loud * has_peaks,
+        method="Night is from 22:00 to 07:00."
+        + " The background is the median of the hours’ L90." * (not log.history.coarse)
+        + loud * has_peaks,
     )
+
+
+def _is_night(hour: int) -> bool:
+    return not DAYTIME_FROM.hour <= hour < NIGHT_FROM.hour
 
 
 def _peak_sentences(found: Periods) -> list[str]:
@@ -50,6 +57,10 @@ def _peak_sentences(found: Periods) -> list[str]:
     a_night = night.loud_per_hour * NIGHT_HOURS
     whole = f", or about {decimal(a_night, int(a_night < 10))} a night" * (night.hours >= NIGHT_HOURS)
     sentences = [f"Loud peaks come {decimal(night.loud_per_hour)} times an hour at night{whole}, against {by_day}."]
+    rates = {hour: each.loud_per_hour for hour, each in found.by_hour.items() if _is_night(hour)}
+    worst = max(rates, key=rates.__getitem__, default=None)
+    if worst is not None and rates[worst] >= STANDS_OUT * night.loud_per_hour:
+        sentences[0] += f" The night’s worst hour, from {worst:02}:00, has {decimal(rates[worst])}."
     if day.peaks:
         shares = (percent(each.loud_peaks / each.peaks) for each in (night, day))
         sentences.append("They are {} of the night’s peaks, and {} of the day’s.".format(*shares))
@@ -58,9 +69,7 @@ def _peak_sentences(found: Periods) -> list[str]:
 
 def _level_sentences(found: Periods, *, coarse: bool) -> list[str]:
     hours = {
-        hour: each.laeq_dba
-        for hour, each in found.by_hour.items()
-        if each.laeq_dba is not None and not DAYTIME_FROM.hour <= hour < NIGHT_FROM.hour
+        hour: each.laeq_dba for hour, each in found.by_hour.items() if each.laeq_dba is not None and _is_night(hour)
     }
     sentences = []
     if hours and max(hours.values()) - min(hours.values()) >= SAME_DB:

@@ -18,7 +18,7 @@ from assessment.models import Ordinance
 from assessment.result import Result
 from assessment.sections.homes import HomeSections
 from assessment.sections.section import Section
-from assessment.topics.remedies import RemedyFields, compliance_field
+from assessment.topics.remedies import LimitTopic, RemedyFields, compliance_field
 from assessment.topics.topic import volume_field
 from surveys.conditions import EPA_DISTANCE_FT, Cover
 from surveys.forms.homes import HOME_HELP, home_distance_field
@@ -81,6 +81,9 @@ class HomeTopic(LimitFields, RemedyFields):
         )
         if self.result.assessment.exhaust_gain is None or not self.result.assessment.overall.dm.n:
             self.initial["repaired"] = 0
+        # A report that tests a limit says what that limit does at the home.
+        if limit := self.site.report_parts.filter(topic=LimitTopic.key).values_list("settings", flat=True).first():
+            self.restore({**limit, "repaired": 0})
 
     def _take_from_another_topic(self) -> None:
         """Its settings are the whole scenario. The rest are this topic's own."""

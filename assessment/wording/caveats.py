@@ -8,13 +8,13 @@ from assessment.methods.influence import Carrier
 from assessment.methods.intervals import RELIABLE_DEFECTIVE, RELIABLE_JUDGED
 from assessment.methods.obstacles import Conclusion, Obstacle
 from assessment.methods.pooling import Mismatch
-from assessment.methods.protocol import Item, Outcome, SurveyRecord, check_protocol
+from assessment.methods.protocol import Item, Outcome, check_protocol
 from assessment.methods.traffic import unrepresentative
 from assessment.result import Result
 from assessment.wording.phrases import about_baseline, db, decimal, group_noun, kind, listed, lowered, raised, whose
 from assessment.wording.protocol import departure
 from surveys.conditions import Flow
-from surveys.details import counted
+from surveys.details import counted, label
 
 MISMATCHES = {
     Mismatch.METER: "its meter or meter settings differ",
@@ -73,11 +73,13 @@ def caveats(result: Result) -> list[str]:
 def missing_details(result: Result) -> str:
     """One sentence on what was not written down, or "" if nothing is missing."""
 
-    def lacks(record: SurveyRecord, fields: list[str]) -> bool:
+    def lacking(name: str, fields: list[str]) -> list[str]:
+        """The detail, or those of its parts that are missing if the rest were recorded."""
         needed = [field for field in fields if field != "past_stop_ft" or result.assessment.flow == Flow.STOP]
-        return any(getattr(record, field) in (None, "") for field in needed)
+        absent = [field for field in needed if any(getattr(s.record, field) in (None, "") for s in result.samples)]
+        return [name] if absent == needed else [lowered(label(field)) for field in absent]
 
-    missing = [name for name, fields in DETAILS.items() if any(lacks(s.record, fields) for s in result.samples)]
+    missing = [each for name, fields in DETAILS.items() for each in lacking(name, fields)]
     if not missing:
         return ""
     where = " in one survey or more" if len(result.samples) > 1 else ""

@@ -9,7 +9,7 @@ from assessment.methods.intervals import Call
 from assessment.methods.obstacles import FEWEST_VEHICLES, Conclusion, Obstacle
 from assessment.methods.traffic import unrepresentative
 from assessment.result import Result
-from assessment.wording.phrases import db, decimal, group_noun, kind, percent, raised, ranked, span_db, whose
+from assessment.wording.phrases import db, decimal, group_noun, kind, listed, percent, raised, ranked, span_db, whose
 from surveys.categories import UNCLASSIFIED
 from surveys.choices import Choice
 from surveys.conditions import EPA_DISTANCE_FT
@@ -176,8 +176,11 @@ def standfirst(assessment: Assessment) -> str:
         sentences.append(f"{guide} typical {normal}{car} is {ranked(typical, assessment.baselines.name)}.")
     source, others = main_source(assessment)
     if source:
+        named = listed(
+            [group_noun(group.code, assessment.catalogue) for group in others[:3]] + ["the like"] * (len(others) > 3)
+        )
         sentences.append(
-            f"{raised(source)} are {percent(sum(group.n for group in others) / assessment.overall.every.n)} of the "
+            f"{raised(named)} are {percent(sum(group.n for group in others) / assessment.overall.every.n)} of the "
             f"traffic and make {percent(assessment.share_of_energy(*others))} of its noise."
         )
     if lead.withheld(Conclusion.VERDICT) == Obstacle.TOO_FEW:

@@ -235,5 +235,8 @@ def days_table(log: Analysis, stamp: Callable[[datetime], str] = sortable) -> Ta
     rows: list[Row] = [
         [stamp(day.start), *map(Number, (day.daytime_dba, day.night_dba, day.ldn_dba))] for day in log.summary.days
     ]
-    note = f"A day is left out unless {percent(WHOLE_DAY)} of its daytime and of its night has a level."
+    note = (
+        f"A day is left out unless {percent(WHOLE_DAY)} of its daytime and of its night has a level. The day and "
+        "night of the whole log count part days too."
+    )
     return Table("By whole day", ["24 hours from", "Day, dB", "Night, dB", "Ldn, dB"], rows, note)

@@ -15,9 +15,10 @@ from surveys.readers import PassbyFile
 
 
 def reference_of_new_survey(upload: Upload, file: PassbyFile) -> dict[str, Any]:
-    """The fields of its microphone. A distance that the user gave stands, unless the file has several."""
+    """Its microphone’s fields. The user’s distance stands, unless the file has several or they chose its title’s."""
     position, given = file.microphones[file.reference].position, (upload.new_survey or {}).get("distance_ft")
-    distance_ft = file.distance_ft if file.has_several_distances else given or file.distance_ft
+    files_own = file.has_several_distances or upload.choices.get("title_distance") == "yes"
+    distance_ft = file.distance_ft or given if files_own else given or file.distance_ft
     values: dict[str, Any] = {"distance_ft": distance_ft} if distance_ft else {}
     if any(each.position.lengths.keys() - {"distance_ft"} for each in file.microphones):
         values |= {"height_ft": position.height_ft, "past_stop_ft": position.past_stop_ft}

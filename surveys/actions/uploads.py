@@ -22,27 +22,34 @@ from surveys.actions.locks import lock_place
 from surveys.actions.peaks import follow_import
 from surveys.actions.recovery import ADDED_MICROPHONES, discard_draft, sweep_uploads, writing
 from surveys.actions.sites import create_site, create_survey, dates_covering, edit_survey
+from surveys.conditions import EPA_DISTANCE_FT
 from surveys.details import counted
 from surveys.models import Microphone, Passby, Site, Survey, Tally, Upload, catalogue_of
 from surveys.models.uploads import PART_BYTES
-from surveys.readers import Choices, LogFile, PassbyFile, read_passbys
+from surveys.readers import ASK, Choices, LogFile, PassbyFile, read_passbys
 
 
-def read_file(data: bytes, *, jurisdiction: Jurisdiction, choices: Choices) -> PassbyFile:
-    catalogue = catalogue_of(jurisdiction)
-    return read_passbys(data, choices=choices, catalogue=catalogue, time_zone=jurisdiction.time_zone)
+def read_file(
+    data: bytes, *, jurisdiction: Jurisdiction, choices: Choices, usual_ft: float = EPA_DISTANCE_FT
+) -> PassbyFile:
+    catalogue, zone = catalogue_of(jurisdiction), jurisdiction.time_zone
+    return read_passbys(data, choices=choices, catalogue=catalogue, time_zone=zone, usual_ft=usual_ft)
 
 
 def read_upload(upload: Upload) -> PassbyFile:
-    return read_file(upload.original(), jurisdiction=upload.jurisdiction, choices=Choices.from_json(upload.choices))
+    """Against the distance of the survey that it is for."""
+    given = (upload.new_survey or {}).get("distance_ft") or EPA_DISTANCE_FT
+    usual_ft = upload.survey.microphone.distance_ft if upload.survey and upload.new_survey is None else given
+    choices = Choices.from_json(upload.choices)
+    return read_file(upload.original(), jurisdiction=upload.jurisdiction, choices=choices, usual_ft=usual_ft)
 
 
 def remembered_choices(file: PassbyFile | LogFile, *, jurisdiction: Jurisdiction) -> Choices:
     """The answers given for the last imported file that had the same headings."""
     alike = jurisdiction.uploads.published().filter(signature=file.layout.signature).order_by("pk").last()
-    # The sheet, the site and the day belong to one file, and leaving rows out is for the user to choose each time.
+    # The sheet, site, day and title belong to one file, and leaving rows out is for the user to choose each time.
     remembered = Choices.from_json(alike.choices if alike else {})
-    return replace(remembered, sheet=None, file_site=None, day=None, skip_unknown=False)
+    return replace(remembered, sheet=None, file_site=None, day=None, title_distance=ASK, skip_unknown=False)
 
 
 def keep_draft(*, data: bytes, **details: Any) -> Upload:

@@ -9,10 +9,11 @@ from surveys.accounts.forms import PageForm
 from surveys.conditions import EPA_HEIGHT_FT, EPA_PAST_STOP_FT, Flow
 from surveys.forms.fields import RecordForm, day_field
 from surveys.forms.sites import CAMPAIGN_HELP, FLOW_HELP, microphone_field
-from surveys.models import Survey
+from surveys.models import Site, Survey
 from surveys.readers import (
     ALL_SHEETS,
     ALL_SITES,
+    ASK,
     FIELDS,
     FURTHER_FIELDS,
     LOG_FIELDS,
@@ -21,6 +22,7 @@ from surveys.readers import (
     LogFile,
     PassbyFile,
 )
+from surveys.readers.vocabulary import site_key
 
 NO_COLUMN = "(none)"
 
@@ -86,14 +88,32 @@ class NewSiteUploadForm(UploadForm):
 
 
 class AnotherSiteForm(NewSiteUploadForm):
-    """For a file that is here already. A site of this name takes it as a new survey."""
+    """For a file that is here already. The name picks out the file’s sheet or site, and names a new one."""
 
     file = None  # type: ignore[assignment]
+    site = forms.ModelChoiceField(Site.objects.none(), label="Add it to", empty_label="A new site", required=False)
+    speed_limit_mph = forms.FloatField(required=False)
 
-    sections = {"": ["name speed_limit_mph"], "Check that these are right": ["distance_ft flow"]}
+    sections = {"": ["name site", "distance_ft"], "For a new site": ["speed_limit_mph flow"]}
+
+    def __init__(self, *args: Any, **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        sites = self.jurisdiction.sites.active().order_by("name")
+        self.fields["site"].queryset = sites  # type: ignore[attr-defined]
+        self.initial["site"] = next(
+            (each.pk for each in sites if site_key(each.name) == site_key(self.initial["name"])), None
+        )
 
     def clean_name(self) -> str:
         return str(self.cleaned_data["name"])
+
+    def clean(self) -> None:
+        data = self.cleaned_data
+        if not (self.errors or data["site"]):
+            if self.jurisdiction.sites.active().filter(name__iexact=data["name"]).exists():
+                self.add_error("site", "There is a site of this name. Choose it here, or give another name.")
+            elif data["speed_limit_mph"] is None:
+                self.add_error("speed_limit_mph", "A new site needs this.")
 
 
 class ChoicesForm(PageForm, forms.Form):
@@ -110,7 +130,10 @@ class ChoicesForm(PageForm, forms.Form):
             options = [(value or NO_COLUMN, text) for value, text in question.options]
             self._add(question.key, question.text, [("", "Choose…"), *options], "")
         if len(layout.sheets) > 1 and "sheet" not in asked:
-            sheets = [*((name, name) for name in layout.sheets), (ALL_SHEETS, "Every sheet with this table")]
+            sheets = [
+                *((name, name) for name in layout.sheets),
+                (ALL_SHEETS, "Every sheet with this table, as one site"),
+            ]
             self._add("sheet", "Sheet", sheets, layout.sheet)
         if layout.sites and "file_site" not in asked:
             sites = [*((name, name) for name in layout.sites), (ALL_SITES, "All of them, as one site")]
@@ -137,6 +160,7 @@ class ChoicesForm(PageForm, forms.Form):
                 for name, heading in choices.columns.items()
             ),
             *([f"Dates are {orders[choices.date_order]}"] if choices.date_order in orders else []),
+            *(["The distance above the table is the microphone’s"] if choices.title_distance == "yes" else []),
             *([f"Speeds are in {choices.speed_unit}"] if choices.speed_unit else []),
             *(f"“{word}” means {meaning}" for words in choices.values.values() for word, meaning in words.items()),
         ]
@@ -150,7 +174,11 @@ class ChoicesForm(PageForm, forms.Form):
     def values(self) -> dict[str, Any]:
         choices = self.choices
         if self.cleaned_data["forget"]:
-            return {"choices": Choices(sheet=choices.sheet, file_site=choices.file_site, day=choices.day)}
+            return {
+                "choices": Choices(
+                    sheet=choices.sheet, file_site=choices.file_site, day=choices.day, title_distance=ASK
+                )
+            }
         for key in self.changed_data:
             if answer := self.cleaned_data[key]:
                 choices = choices.answered(key, "" if answer == NO_COLUMN else str(answer))

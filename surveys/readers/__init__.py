@@ -4,7 +4,7 @@ The modules here read any table of measurements. `passbys`, `logs` and `dropoff`
 kind, and never import one another.
 """
 
-from surveys.readers.choices import ALL_SHEETS, ALL_SITES, LEAVE_OUT, Choices
+from surveys.readers.choices import ALL_SHEETS, ALL_SITES, ASK, LEAVE_OUT, Choices
 from surveys.readers.findings import Problem, Question
 from surveys.readers.layout import Layout
 from surveys.readers.limits import MAX_BYTES, MAX_SAMPLES, MAX_VEHICLES, UnreadableFile
@@ -16,6 +16,7 @@ from surveys.readers.passbys.result import FIELDS, FURTHER_FIELDS, PassbyFile
 __all__ = [
     "ALL_SHEETS",
     "ALL_SITES",
+    "ASK",
     "FIELDS",
     "FURTHER_FIELDS",
     "LEAVE_OUT",

@@ -6,6 +6,7 @@ from typing import Any
 
 ALL_SHEETS = ALL_SITES = "*"
 LEAVE_OUT = "(leave out)"
+ASK = "ask"
 
 
 @dataclass(frozen=True)
@@ -19,15 +20,19 @@ class Choices:
     speed_unit: str | None = None  # "mph" or "km/h"
     values: Mapping[str, Mapping[str, str]] = field(default_factory=dict)  # field -> text -> code
     day: str | None = None  # the ISO date of clock times that have none
+    # Whether a distance in a title is the microphone’s: "yes", "no" or ASK. With None, it only gets a warning.
+    title_distance: str | None = None
     skip_unknown: bool = False  # answer LEAVE_OUT for every unknown category and exhaust word
 
     def answered(self, key: str, value: str) -> "Choices":
         """These choices, and the answer to the question that has this key."""
         match key.split(":", 1):
             case ["sheet"]:
-                return replace(self, sheet=value)
+                return replace(self, sheet=value, title_distance=self.title_distance and ASK)  # each has its own title
             case ["file_site"]:
                 return replace(self, file_site=value)
+            case ["title_distance"]:
+                return replace(self, title_distance=value)
             case ["date_order"]:
                 return replace(self, date_order=value)
             case ["day"]:

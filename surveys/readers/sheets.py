@@ -97,6 +97,6 @@ def choose_sheets(headers: Sequence[Header], choice: str | None) -> Selection:
 
     options = [(header.sheet.name, header.sheet.name) for header in (headers if choice else likely)]
     if len(alike) > 1:
-        options.append((ALL_SHEETS, f"All {len(alike)} sheets that have the same headings"))
+        options.append((ALL_SHEETS, f"All {len(alike)} sheets with the same headings, as one site"))
     reason = f"No sheet with data is called {quoted(choice)}." if choice else "The workbook has several sheets."
     return Selection([first], Question("sheet", f"{reason} Which holds the measurements?", tuple(options)))

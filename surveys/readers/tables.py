@@ -75,7 +75,8 @@ class Table:
         }
         sheets = np.repeat(np.arange(len(tables)), [len(table) for table in tables])
         names = tuple(table.sheet_names[0] for table in tables)
-        return cls(columns, np.concatenate([table.rows for table in tables]), sheets, names)
+        titles = tuple(dict.fromkeys(title for table in tables for title in table.titles))
+        return cls(columns, np.concatenate([table.rows for table in tables]), sheets, names, titles)
 
     @property
     def headings(self) -> tuple[str, ...]:

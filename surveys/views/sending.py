@@ -18,7 +18,7 @@ from surveys.actions import uploads as actions
 from surveys.downloads import spreadsheet
 from surveys.forms.uploads import AnotherSiteForm, NewSiteUploadForm, NewSurveyUploadForm, UploadForm
 from surveys.models import Site, Survey, Upload, catalogue_of
-from surveys.readers import Choices, LogFile, PassbyFile, UnreadableFile, looks_like_log, read_log
+from surveys.readers import ASK, Choices, LogFile, PassbyFile, UnreadableFile, looks_like_log, read_log
 
 
 def upload_new_site(request: SignedInRequest, slug: str, is_log: bool = False) -> HttpResponse:
@@ -48,7 +48,7 @@ def _upload_page(
         choices = actions.remembered_choices(read, jurisdiction=into.jurisdiction)
         if isinstance(read, PassbyFile):
             choices = several_sites.for_site(choices, read, _site_name(into) or values["name"])
-            if choices != Choices():
+            if choices != Choices(title_distance=ASK):
                 read = actions.read_file(data, jurisdiction=into.jurisdiction, choices=choices)
             _leave_distance_to(read, form, values)
         draft = {"data": data, "filename": name, "choices": choices, "is_log": isinstance(read, LogFile)}
@@ -70,13 +70,12 @@ def another_site(request: SignedInRequest, uuid: UUID) -> HttpResponse:
     jurisdiction, file = first.jurisdiction, actions.read_upload(first)
     left = several_sites.not_yet_imported(first, file)
 
-    def keep(**values: Any) -> HttpResponse:
+    def keep(site: Site | None, **values: Any) -> HttpResponse:
         # Without a sheet or a site of this name, the next page asks which is meant.
-        same = replace(Choices.from_json(first.choices), day=None)
+        same = replace(Choices.from_json(first.choices), day=None, title_distance=ASK)
         choices = several_sites.for_site(same if file.layout.sites else replace(same, sheet=None), file, values["name"])
         data = first.original()
         _leave_distance_to(actions.read_file(data, jurisdiction=jurisdiction, choices=choices), form, values)
-        site = jurisdiction.sites.active().filter(name__iexact=values["name"]).first()
         destination: dict[str, Any] = _destination(values) | ({"new_site": None} if site else {})
         draft: dict[str, Any] = {"data": data, "filename": first.filename, "choices": choices}
         return redirect(actions.keep_draft(into=site or jurisdiction, by=request.user, **draft, **destination))

@@ -1,4 +1,6 @@
+import html
 import math
+import re
 
 import pytest
 from django.urls import reverse
@@ -120,3 +122,21 @@ def test_runs_that_are_not_a_weighted_give_no_level(browse, site, street):
     upload_runs(browse, street)
     edit_survey(survey=street, version=None, by=None, weighting="C")
     assert "There is no hourly level" in add_home(browse, site)
+
+
+def test_adding_a_home_keeps_the_typed_distance_and_the_limit_being_tried(browse, town, site, street):
+    town.unit_system = "metric"
+    town.save()
+    address = reverse("topic", args=[site.pk, "home"])
+    tried = browse.get(address, form_values(browse.get(address), set=1, home_ft=45, level_dba=80, repaired=0))
+    link = html.unescape(re.search(r'href="([^"]+homes/new/[^"]*)"', tried.text)[1])
+    text = page_text(browse.post(link, form_values(browse.get(link), name="No. 12"), follow=True))
+    assert site.homes.get().distance_ft == pytest.approx(45 / 0.3048)
+    assert "A limit of 80.0 dB at 7.6 m that 75% obey would take" in text
+
+
+def test_a_report_that_tests_a_limit_gives_that_limits_gain_at_the_home(browse, site, street):
+    browse.post(reverse("report_part", args=[site.pk, "limit"]))
+    add_home(browse, site)
+    text = " ".join(pdf_pages(bytes(issue(browse, site).pdf)))
+    assert "a limit of 80.0 dB at 25 ft that 75% obey would take" in text

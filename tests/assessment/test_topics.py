@@ -176,7 +176,7 @@ def test_a_fall_is_shown_from_the_earlier_campaign_to_the_later_whichever_is_ope
     campaign(site, 2026, 20)
     response = explore("change")
     assert answers(response) == ["Loud vehicles fell from 60.0 to 20.0 in 1,000."]
-    assert "lies mainly within the categories" in page_text(response)
+    assert "lies mainly in how loud each kind of vehicle is" in page_text(response)
     assert response.context["sections"][0].cautions == []
     assert answers(browse.get(response.request["PATH_INFO"], {"campaign": "2025"})) == answers(response)
 
@@ -185,7 +185,7 @@ def test_no_change_comes_with_the_smallest_that_could_show_and_what_else_differs
     campaign(site, 2025, 20)
     campaign(site, 2026, 18, month=11, hour=22, distance_ft=27)
     response = explore("change")
-    assert re.fullmatch(r"No change is shown .* it would take a fall of 1[56] to show\.", answers(response)[0])
+    assert re.fullmatch(r"No change is shown .* it would take a fall of 1[56] in 1,000 to show\.", answers(response)[0])
     for words in ("position differs", "seasons differ", "hours of the day differ", "mostly of weekends"):
         assert words in page_text(response)
 
@@ -262,3 +262,9 @@ def test_a_report_holds_its_topics_as_set_and_is_outdated_by_the_other_sites_dat
     assert "Up to date" in page_text(browse.get(report.get_absolute_url()))
     measurements.add_passby(survey=theirs, by=None, lmax_dba=70)
     assert "Out of date" in page_text(browse.get(report.get_absolute_url()))
+
+
+def test_a_limit_says_which_normal_vehicles_it_catches(browse, site):
+    import_file(site, as_csv(fleet("CAR", normal=[66] * 90, defective=[85] * 5) + fleet("HT", normal=[78, 79, 82, 83])))
+    text = page_text(browse.get(reverse("topic", args=[site.pk, "limit"])))
+    assert "It would catch 50% of the normal heavy trucks." in text

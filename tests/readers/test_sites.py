@@ -75,7 +75,7 @@ def test_numbered_sites_are_told_apart_by_where_their_numbers_divide():
     assert (levels(file), file.layout.sites) == ([70], ("S1.1", "S11", "S1-12", "S11-2"))
 
 
-@pytest.mark.parametrize("heading", ["Location", "Survey location", "Junction", "Road name"])
+@pytest.mark.parametrize("heading", ["Location", "Survey location", "Junction", "Road"])
 def test_other_words_for_a_site(heading):
     assert levels(read(f"{heading},Lmax", "Main St,70", "Elm St,60", file_site="Elm St")) == [60]
 
@@ -87,3 +87,7 @@ def test_the_location_of_a_microphone_is_no_site():
 @pytest.mark.parametrize("lines", [("Lmax", "70"), ("Site,Lmax", "Main St,70"), ("Site,Lmax", ",70")])
 def test_a_chosen_site_that_no_column_names_is_pointed_out(lines):
     assert read(*lines, file_site="Elm St").warnings == ("No column names the site “Elm St”, so every row is read.",)
+
+
+def test_a_wet_or_dry_road_is_no_site():
+    assert asked(read("Road,Lmax", "Dry,76", "Wet,70")) == []

@@ -52,7 +52,7 @@ def test_a_tally_is_stored_as_a_tally(type_in, survey):
     ]
     survey.refresh_from_db()
     assert str(survey.started_on) == "2026-10-14"
-    assert "count its vehicles twice" in page_text(type_in("tally", *rows, usual_category="8&6"))
+    assert "its vehicles cannot count twice" in page_text(type_in("tally", *rows, usual_category="8&6"))
 
 
 def test_a_sheet_stored_again_with_a_correction_is_pointed_out(type_in):

@@ -74,3 +74,25 @@ def test_the_command_warns_of_a_file_that_another_site_has(browse, town, site, t
     accept(browse, send(browse, reverse("upload_new_site", args=[town.slug]), name="Elm Road", flow="stop", file=file))
     call_command("import_passbys", str(path), jurisdiction=town.slug, site=site.code)
     assert "already been imported at Elm Road" in capsys.readouterr().err
+
+
+def test_a_site_can_go_to_one_that_has_another_name(browse, town, site):
+    file = attached(as_xlsx(BY_SHEET), "three.xlsx")
+    first = send(browse, reverse("upload_new_site", args=[town.slug]), name="Elm Road", flow="stop", file=file)
+    accept(browse, first)
+    accept(
+        browse,
+        send(browse, reverse("another_site", args=[first.context["upload"].uuid]), name="Oak <b> Lane", site=site.pk),
+    )
+    assert stored() == {"Elm Road": [70, 71], "Main Street": [65]}
+
+
+@pytest.mark.parametrize(("given_ft", "answer", "stored_ft"), [(25, "yes", 49.21), (25, "no", 25), (49.2, None, 49.2)])
+def test_a_distance_in_a_title_is_asked_about_unless_it_was_given(browse, town, given_ft, answer, stored_ft):
+    file = attached(b"Mic distance: 15 m\n\nType,Lmax\ncar,70\n")
+    values = {"name": "Elm Road", "flow": "stop", "file": file, "distance_ft": given_ft}
+    preview = send(browse, reverse("upload_new_site", args=[town.slug]), **values)
+    assert ("Is that the microphone’s distance from the lane centre?" in page_text(preview)) == bool(answer)
+    browse.post(preview.request["PATH_INFO"], form_values(preview, title_distance=answer or ""))
+    assert "is not read" not in page_text(accept(browse, preview))
+    assert Site.objects.get().surveys.get().microphone.distance_ft == pytest.approx(stored_ft, abs=0.005)  # 15 / 0.3048

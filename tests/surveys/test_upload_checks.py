@@ -70,7 +70,7 @@ def test_a_second_year_is_not_pooled_unasked_and_widens_the_dates(browse, site, 
 
 def test_an_undated_file_can_be_given_its_day(browse, site, preview):
     undated = preview(site, b"lmax_dba\n70\n")
-    assert "The file gives no date" in page_text(undated)
+    assert "No column gives a date" in page_text(undated)
     address = undated.context["upload"].get_absolute_url()
     accept(browse, browse.post(address, form_values(undated, day="2019-06-03"), follow=True))
     assert site.surveys.get().campaign_name == "2019"

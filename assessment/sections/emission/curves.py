@@ -73,6 +73,8 @@ def curve_section(study: ClassStudy, keys: Sequence[str], units: Units) -> Secti
         paragraphs=[
             f"The curve rests on {counted(study.n, 'event')} from {words.speeds(*measured, units)}{reach} It is the "
             f"energy mean of the maximum level at {units.length(REFERENCE_FT)}."
+            + " TNM’s curves are today’s national ones."
+            * any(each.other.name.startswith("TNM") for each in chosen)
         ],
         cautions=cautions,
         charts=_charts(study, fitted, chosen, units),

@@ -8,11 +8,15 @@ from django.http import HttpResponse, HttpResponseBase, JsonResponse
 from django.shortcuts import redirect
 
 from assessment.forms.logs import StartForm, WindowForm
+from assessment.logs.analysis import Analysis
 from assessment.logs.drawing import trace
 from assessment.logs.stored import analysis_of
 from assessment.methods.levels import distance_correction_db
+from assessment.reports.log_report import log_report
+from assessment.reports.typesetting import to_pdf
 from assessment.sections.logs import hours_section, levels_section
 from assessment.sections.night import night_section
+from assessment.sections.section import Section
 from assessment.views.charts import charts_of, requested_chart
 from assessment.views.logs.pages import chart_of, find_log, log_page
 from assessment.wording import logs as words
@@ -21,16 +25,15 @@ from surveys.accounts.access import SignedInRequest
 from surveys.accounts.pages import form_page, submitted
 from surveys.actions.logs import set_start
 from surveys.conditions import EPA_DISTANCE_FT
-from surveys.downloads import spreadsheet
+from surveys.downloads import PDF, download, file_name, spreadsheet
+from surveys.models import MeterLog
 from surveys.spreadsheets import Sheet
 
 
 def levels(request: SignedInRequest, pk: UUID) -> HttpResponse:
     stored = find_log(request, pk)
     log = analysis_of(stored)
-    to_microphone_db = distance_correction_db(measured_ft=EPA_DISTANCE_FT, target_ft=stored.microphone.distance_ft)
-    night = night_section(log, stored.jurisdiction.loud_dba + to_microphone_db)
-    sections = [each for each in (night, hours_section(log)) if each]
+    sections = _by_time(stored, log)
     return requested_chart(request, charts_of(sections), stored) or log_page(
         request,
         "levels",
@@ -41,6 +44,19 @@ def levels(request: SignedInRequest, pk: UUID) -> HttpResponse:
         numbers=words.history_table(log),
         history=chart_of(stored),
     )
+
+
+def pdf(request: SignedInRequest, pk: UUID) -> HttpResponseBase:
+    stored = find_log(request, pk)
+    log = analysis_of(stored)
+    content = to_pdf(log_report(stored, log, _by_time(stored, log)))
+    return download(content, file_name(stored.survey.site, "meter log", ending="pdf"), PDF)
+
+
+def _by_time(stored: MeterLog, log: Analysis) -> list[Section]:
+    to_microphone_db = distance_correction_db(measured_ft=EPA_DISTANCE_FT, target_ft=stored.microphone.distance_ft)
+    night = night_section(log, stored.jurisdiction.loud_dba + to_microphone_db)
+    return [each for each in (night, hours_section(log)) if each]
 
 
 def window(request: SignedInRequest, pk: UUID) -> HttpResponse:

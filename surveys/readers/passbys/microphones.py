@@ -2,7 +2,7 @@
 
 import math
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -11,6 +11,7 @@ import pandas as pd
 from surveys.positions import LENGTHS, MOST_MICROPHONES, SAME_WITHIN_FT, Position, nearest_the_epas
 from surveys.ranges import RANGES
 from surveys.readers.cells import Floats, Ints
+from surveys.readers.choices import Choices
 from surveys.readers.findings import Findings, quoted
 from surveys.readers.lengths import feet_in
 from surveys.readers.passbys.plan import Plan
@@ -29,7 +30,7 @@ class Microphones:
     of_row: Ints | None = None  # only where the rows are at several
 
 
-def read_microphones(plan: Plan, usual_ft: float, findings: Findings) -> Microphones:
+def read_microphones(plan: Plan, usual_ft: float, choices: Choices, findings: Findings) -> Microphones:
     """There is always one. `usual_ft` is the distance that will be assumed if the file gives none."""
     lengths = {name: feet for name in LENGTHS if (feet := _read_lengths(name, plan, findings)) is not None}
     covers = _read_covers(plan, findings)
@@ -47,7 +48,9 @@ def read_microphones(plan: Plan, usual_ft: float, findings: Findings) -> Microph
     ) or (FileMicrophone(Position(**common)),)
     if found[0].position.distance_ft is None and "distance_ft" not in varying:
         levels = [] if plan.channels else plan.levels
-        _point_out_distance([*findings.table.titles, *levels], usual_ft, findings)
+        stated = _distance_in_words([*findings.table.titles, *levels], usual_ft, choices.title_distance, findings)
+        if stated:
+            found = (replace(found[0], position=replace(found[0].position, distance_ft=stated)), *found[1:])
     return Microphones(found, nearest_the_epas([each.position for each in found]))
 
 
@@ -154,10 +157,24 @@ def _moved_between_surveys(plan: Plan, good: Ints, codes: Ints, findings: Findin
     return any(pd.Series(codes).groupby(each).nunique().max() == 1 for each in surveys)
 
 
-def _point_out_distance(lines: list[str], usual_ft: float, findings: Findings) -> None:
-    """A distance among words may be to anything, so it is not read. But 50 ft taken as 25 is 6 dB."""
+def _distance_in_words(lines: list[str], usual_ft: float, answer: str | None, findings: Findings) -> float | None:
+    """Such a distance may be to anything, so only the user can say that it counts. But 50 ft taken as 25 is 6 dB."""
+    stated = {}
     for line in lines:
         lengths = re.findall(r"\d+(?:[.,]\d+)? ?[a-z]+\b(?!/)", tidy(line)) if says(line, "distance") else []
-        feet = [each for each in map(feet_in, lengths) if each]
-        if feet and all(abs(each - usual_ft) > SAME_WITHIN_FT["distance_ft"] for each in feet):
+        stated[line] = [each for each in map(feet_in, lengths) if each]
+    differing = [
+        line
+        for line, feet in stated.items()
+        if feet and all(abs(each - usual_ft) > SAME_WITHIN_FT["distance_ft"] for each in feet)
+    ]
+    every, (lowest, highest) = {each for feet in stated.values() for each in feet}, RANGES["distance_ft"]
+    if answer is None or len(every) != 1 or not lowest <= max(every) <= highest:
+        for line in differing:
             findings.warn(f"The distance in {quoted(line)} is not read. {_CHECK}")
+    elif answer == "yes":
+        return every.pop()
+    elif differing and answer != "no":
+        question = f"The file says {quoted(differing[0])}. Is that the microphone’s distance from the lane centre?"
+        findings.ask("title_distance", question, [("yes", "Yes, use it"), ("no", "No, keep the survey’s distance")])
+    return None

@@ -64,7 +64,7 @@ def read_passbys(
     findings.questions += filter(None, [selection.question, at_site.question, *plan.questions])
     findings.warnings += dict.fromkeys(filter(None, [selection.warning, at_site.warning, *plan.warnings, left_out]))
     rows, levels = _read_rows(header, plan, categories, choices, time_zone, findings)
-    microphones = read_microphones(plan, usual_ft, findings)
+    microphones = read_microphones(plan, usual_ft, choices, findings)
     if microphones.of_row is not None:
         rows["microphone"] = microphones.of_row
     passbys = read_passby_rows(rows, ~levels.in_tally, microphones, plan, choices, findings)

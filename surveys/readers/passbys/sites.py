@@ -51,6 +51,7 @@ def rows_of_site(whole: Table, vehicles: Table, plan: Plan, choice: str | None) 
 def _heading_of_sites(table: Table, plan: Plan) -> str | None:
     """Where rows share a vehicle's key, a "Location" is more likely that of a microphone."""
     places = [each for each in table.headings if each not in plan.taken and says(each, "place")]
+    places = [each for each in places if not any(says(text, "surface") for text in table[each].texts[:MOST_SITES])]
     several_microphones = {"vehicle_key", "distance_ft"} <= plan.columns.keys()
     return next(iter(plan.headings("site") or ([] if several_microphones else places)), None)
 

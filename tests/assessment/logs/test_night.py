@@ -1,8 +1,10 @@
 from datetime import datetime
 
+from django.urls import reverse
+
 from surveys.models import MeterLog
 from tests.logs import BACKGROUND_DBA, humps, import_log, log_csv
-from tests.records import page_text
+from tests.records import body, page_text, pdf_pages
 
 
 def test_the_page_says_when_the_day_and_the_night_were_loudest(survey, browse):
@@ -68,3 +70,15 @@ def test_a_sample_a_day_says_nothing_of_the_night(survey, browse):
     )
     assert "What happens at night?" not in text
     assert "Every 24 hours" in text
+
+
+def test_the_pdf_holds_the_nights_finding(survey, browse):
+    evening(survey)
+    text = " ".join(pdf_pages(body(browse.get(reverse("log_pdf", args=[MeterLog.objects.get().pk])))))
+    assert "Loud peaks come 6.0 times an hour at night" in text
+
+
+def test_a_burst_in_one_hour_of_the_night_is_named(survey, browse):
+    tops = [85 if 180 <= minute < 190 else 65 for minute in range(240)]
+    log = import_log(survey, log_csv(humps(tops, [30] + [60] * 239) + [45] * 15, start=datetime(2026, 5, 13, 20)))
+    assert "The night’s worst hour, from 23:00, has 10.0." in page_text(browse.get(log.get_absolute_url()))

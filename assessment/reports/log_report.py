@@ -1,0 +1,26 @@
+"""A meter’s log as a PDF. Like the report on all sites, it is not issued or numbered."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+from assessment.logs.analysis import Analysis
+from assessment.reports.blocks import Document
+from assessment.sections.logs import history_chart, levels_section
+from assessment.sections.section import Section
+from assessment.wording import logs as words
+from surveys.models import MeterLog
+
+
+def log_report(stored: MeterLog, log: Analysis, further: Sequence[Section]) -> Document:
+    """Long tables are left to the workbook."""
+    town, site = stored.jurisdiction, stored.survey.site
+    document = Document(title=f"Meter log: {site}", units=town.units, footer=f"{town} · {stored}")
+    subtitle = f"{words.extent(log)}, at {town.units.length(stored.microphone.distance_ft)} from the lane centre"
+    document.add("masthead", kicker=f"{town} · Meter log", title=site.name, subtitle=subtitle, stamp=[""])
+    chart = replace(history_chart(log), caption="Levels are as measured at the microphone. No peak is left out.")
+    document.section(replace(levels_section(log), charts=[chart], tables=[words.overall_table(log)]))
+    for section in further:
+        document.section(replace(section, tables=[table for table in section.tables if not table.is_long]))
+    document.add("cautions", items=stored.warnings)
+    document.terms()
+    return document
