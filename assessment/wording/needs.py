@@ -8,6 +8,7 @@ from assessment.result import Result
 from assessment.wording.phrases import db, roughly
 from surveys.categories import UNCLASSIFIED
 
+# Summaries store these words and are told apart by them, so a rewording needs a new METHOD_VERSION.
 FIRST_SURVEY = "A first survey"
 PEAKS_OF_A_LOG = "Vehicles: any peaks in its meter log, or a survey"
 REMEDIES = {
