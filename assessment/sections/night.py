@@ -63,7 +63,7 @@ def _peak_sentences(found: Periods) -> list[str]:
         sentences[0] += f" The night’s worst hour, from {worst:02}:00, has {decimal(rates[worst])}."
     if day.peaks:
         shares = (percent(each.loud_peaks / each.peaks) for each in (night, day))
-        sentences.append("They are {} of the night’s peaks, and {} of the day’s.".format(*shares))
+        sentences.append("Loud ones are {} of the night’s peaks, and {} of the day’s.".format(*shares))
     return sentences
 
 

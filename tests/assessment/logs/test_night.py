@@ -26,7 +26,7 @@ def test_the_page_sets_the_nights_loud_peaks_against_the_days(survey, browse):
     address = evening(survey)
     text = page_text(browse.get(address))
     assert "Loud peaks come 6.0 times an hour at night, against 1.0 an hour by day." in text
-    assert "They are 10% of the night’s peaks, and 2% of the day’s." in text
+    assert "Loud ones are 10% of the night’s peaks, and 2% of the day’s." in text
     assert "Wed, May 13, 2026 2.0 – 85.0 120 12" in text
     assert "20:00 1.0 21:00 1.0 22:00 6.0 23:00 6.0" in page_text(browse.get(address, {"numbers": "loud-peaks"}))
 
