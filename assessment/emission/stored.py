@@ -1,5 +1,6 @@
 """Stored surveys as the events of an emission study."""
 
+from collections import defaultdict
 from collections.abc import Sequence
 from typing import Any
 
@@ -10,8 +11,9 @@ from django.db.models.functions import Coalesce
 from assessment.methods.emission.events import Events
 from assessment.methods.levels import Floats
 from assessment.results.events import NUMBERS, events_of
+from assessment.results.repeated_vehicles import repeats_among
 from assessment.results.stored_passbys import passby_frame
-from surveys.models import MeterLog, Peak, Session, Survey
+from surveys.models import MeterLog, Passby, Peak, Session, Survey
 from surveys.sites.recorded import sessions_of
 from surveys.vocabulary.categories import Catalogue
 from surveys.vocabulary.conditions import Flow, Reflectors, Road
@@ -21,9 +23,10 @@ FIELDS = ("id", "time", "row", "category", "subtype", "vehicle_key", "fault", "s
 
 def stored_events(surveys: Sequence[Survey], catalogue: Catalogue) -> tuple[Events, list[tuple[int, float]]]:
     """A row for each passby at each microphone, and each one's number and its row in its file, or NaN."""
-    parts, numbers = [], []
+    parts, numbers, repeats = [], [], _repeats(surveys)
     for survey in surveys:
         frame, site = _frame(survey), survey.site
+        frame = frame[~frame["id"].isin(repeats)].reset_index(drop=True)
         numbers += list(zip(frame["id"].tolist(), frame["row"].astype(float).tolist(), strict=True))
         conditions = _conditions(sessions_of(survey), frame["time"])
         conditions["calibration_drift_db"] = np.fmax(conditions["calibration_drift_db"], _tone_drift_db(survey, frame))
@@ -42,6 +45,15 @@ def stored_events(surveys: Sequence[Survey], catalogue: Catalogue) -> tuple[Even
         )
         parts.append(events)
     return Events.joined(parts), numbers
+
+
+def _repeats(surveys: Sequence[Survey]) -> set[int]:
+    """Passbys that a log shares with another record. Farther past a stop line, a vehicle makes a different event."""
+    with_speeds = Passby.objects.counted().exclude(speed_mph=None)
+    places = defaultdict(list)
+    for survey in surveys:
+        places[survey.microphone.past_stop_ft].append(survey)
+    return {key for members in places.values() for key in repeats_among(with_speeds, members)}
 
 
 def _frame(survey: Survey) -> pd.DataFrame:

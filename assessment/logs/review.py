@@ -2,6 +2,7 @@
 
 from collections.abc import Collection, Mapping
 from dataclasses import asdict
+from datetime import timedelta
 from itertools import compress, starmap
 from typing import Any
 
@@ -13,9 +14,8 @@ from assessment.methods.shares import SAME_LEVEL_DB
 from assessment.methods.street.sources import is_same_vehicle
 from assessment.results.log_analysis import Analysis
 from assessment.results.log_sources import correction_of
-from assessment.results.repeated_vehicles import other_vehicles_s
 from surveys.logs.peaks import Found
-from surveys.models import MeterLog, Passby
+from surveys.models import MeterLog, Passby, Peak
 from surveys.models.logs import Decision
 
 
@@ -67,7 +67,14 @@ def counted_elsewhere(stored: MeterLog, log: Analysis) -> set[int]:
     """The peaks that came as the survey measured a vehicle in another way: by eye, or from another log."""
     if stored.started_at is None or not log.peaks:
         return set()
-    others_s = other_vehicles_s(stored, Passby.objects.heard()) - stored.started_at.timestamp()
+    others = Passby.objects.heard().filter(microphone=stored.microphone_id, lmax_dba__isnull=False)
+    others = others.exclude(upload=stored.upload_id).exclude(matched_peaks__log=stored)
+    during = (stored.started_at, stored.started_at + timedelta(seconds=stored.seconds))
+    times = list(others.filter(matched_peaks=None, time__range=during).values_list("time", flat=True))
+    # A tap keeps the phone's time, and its peak the meter's.
+    matched = Peak.objects.filter(tap__in=others).values_list("log__started_at", "offset_ms")
+    times += [start + timedelta(milliseconds=offset_ms) for start, offset_ms in matched if start]
+    others_s = np.sort([time.timestamp() for time in times if time]) - stored.started_at.timestamp()
     offsets_ms, _ = log.peak_columns
     return set(offsets_ms[is_same_vehicle(offsets_ms / 1000, others_s)].tolist())
 

@@ -5,6 +5,9 @@ from dataclasses import dataclass, replace
 from datetime import date, datetime, time, timedelta
 from enum import Enum, auto
 from functools import cached_property
+from math import inf
+
+from django.db.models import Count
 
 from assessment.methods.change.effect import Barrier, Effect, Pair, measure_effect
 from assessment.methods.change.spells import Spell, join_spells
@@ -16,11 +19,12 @@ from assessment.methods.street.answer import Street
 from assessment.methods.street.between import loud_between
 from assessment.methods.street.hours import NIGHT_TO_HOUR
 from assessment.methods.traffic import counts_of, unrepresentative
-from assessment.results.listening import listen_to
-from assessment.results.observers import READING, count_passbys, passbys_behind
+from assessment.results.listening import recorded_logs
+from assessment.results.observers import READING, passbys_behind
 from assessment.results.result import MeasureRecord, Result
 from assessment.results.stored import site_results
 from surveys.models import MeterLog, Site
+from surveys.vocabulary.periods import Periods
 
 # The project's own. "Before" reaches this far back from its last day, to take in the same season a year earlier.
 LONGEST_BEFORE = timedelta(days=400)
@@ -94,10 +98,13 @@ class Period:
         first, end = max(start - A_DAY, self.first), min(last + A_DAY, self.end)
         since, until = (datetime.combine(day, time(NIGHT_TO_HOUR), whole.street.zone) for day in (first, end))
         passbys = passbys_behind(whole, sample).filter(time__gte=since, time__lt=until)
-        counts = tuple(sorted(LevelCount.of_readings(*row) for row in count_passbys(passbys, sample, *READING)))
-        if keys := [each.log for each in whole.listening if each.survey == sample.key]:
-            logs = MeterLog.objects.filter(pk__in=keys).select_related("microphone", "upload").order_by("upload")
-            counts += tuple(count for each in listen_to(list(logs), (since, until)) for count in each.counts)
+        readings = passbys.values_list(*READING).annotate(Count("pk"))
+        counts = tuple(sorted(LevelCount.of_readings(*row) for row in readings))
+        outside = Periods.of([(-inf, since.timestamp()), (until.timestamp(), inf)])
+        given_up = {each.log: each.left_out for each in whole.listening if each.survey == sample.key}
+        logs = MeterLog.objects.filter(pk__in=given_up).exclude(started_at=None)
+        for log, recorded in recorded_logs(logs.select_related("microphone", "upload").order_by("upload")).items():
+            counts += tuple(recorded.listen(Periods.union([outside, given_up[str(log.pk)]])).counts)
         dates = {"started_on": max(start, first), "ended_on": min(last, end)}
         return replace(sample, counts=counts, record=replace(record, **dates))  # type: ignore[arg-type]
 

@@ -6,10 +6,10 @@ enter a result only from here, and only once its sample is complete.
 
 import zlib
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
-from datetime import datetime
 from functools import cached_property
+from itertools import chain, compress
 from typing import NamedTuple
 from uuid import UUID
 
@@ -20,23 +20,24 @@ from assessment.methods.counts import LevelCount
 from assessment.methods.levels import Floats
 from assessment.methods.listening.weighting import SampledPeak, estimate_counts
 from assessment.methods.logs import is_crowded
-from assessment.methods.street.sources import is_same_vehicle
-from assessment.results.repeated_vehicles import other_vehicles_s
 from assessment.results.result import SampleProgress
 from assessment.results.stored_logs import analysis_of
 from surveys.common.caching import cached
-from surveys.models import Clip, MeterLog, Passby, Recording
+from surveys.models import Clip, MeterLog, Recording
 from surveys.sites.recorded_peaks import own_strata
 from surveys.vocabulary.categories import UNCLASSIFIED, Exhaust
+from surveys.vocabulary.periods import Periods
 
 # A later detector may place the top of the same peak a little differently.
 SAME_PEAK_MS = 1000
 DELETED = "\0deleted"  # in place of a reason for excluding it
+NO_PERIODS = Periods.of()
 
 
 class Listened(NamedTuple):
     progress: SampleProgress
     counts: list[LevelCount]  # as measured, and none of them among the counted passbys
+    estimated_ms: list[int]  # the offsets of the peaks that `counts` stand for
 
 
 class Decided(NamedTuple):
@@ -58,37 +59,28 @@ class Decided(NamedTuple):
 
 def sample_progress(log: MeterLog) -> SampleProgress | None:
     """None unless the log has a recording with peaks."""
-    return next((each.progress for each in listen_to([log])), None)
+    return next((each.listen().progress for each in recorded_logs([log]).values()), None)
 
 
-def listen_to(logs: Sequence[MeterLog], during: tuple[datetime, datetime] | None = None) -> list[Listened]:
-    """For each of these logs that has a recording with peaks. With `during`, the counts rest on those hours alone."""
+def recorded_logs(logs: Iterable[MeterLog]) -> dict[MeterLog, "RecordedLog"]:
+    """Those of these logs that have a recording with peaks."""
+    logs = list(logs)
     recordings: dict[UUID | None, list[Recording]] = defaultdict(list)
     for recording in Recording.objects.not_undone().filter(log__in=logs).only("log", "upload", "strata"):
         recordings[recording.log_id] += [recording] * any(recording.strata)
-    listened, earlier_s = [], defaultdict[int, list[float]](list)
-    for log in logs:
-        if recordings[log.pk]:
-            own = _RecordedLog(log, earlier_s[log.microphone_id], during)
-            listened.append(own.listen(recordings[log.pk]))
-            earlier_s[log.microphone_id] = earlier_s[log.microphone_id] + own.times_s(recordings[log.pk])
-    return listened
+    return {log: RecordedLog(log, recordings[log.pk]) for log in logs if recordings[log.pk]}
 
 
 @dataclass
-class _RecordedLog:
+class RecordedLog:
     log: MeterLog
-    earlier_s: Sequence[float]  # when the peaks of other logs' recordings came, in seconds since 1970
-    during: tuple[datetime, datetime] | None
+    recordings: Sequence[Recording]
 
-    def listen(self, recordings: Sequence[Recording]) -> Listened:
-        clips = Clip.objects.filter(recording__in=recordings, in_sample=True)
-        playable: dict[UUID, dict[int, bool]] = defaultdict(dict)
-        for key, offset_ms, deleted_at in clips.values_list("recording", "offset_ms", "deleted_at"):
-            playable[key][offset_ms] = deleted_at is None
-        left, counts, tally = [], [], defaultdict[str, int](int)
-        for recording, strata in own_strata(recordings):
-            drawn, offsets = playable[recording.pk], {offset_ms for each in strata for offset_ms in each}
+    def listen(self, left_out: Periods = NO_PERIODS) -> Listened:
+        """The counts rest only on the peaks outside `left_out`, which is in seconds since 1970."""
+        left, counts, estimated_ms, tally = [], [], [], defaultdict[str, int](int)
+        for recording, strata in own_strata(self.recordings):
+            drawn, offsets = self._playable[recording.pk], {offset_ms for each in strata for offset_ms in each}
             heard = {ms for ms in offsets & drawn.keys() if ms in self.decided and self.decided[ms].heard}
             to_hear = [ms for ms in offsets & drawn.keys() - heard if drawn[ms] and ms in self.found[0]]
             # In no order of time or level, so that a listener who tires or learns does so alike for all.
@@ -98,30 +90,35 @@ class _RecordedLog:
             if to_hear:
                 tally["n_waiting"] += len(offsets)
             elif not any(self.decided[ms].counted_as_it_is for ms in offsets & self.decided.keys()):
-                peaks = [list(self._peaks(stratum, set(drawn))) for stratum in strata]
-                estimated = estimate_counts(peaks, recording=str(recording.pk))
-                tally["n_lost"] += len(offsets) * (estimated is None)
-                counts += estimated or []
+                kept = [self._outside(left_out, stratum) for stratum in strata]
+                peaks = [list(self._peaks(stratum, set(drawn))) for stratum in kept]
+                if (estimated := estimate_counts(peaks, recording=str(recording.pk))) is None:
+                    tally["n_lost"] += len(offsets)
+                else:
+                    counts += estimated
+                    estimated_ms += chain(*kept)
         progress = SampleProgress(
             log=str(self.log.pk),
             name=str(self.log),
             survey=str(self.log.microphone.survey_id),
             left=tuple(left),
             crowded=self.found[1],
+            left_out=left_out,
             **tally,
         )
-        return Listened(progress, counts)
+        return Listened(progress, counts, estimated_ms)
 
-    def times_s(self, recordings: Sequence[Recording]) -> list[float]:
-        start = self.log.started_at
-        offsets = (offset_ms for each in recordings for stratum in each.strata for offset_ms in stratum)
-        return [start.timestamp() + offset_ms / 1000 for offset_ms in offsets] if start else []
+    def _outside(self, periods: Periods, offsets_ms: list[int]) -> list[int]:
+        if self.log.started_at is None:
+            return offsets_ms
+        at_s = self.log.started_at.timestamp() + np.divide(offsets_ms, 1000)
+        return list(compress(offsets_ms, ~periods.contains(at_s)))
 
     def _peaks(self, stratum: Sequence[int], drawn: set[int]) -> Iterator[SampledPeak]:
-        """Less those that count in another way or not at all, which is so whether or not they were drawn."""
+        """Leaves out the peaks that count as taps or not at all, which is so whether or not they were drawn."""
         for stored_ms in stratum:
             offset_ms = stored_ms if stored_ms in self.decided else self._found_near(stored_ms)
-            if offset_ms is None or not self._is_own(offset_ms):
+            if offset_ms is None:
                 continue
             if (row := self.decided.get(offset_ms)) is None:
                 level_dba = self.found[0][offset_ms]
@@ -136,18 +133,14 @@ class _RecordedLog:
         at = int(np.searchsorted(self._found_ms, offset_ms - SAME_PEAK_MS))
         return next((int(ms) for ms in self._found_ms[at : at + 1] if ms <= offset_ms + SAME_PEAK_MS), None)
 
-    def _is_own(self, offset_ms: int) -> bool:
-        """Whether it came in the hours asked for, and the survey has not measured it in another way."""
-        if self.log.started_at is None:
-            return self.during is None
-        at_s = self.log.started_at.timestamp() + offset_ms / 1000
-        if self.during and not self.during[0].timestamp() <= at_s < self.during[1].timestamp():
-            return False
-        return not (len(self._others_s) and is_same_vehicle(at_s, self._others_s))
-
     @cached_property
-    def _others_s(self) -> Floats:
-        return np.sort([*self.earlier_s, *other_vehicles_s(self.log, Passby.objects.counted())])
+    def _playable(self) -> dict[UUID, dict[int, bool]]:
+        """For each recording's drawn peaks, whether the clip is still there."""
+        clips = Clip.objects.filter(recording__in=self.recordings, in_sample=True)
+        playable: dict[UUID, dict[int, bool]] = defaultdict(dict)
+        for key, offset_ms, deleted_at in clips.values_list("recording", "offset_ms", "deleted_at"):
+            playable[key][offset_ms] = deleted_at is None
+        return playable
 
     @cached_property
     def _removed_unheard(self) -> set[str]:

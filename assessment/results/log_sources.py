@@ -43,7 +43,7 @@ def street_of_log(log: MeterLog, *, fit: bool) -> Street:
 
 
 def log_sources(logs: Sequence[MeterLog], passbys: pd.DataFrame, *, fit: bool) -> tuple[list[Source], Flags]:
-    """Of one survey. Also says which of its `counted_passbys` these sources hold."""
+    """One survey's logs as sources, and which rows of its `passbys` those sources hold."""
     decided = {log: _decided(log) for log in logs}
     held = {log: passbys["pk"].isin(rows["pk"]).to_numpy() for log, rows in decided.items()}
     nothing = np.zeros(len(passbys), dtype=bool)

@@ -1,7 +1,6 @@
 """What only single passbys can tell: who heard them."""
 
-from collections import Counter, defaultdict
-from typing import Any
+from collections import defaultdict
 from uuid import UUID
 
 from django.db.models import Count
@@ -9,6 +8,7 @@ from django.db.models import Count
 from assessment.methods.counts import LevelCount
 from assessment.methods.pooling import Sample
 from assessment.methods.traffic import names_for
+from assessment.results.repeated_vehicles import without_repeats
 from assessment.results.result import Result
 from surveys.models import Passby
 from surveys.models.measurements import PassbyQuerySet
@@ -22,7 +22,7 @@ def by_observer(result: Result) -> dict[str, list[LevelCount]]:
     codes = {c.code for c in assessment.categories if assessment.lead.code in names_for(c.code, assessment.catalogue)}
     heard = defaultdict(list)
     for sample in result.samples:
-        grouped = count_passbys(passbys_behind(result, sample), sample, "observer__name", *READING)
+        grouped = passbys_behind(result, sample).values_list("observer__name", *READING).annotate(Count("pk"))
         readings = [(name, LevelCount.of_readings(*row)) for name, *row in grouped]
         tallies = [(None, count) for count in sample.counts if count.low_dba < count.high_dba]
         for name, count in (*readings, *tallies):
@@ -32,13 +32,5 @@ def by_observer(result: Result) -> dict[str, list[LevelCount]]:
 
 
 def passbys_behind(result: Result, sample: Sample) -> PassbyQuerySet:
-    return Passby.objects.counted().filter(microphone__survey=UUID(sample.key), pk__lte=result.last_passby)
-
-
-def count_passbys(passbys: PassbyQuerySet, sample: Sample, *fields: str) -> list[tuple[Any, ...]]:
-    """Each set of values, followed by how many of these have it, less the sample's repeats."""
-    if not sample.repeats:
-        return list(passbys.values_list(*fields).annotate(Count("pk")))
-    # They can be too many for a query to name.
-    counts = Counter(row[1:] for row in passbys.values_list("pk", *fields) if row[0] not in sample.repeats)
-    return [(*values, n) for values, n in counts.items()]
+    counted = Passby.objects.counted().filter(microphone__survey=UUID(sample.key), pk__lte=result.last_passby)
+    return without_repeats(counted, sample.repeats)

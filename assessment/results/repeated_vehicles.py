@@ -1,88 +1,158 @@
-"""The vehicles that a log shares with another record of the same hours, so that each counts once."""
+"""The vehicles that a log shares with another record of the same hours, so that each is counted or listed once.
+
+What a person or a sensor recorded is always kept, since two observers may each have a lane. Only a log's own peaks give
+way: first to those records, and then to a log that says more about its vehicles.
+"""
 
 from collections import defaultdict
-from collections.abc import Iterator, Mapping, Sequence
-from datetime import timedelta
-from itertools import combinations
+from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
 from uuid import UUID
 
 import numpy as np
 import pandas as pd
+from django.db.models.expressions import RawSQL
 
 from assessment.methods.levels import Floats
-from assessment.methods.pooling import Sample, mismatch
-from assessment.methods.street.sources import time_nearest
+from assessment.methods.street.same_vehicles import time_nearest, time_observed
+from assessment.methods.street.sources import Source, SourceKind, event_frame
+from assessment.results.listening import Listened
 from assessment.results.log_sources import peaks_of
-from surveys.models import MeterLog, Peak, Survey
+from assessment.results.street_sources import read_passby_rows
+from surveys.models import MeterLog, Survey
 from surveys.models.measurements import PassbyQuerySet
 from surveys.vocabulary.categories import UNCLASSIFIED, Exhaust
 from surveys.vocabulary.periods import Periods
 
 
-def other_vehicles_s(log: MeterLog, among: PassbyQuerySet) -> Floats:
-    """When its microphone measured one of these in another way. In order, in seconds since 1970."""
-    if log.started_at is None:
-        return np.empty(0)
-    others = among.filter(microphone=log.microphone_id, lmax_dba__isnull=False)
-    others = others.exclude(upload=log.upload_id).exclude(matched_peaks__log=log)
-    during = (log.started_at, log.started_at + timedelta(seconds=log.seconds))
-    times = list(others.filter(matched_peaks=None, time__range=during).values_list("time", flat=True))
-    # A tap keeps the phone's time, and its peak the meter's.
-    matched = Peak.objects.filter(tap__in=others).values_list("log__started_at", "offset_ms")
-    times += [start + timedelta(milliseconds=offset_ms) for start, offset_ms in matched if start]
-    return np.sort([time.timestamp() for time in times if time])
+@dataclass(frozen=True)
+class Overlaps:
+    repeats: set[int] = field(default_factory=set)  # the keys of accepted peaks' passbys that another record has too
+    periods: dict[MeterLog, Periods] = field(default_factory=dict)  # when each log gives way, if it ever does
 
 
-def find_repeats(samples: Mapping[Survey, Sample], logs: Sequence[MeterLog], counted: pd.DataFrame) -> frozenset[int]:
-    """The keys of the accepted peaks' passbys that passed while another log of their campaign gave vehicles.
+@dataclass(eq=False)
+class _Log:
+    stored: MeterLog
+    passbys: pd.DataFrame
+    sample: Listened | None
 
-    Only the records of `samples` are read. `counted` is the surveys' `counted_passbys`.
+    @cached_property
+    def start_s(self) -> float:
+        assert self.stored.started_at is not None
+        return self.stored.started_at.timestamp()
+
+    def reaches(self, first_s: float, last_s: float) -> bool:
+        return first_s <= self.start_s + self.stored.seconds and self.start_s <= last_s
+
+    @cached_property
+    def peaks(self) -> Source:
+        return peaks_of(self.stored).source(self.start_s, 0.0)
+
+    @cached_property
+    def vehicles(self) -> pd.DataFrame:
+        """The rows of `passbys` that have their levels from this log, with `at_s` on its clock."""
+        rows = self.stored.peaks.exclude(passby=None, tap=None).values_list("offset_ms", "passby", "tap")
+        own = pd.DataFrame([(ms, tap or passby) for ms, passby, tap in rows], columns=["offset_ms", "pk"], dtype=int)
+        return own.merge(self.passbys, on="pk").assign(at_s=lambda rows: self.start_s + rows["offset_ms"] / 1000)
+
+    @property
+    def tapped_s(self) -> Floats:
+        return self.vehicles["at_s"][self.vehicles["tapped"]].to_numpy(float)
+
+    @property
+    def counted_s(self) -> Floats:
+        """When each of its vehicles passed, including those that a listening sample stands for."""
+        estimated_ms = self.sample.estimated_ms if self.sample else ()
+        return np.append(self.vehicles["at_s"].to_numpy(float), self.start_s + np.divide(estimated_ms, 1000))
+
+    @property
+    def precedence(self) -> tuple[int, ...]:
+        """The log with the most taps comes first, and then the one with the most vehicles judged."""
+        own, heard = self.vehicles, self.sample.progress.heard if self.sample and self.sample.counts else 0
+        judged = heard + (own["exhaust"] != Exhaust.NOT_JUDGED.value).sum()
+        classified = (own["category"] != UNCLASSIFIED).sum()
+        return -len(self.tapped_s), -judged, -classified, self.stored.survey.number, self.stored.upload_id
+
+
+def find_overlaps(
+    passbys: pd.DataFrame,
+    logs: Iterable[MeterLog],
+    observers: Mapping[Survey, Sequence[Source]],
+    *,
+    samples: Mapping[MeterLog, Listened] = {},
+    together: Callable[[Survey, Survey], bool] = lambda one, other: True,
+) -> Overlaps:
+    """`passbys` come from `read_passby_rows`, and `observers` are each survey's sources other than its logs.
+
+    `together` says whether the vehicles of two surveys at one site are added up, and so could count twice.
     """
-    rivals: dict[MeterLog, list[MeterLog]] = defaultdict(list)
-    for one, other in _overlapping(samples, logs):
-        rivals[one].append(other)
-        rivals[other].append(one)
-    vehicles = {log: _vehicles(log, counted) for log in rivals}
-
-    def precedence(log: MeterLog) -> tuple[int, ...]:
-        """What people saw or heard is kept. Of equals, the first counts, as in the street's answer."""
-        own = vehicles[log]
-        known = (own["tapped"], own["exhaust"] != Exhaust.NOT_JUDGED.value, own["category"] != UNCLASSIFIED)
-        return *(-int(each.sum()) for each in known), log.survey.number, log.upload_id
-
-    taken: dict[MeterLog, Periods] = {}
-    repeats: set[int] = set()
-    for log in sorted(rivals, key=precedence):
-        own, events, start_s = vehicles[log], peaks_of(log).events, _start_s(log)
-        at_s = own["offset_ms"].to_numpy(float) / 1000 + start_s
-        elsewhere = Periods.union(taken[other] for other in rivals[log] if other in taken)
-        # A tap stays, since two observers may each have a lane.
-        repeats.update(own["pk"][elsewhere.contains(at_s) & ~own["tapped"].to_numpy(bool)].tolist())
-        taken[log] = time_nearest(at_s, events.offset_s + start_s, Periods.of(events.logged.pairs + start_s))
-    return frozenset(repeats)
-
-
-def _overlapping(samples: Mapping[Survey, Sample], logs: Sequence[MeterLog]) -> Iterator[tuple[MeterLog, MeterLog]]:
-    """Pairs at reference microphones, of one survey or of two that can be assessed together."""
-    surveys = {survey.microphone.pk: survey for survey in samples}
-    campaigns: dict[tuple[UUID, str], list[tuple[MeterLog, Sample]]] = defaultdict(list)
+    logs_at: dict[UUID, list[_Log]] = defaultdict(list)
     for log in logs:
-        if log.started_at and (survey := surveys.get(log.microphone_id)):
-            campaigns[survey.site_id, survey.campaign_name].append((log, samples[survey]))
-    for members in campaigns.values():
-        for (one, ours), (other, theirs) in combinations(members, 2):
-            overlaps = -other.seconds < _start_s(other) - _start_s(one) < one.seconds
-            if overlaps and not (mismatch(ours, theirs) and mismatch(theirs, ours)):
-                yield one, other
+        if log.started_at:
+            logs_at[log.survey.site_id].append(_Log(log, passbys, samples.get(log)))
+    observers_at = defaultdict(list)
+    for survey, sources in observers.items():
+        if survey.site_id in logs_at:
+            observers_at[survey.site_id] += [(survey, each, span) for each in sources if (span := _span_of(each))]
+
+    found = Overlaps()
+    for site_logs in logs_at.values():
+        for log in site_logs:
+            own = log.stored.survey
+            watching = [
+                source
+                for survey, source, span in observers_at[own.site_id]
+                if log.reaches(*span) and together(own, survey)
+            ]
+            rivals = [
+                other
+                for other in site_logs
+                if other is not log and log.reaches(other.start_s, other.start_s + other.stored.seconds)
+                if together(own, other.stored.survey)
+            ]
+            if (watching or rivals) and len(log.counted_s) and (periods := _time_given_up(log, watching, rivals)):
+                rows = log.vehicles
+                found.repeats.update(rows["pk"][periods.contains(rows["at_s"].to_numpy()) & ~rows["tapped"]].tolist())
+                found.periods[log.stored] = periods
+    return found
 
 
-def _start_s(log: MeterLog) -> float:
-    assert log.started_at is not None
-    return log.started_at.timestamp()
+def _span_of(source: Source) -> tuple[float, float] | None:
+    at_s = np.append(source.at_s[~np.isnan(source.at_s)], source.watched.pairs)
+    return (at_s.min(), at_s.max()) if len(at_s) else None
 
 
-def _vehicles(log: MeterLog, counted: pd.DataFrame) -> pd.DataFrame:
-    """The rows of `counted` that have their levels from it, each with its peak's `offset_ms`."""
-    rows = log.peaks.exclude(passby=None, tap=None).values_list("offset_ms", "passby", "tap")
-    peaks = pd.DataFrame([(ms, tap or passby) for ms, passby, tap in rows], columns=["offset_ms", "pk"], dtype=int)
-    return peaks.merge(counted, on="pk")
+def _time_given_up(log: _Log, observers: Sequence[Source], rivals: Sequence[_Log]) -> Periods:
+    ahead = [(each.counted_s if each.precedence < log.precedence else each.tapped_s, each) for each in rivals]
+    return Periods.union(
+        [
+            *(time_observed(observer, log.peaks) for observer in observers),
+            *(time_nearest(at_s, each.peaks) for at_s, each in ahead if len(at_s)),
+        ]
+    )
+
+
+def repeats_among(passbys: PassbyQuerySet, surveys: Iterable[Survey]) -> set[int]:
+    """For a list or a study that takes only some passbys: the keys of those that repeat another of them."""
+    surveys = list(surveys)
+    logs = MeterLog.objects.of(*surveys).not_undone().giving_levels().filter(microphone__is_reference=True)
+    logs = logs.select_related("microphone__survey", "upload__jurisdiction")
+    if not (sites := {log.survey.site_id for log in logs}):
+        return set()
+    passbys = passbys.filter(microphone__survey__site__in=sites).of(*surveys)
+    observed_s = defaultdict(list)
+    for key, time in passbys.filter(accepted_peak=None, matched_peaks=None).values_list("microphone__survey", "time"):
+        observed_s[key] += [time.timestamp()] if time else []
+    observers = {
+        survey: [Source(kind=SourceKind.LOUD_ONLY, events=event_frame(at_s, np.zeros(len(at_s))))]
+        for survey in surveys
+        if (at_s := observed_s[survey.pk])
+    }
+    return find_overlaps(read_passby_rows(passbys), logs, observers).repeats
+
+
+def without_repeats(passbys: PassbyQuerySet, repeats: Collection[int]) -> PassbyQuerySet:
+    """The keys are written into the query, since there can be more than a database takes as parameters."""
+    return passbys.exclude(pk__in=RawSQL(",".join(f"{key:d}" for key in repeats), ())) if repeats else passbys

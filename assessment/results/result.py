@@ -19,6 +19,7 @@ from assessment.methods.street.between import loud_between
 from assessment.methods.traffic import unrepresentative
 from surveys.vocabulary.categories import UNCLASSIFIED, Catalogue
 from surveys.vocabulary.conditions import Kinds
+from surveys.vocabulary.periods import Periods
 from surveys.vocabulary.units import Units
 
 
@@ -70,6 +71,7 @@ class SampleProgress:
     n_waiting: int = 0  # of those, in a recording whose sample is not complete
     n_lost: int = 0  # or in one that has too little left of its sample
     crowded: bool
+    left_out: Periods = field(compare=False)  # the periods in which another record has its vehicles
 
     @property
     def size(self) -> int:

@@ -12,7 +12,8 @@ from assessment.methods.counts import LevelCount
 from assessment.methods.protocol import SurveyRecord, unfit_items
 from assessment.methods.street.sources import Source, SourceKind, event_frame
 from assessment.results.log_sources import log_sources, without_time_tapping
-from surveys.models import MeterLog, Passby, Survey, Upload
+from surveys.models import MeterLog, Survey, Upload
+from surveys.models.measurements import PassbyQuerySet
 from surveys.sites.watched import NO_UPLOAD, group_sources, rows_by_upload
 from surveys.vocabulary.conditions import Kinds, Selection
 from surveys.vocabulary.periods import parse_epoch_seconds
@@ -20,11 +21,11 @@ from surveys.vocabulary.periods import parse_epoch_seconds
 ROWS_AT_ONCE = 100_000
 
 
-def counted_passbys(surveys: Sequence[Survey]) -> pd.DataFrame:
+def read_passby_rows(passbys: PassbyQuerySet) -> pd.DataFrame:
     """In the order stored, with `at_s` in seconds since 1970. One query, so that all of a result is of one moment."""
     kinds = {"pk": int, "microphone": int, "upload": float, "tapped": bool, "lmax_dba": float}
     labels = ["category", "exhaust"]
-    query = Passby.objects.of(*surveys).counted().values_list(*kinds, *labels, Cast("time", CharField()))
+    query = passbys.values_list(*kinds, *labels, Cast("time", CharField()))
     rows = query.iterator(ROWS_AT_ONCE)
 
     def frame(chunk: Sequence[tuple[object, ...]]) -> pd.DataFrame:
@@ -44,7 +45,7 @@ def survey_sources(
     logs: Sequence[MeterLog],
     uploads: Sequence[Upload],
 ) -> Iterator[Source]:
-    """`passbys` are its rows of `counted_passbys`, and `tallies` are under their uploads, as measured."""
+    """`passbys` are its counted ones, from `read_passby_rows`. `tallies` are as measured, under their uploads."""
     of_logs, from_a_log = log_sources(logs, passbys, fit=not unfit_items(record))
     others = _passby_sources(survey, record, passbys[~from_a_log], tallies, uploads)
     yield from of_logs

@@ -116,19 +116,6 @@ def is_same_vehicle(at_s: ArrayLike, others_s: Floats) -> Flags:
     return np.asarray(before < after)
 
 
-def time_nearest(vehicles_s: Floats, peaks_s: Floats, logged: Periods) -> Periods:
-    """The part of `logged` that is nearer to one of a log's vehicles than to any of its other peaks.
-
-    That is all of it once every peak is a vehicle, so another meter's clock need not agree.
-    """
-    vehicles_s = np.sort(vehicles_s)
-    if not (len(vehicles_s) and logged):
-        return Periods.of()
-    at_s = np.union1d(vehicles_s, peaks_s[~is_same_vehicle(peaks_s, vehicles_s)])
-    edges_s = np.concatenate([logged.start_s[:1], (at_s[:-1] + at_s[1:]) / 2, logged.end_s[-1:]])
-    return logged.without(Periods.of(np.column_stack([edges_s[:-1], edges_s[1:]])[~np.isin(at_s, vehicles_s)]))
-
-
 def without_overlap(sources: Sequence[Source], loud_dba: float) -> list[Source]:
     """At any moment one kind of source counts, which is right even when their clocks disagree.
 
@@ -138,7 +125,7 @@ def without_overlap(sources: Sequence[Source], loud_dba: float) -> list[Source]:
     sources = [_with_lowest(_with_times_filled(each)) for each in prefer_fit(sources)]
     logs = [each for each in sources if each.kind == SourceKind.LOG and not each.is_coarse]
     observers = [each for each in sources if each.kind == SourceKind.ALL_VEHICLES and not each.cars_only]
-    partial = [each for each in observers if any(_misses_most(each, log) for log in logs)]
+    partial = [each for each in observers if any(misses_most(each, log) for log in logs)]
     ranks = [
         [each for each in observers if each not in partial],
         *([log] for log in logs),
@@ -191,8 +178,8 @@ def _with_times_filled(source: Source) -> Source:
     return replace(source, events=source.events.assign(at_s=filled))
 
 
-def _misses_most(observer: Source, log: Source) -> bool:
-    """Whether it has under half as many vehicles as the log has peaks, in the time that they share."""
+def misses_most(observer: Source, log: Source) -> bool:
+    """Whether the observer has under half as many vehicles as the log has peaks, in the time that they share."""
     shared = observer.watched.without(observer.watched.without(log.watched))
     if not shared:
         return False

@@ -1,23 +1,32 @@
-"""Two meters' logs of the same hours give the EPA assessment each vehicle once. Both logs are simulated."""
+"""A log and another record of the same hours give each vehicle once. All of them are simulated."""
 
 from datetime import timedelta
 
 import pytest
 from django.urls import reverse
 
-from assessment.results.observers import READING, count_passbys, passbys_behind
+from assessment.emission.stored import stored_events
+from assessment.results.observers import passbys_behind
+from surveys.models import Passby, catalogue_of
 from surveys.readers import Choices
 from surveys.sites.actions.sites import create_survey
 from surveys.uploads.importing import set_withdrawn
 from tests.assessment.logs.reviewing import AT_S, GAPS_S, TOPS, result_of
 from tests.facts import has_facts
 from tests.logs import START, humps, import_log, log_csv
+from tests.records import import_file, timed_csv
 
 
 def second_log(survey, *, ahead_s=0):
     """The same twelve vehicles, each a decibel louder."""
     data = log_csv(humps([top + 1 for top in TOPS], GAPS_S), start=START + timedelta(seconds=ahead_s))
     return import_log(survey, data, filename="second.csv", choices=Choices(answers={"repeats": "all"}))
+
+
+def observed(into, which=range(12), *, ahead_s=0, **details):
+    """Some of the same twelve, as an observer read them from a meter that is a decibel higher."""
+    rows = [(str(START + timedelta(seconds=AT_S[n] + ahead_s)), "CAR", "normal", TOPS[n] + 1) for n in which]
+    return import_file(into, timed_csv(rows), answers={"repeats": "all"}, **details)
 
 
 @pytest.fixture
@@ -36,9 +45,8 @@ def test_each_vehicle_counts_once_even_if_the_clocks_disagree(site, survey, log,
     accept(log, second)
     result = result_of(site)
     assert (assessed(site), result.assessment.overall.every.n, result.street.n_loud) == (sorted(TOPS), 12, 1)
-    assert has_facts(" ".join(result.remarks), "12 vehicles", "another log")
-    behind = [row for each in result.all_samples for row in count_passbys(passbys_behind(result, each), each, *READING)]
-    assert sum(row[-1] for row in behind) == 12
+    assert has_facts(" ".join(result.remarks), "12 peaks", "another log")
+    assert sum(passbys_behind(result, each).count() for each in result.all_samples) == 12
     set_withdrawn(upload=log.upload, withdrawn=True, by=None)
     assert assessed(site) == sorted(top + 1 for top in TOPS)
 
@@ -66,3 +74,54 @@ def test_hours_that_only_the_second_log_has_still_count(site, log, accept):
 def test_a_survey_that_is_assessed_apart_keeps_its_vehicles(site, log, accept, details):
     accept(log, second_log(create_survey(site=site, by=None, **details)))
     assert (len(assessed(site)), "another log" in " ".join(result_of(site).remarks)) == (12, False)
+
+
+@pytest.mark.parametrize(("same_survey", "ahead_s"), [(True, 0), (False, 2), (False, 8), (False, -8)])
+def test_an_observers_vehicles_stand_for_the_logs(site, survey, log, accept, same_survey, ahead_s):
+    accept(log)
+    seen = observed(survey if same_survey else site, ahead_s=ahead_s)
+    assert assessed(site) == sorted(top + 1 for top in TOPS)
+    assert has_facts(" ".join(result_of(site).remarks), "12 peaks", "observer")
+    set_withdrawn(upload=seen.uploads.get(kind="passbys"), withdrawn=True, by=None)
+    assert assessed(site) == sorted(TOPS)
+
+
+@pytest.mark.parametrize("which", [[0, 1, 2, 3, 5, 6, 8, 9, 10, 11], [2, 6, 11], range(4)])
+def test_the_log_adds_the_vehicles_that_the_observer_missed(site, log, accept, which):
+    accept(log)
+    observed(site, which)
+    assert assessed(site) == sorted(top + (n in which) for n, top in enumerate(TOPS))
+
+
+def test_with_clocks_that_disagree_the_log_still_gives_the_time_that_nobody_watched(site, log, accept):
+    accept(log)
+    observed(site, range(5), ahead_s=8)
+    assert assessed(site) == sorted(top + (n < 5) for n, top in enumerate(TOPS))
+
+
+def test_an_observer_who_is_assessed_apart_takes_nothing_from_the_log(site, log, accept):
+    accept(log)
+    observed(site, range(5), speed_limit_mph=45, campaign="2026")
+    assert assessed(site) == sorted(TOPS)
+
+
+def test_a_vehicle_is_over_the_limit_once(browse, town, site, log, accept):
+    """Of 81, 77 and 74 dB, the last is over 74.5 only on the second meter. The observer noted just the 77."""
+    address = town.ordinances.create(title="Code 9", level_dba=74.5).get_absolute_url()
+
+    def listed():
+        return sorted(float(str(row[4])) for row in browse.get(address).context["table"].rows)
+
+    accept(log, second_log(create_survey(site=site, by=None), ahead_s=8))
+    assert listed() == [75, 77, 81]
+    observed(site, [6], ahead_s=4)
+    assert listed() == [75, 78, 81]
+
+
+def test_an_emission_study_takes_each_vehicle_once_and_loses_no_speed(town, site, log, accept):
+    second = second_log(create_survey(site=site, by=None))
+    accept(log, second)
+    Passby.objects.filter(upload=second.upload).update(speed_mph=30)
+    Passby.objects.filter(upload=log.upload, lmax_dba__gte=74).update(speed_mph=30)
+    events, _ = stored_events([log.survey, second.survey], catalogue_of(town))
+    assert sorted(events.lmax_dba[events.speed_mph > 0]) == sorted(top + (top < 74) for top in TOPS)

@@ -18,15 +18,18 @@ from assessment.remedies.limit import limit_section
 from assessment.reports.site_sheets import result_sheets
 from assessment.results.before_and_after import Period
 from assessment.results.change_phrases import level_change
-from assessment.results.listening import listen_to, sample_progress
+from assessment.results.listening import recorded_logs, sample_progress
 from assessment.results.stored_logs import analysis_of
 from assessment.results.stored_passbys import passby_frame
 from surveys.logs.peaks import fill_taps
 from surveys.logs.whole_review import accept_undecided, clear_review, restore_review
 from surveys.models import Clip, Passby, Recording, UndoneDecision, Upload
+from surveys.readers import Choices
 from surveys.shifts.actions import add_shift
 from surveys.shifts.scopes import scopes_of
+from surveys.sites.actions.sites import create_survey
 from surveys.sites.history import mark_rows_changed
+from surveys.vocabulary.periods import Periods
 from tests.assessment.logs.reviewing import correct, result_of
 from tests.assessment.methods.vehicles import lave
 from tests.logs import START, humps, import_log, log_csv
@@ -260,6 +263,20 @@ def test_it_pools_with_an_ordinary_survey_vehicle_for_vehicle(site, heard):
     assert result_of(site).assessment.overall.every.heard == 46 + 40
 
 
+def test_an_observer_in_another_survey_takes_their_hours_from_the_recording(site, heard):
+    """The last 50 peaks are normal cars at 60 dB, which the observer read as 61, on a clock 12 s ahead."""
+    rows = [((START + timedelta(seconds=27 + 30 * n)).isoformat(), "CAR", "normal", 61) for n in range(150, 200)]
+    import_file(site, as_csv(rows, ("time", "category", "exhaust", "lmax_dba")))
+    assert_worksheet(site, DEFECTIVE, NORMAL[:-50] + [61] * 50)
+
+
+def test_a_second_meters_unjudged_peaks_give_way_to_the_sample(site, heard):
+    data = log_csv(humps([top + 1 for top in TOPS]), start=START + timedelta(seconds=8))
+    accept_rest(import_log(create_survey(site=site, by=None), data, choices=Choices(answers={"repeats": "all"})))
+    assert_worksheet(site)
+    assert vehicles(site) == len(DEFECTIVE + NORMAL)
+
+
 def test_peaks_that_a_later_detector_moves_or_loses_hold_nothing_up(site, log):
     strata = [[ms(n) + 200 * (n not in SAMPLE) for n in each] for each in STRATA]
     strata[2].append(ms(60) + 9000)
@@ -270,8 +287,7 @@ def test_peaks_that_a_later_detector_moves_or_loses_hold_nothing_up(site, log):
 
 
 def test_part_of_a_recording_rests_only_on_the_clips_of_its_own_hours(site, heard):
-    since = heard.started_at + timedelta(seconds=30 * 100)
-    (later,) = listen_to([heard], (since, since + timedelta(days=1)))
+    later = recorded_logs([heard])[heard].listen(Periods.of([0, heard.started_at.timestamp() + 30 * 100]))
     assert {(each.exhaust, each.level_dba) for each in later.counts} == {("normal", 60)}
     assert sum(each.n for each in later.counts) == 100
 
