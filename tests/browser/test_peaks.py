@@ -123,7 +123,7 @@ def test_decisions_outlast_a_dropped_connection_a_lost_reply_and_a_lapsed_sign_i
     expect(page.locator("#tally")).to_have_text(
         facts_pattern("2 accepted", "1 set aside", "2 to go", "4 decisions not saved")
     )
-    expect(page.get_by_role("button", name="Accept the rest")).to_be_disabled()
+    expect(page.get_by_role("button", name="Accept the other clear peaks")).to_be_disabled()
     assert stored() == ([], [])
     page.context.set_offline(False)
     expect_saved(page, 2, 1)

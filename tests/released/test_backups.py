@@ -26,7 +26,7 @@ from tests.released.town import build_town
 ARCHIVES = sorted(FOLDER.glob("*.zip"))
 # 0.1.0's intervals on energy means held the truth too seldom (benchmarks/coverage.py). Two calls rested on them.
 # It also gave no verdict to two sites just outside their local baseline's range. They now have a tentative one.
-JUST_OUTSIDE = ("/results/1/0", "/results/4/0")
+JUST_OUTSIDE = {"0.1.0": ("/results/1/0", "/results/4/0")}
 CORRECTED = {
     "0.1.0": r".*/intervals/(lave\w*|\w+_minus_non|exhaust_db|total_db)/[01]"
     r"|/results/(1/0/groups/LT|2/0/groups/CAR)/dm_call"
@@ -58,7 +58,9 @@ def test_a_released_backup_opens_whole_and_gives_the_same_results(archive, setti
     assert then.keys() <= now.keys() | branches  # keys may be added
     kept = {path: value for path, value in then.items() if not re.fullmatch(CORRECTED.get(archive.stem, ""), path)}
     assert {path: now[path] for path in kept} == pytest.approx(kept, abs=0.001)
-    assert all(now[f"{result}/tentative"] and now[f"{result}/groups/light/verdict"] for result in JUST_OUTSIDE)
+    for result in JUST_OUTSIDE.get(archive.stem, ()):
+        assert now[f"{result}/tentative"]
+        assert now[f"{result}/groups/light/verdict"]
 
     traffic = modern_traffic(2, 120, typical=61, defective=0.1)
     (result,) = (each for results in found["results"] for each in results if each["site"] == "Street 3")
