@@ -10,7 +10,6 @@ from cachetools import LRUCache, cached
 from assessment.methods.logs import History, PlacedLog
 from assessment.results.log_analysis import Analysis
 from surveys.models import LogColumn, MeterLog, Survey
-from surveys.models.packing import unpack
 from surveys.vocabulary.meters import MeterSettings, Weighting
 from surveys.vocabulary.units import Units
 
@@ -55,8 +54,7 @@ def _load(
     units: Units,
     correction_db: float,
 ) -> Analysis:
-    columns = LogColumn.objects.filter(log=key).values_list("name", "packed")
-    samples = unpack({name: bytes(packed) for name, packed in columns}, correction_db)
+    samples = LogColumn.objects.filter(log=key).samples(correction_db)
     return Analysis(
         samples, meter, Weighting(mean) if mean else None, started_at and started_at.astimezone(zone), units
     )

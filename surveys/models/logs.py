@@ -11,8 +11,10 @@ from django.urls import reverse
 
 from surveys.accounts.models import Jurisdiction, OwnedQuerySet, User
 from surveys.models.measurements import Passby
+from surveys.models.packing import unpack
 from surveys.models.sites import Microphone, Survey, optional_choice
 from surveys.models.uploads import Upload
+from surveys.readers import Samples
 from surveys.vocabulary.categories import UNCLASSIFIED, Exhaust
 from surveys.vocabulary.meters import Descriptor, MeterSettings, Response, Weighting
 
@@ -121,12 +123,20 @@ def logs_in_force(survey: Survey) -> list[MeterLog]:
     return sorted((log for log in survey.microphone.logs.all() if not log.undone), key=lambda log: log.upload_id)
 
 
+class LogColumnQuerySet(models.QuerySet["LogColumn"]):
+    def samples(self, correction_db: float = 0) -> Samples:
+        """From the columns of one log."""
+        return unpack({name: bytes(packed) for name, packed in self.values_list("name", "packed")}, correction_db)
+
+
 class LogColumn(models.Model):
     """One array of a log's samples: see `surveys.models.packing`."""
 
     log = models.ForeignKey(MeterLog, models.CASCADE, related_name="columns")
     name = models.CharField(max_length=12)
     packed = models.BinaryField()
+
+    objects = LogColumnQuerySet.as_manager()
 
     def __str__(self) -> str:
         return f"{self.name} of {self.log}"

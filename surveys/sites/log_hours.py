@@ -9,7 +9,6 @@ import numpy as np
 
 from surveys.common.edits import Refused
 from surveys.models import MeterLog, Survey, Upload
-from surveys.models.packing import unpack
 from surveys.readers import Samples
 from surveys.readers.logs.result import any_level
 from surveys.vocabulary.meters import LONGEST_FINE_STEP_S, MeterSettings
@@ -53,7 +52,7 @@ def refuse_same_hours(upload: Upload) -> None:
     log = MeterLog.objects.get(upload=upload)
     if not (log.started_at and _rivals(upload, log.started_at.timestamp(), log.seconds)):
         return
-    if gives_vehicles(samples := _samples_of(log), log.meter):
+    if gives_vehicles(samples := log.columns.samples(), log.meter):
         for other, _ in find_same_hours(upload, log.started_at.timestamp(), samples):
             raise Refused(doubled_hours(other.upload))
 
@@ -88,14 +87,10 @@ def _rivals(upload: Upload, start_s: float, seconds: float) -> dict[MeterLog, fl
 def find_same_hours(upload: Upload, start_s: float, samples: Samples) -> Iterator[tuple[MeterLog, Periods]]:
     """The logs that overlap these samples, each with its periods in seconds from the samples' start."""
     for log, from_s in _rivals(upload, start_s, samples.seconds).items():
-        if gives_vehicles(theirs := _samples_of(log), log.meter):
+        if gives_vehicles(theirs := log.columns.samples(), log.meter):
             periods = Periods.of(periods_of(theirs).pairs + from_s)
             if overlap_s(periods_of(samples), periods):
                 yield log, periods
-
-
-def _samples_of(log: MeterLog) -> Samples:
-    return unpack({name: bytes(packed) for name, packed in log.columns.values_list("name", "packed")}, 0.0)
 
 
 def gives_vehicles(samples: Samples, meter: MeterSettings) -> bool:

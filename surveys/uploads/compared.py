@@ -16,7 +16,6 @@ from django.db.models import Case, CharField, F, IntegerField, Model, QuerySet, 
 from django.db.models.functions import Cast, Coalesce
 
 from surveys.models import MeterLog, Passby, Reading, Run, Site, SpeakerReading, Tally, Upload
-from surveys.models.packing import unpack
 from surveys.readers import LogFile, PassbyFile, Samples
 from surveys.readers.arrays import block_slices
 from surveys.readers.dropoff.table import DropoffFile
@@ -168,8 +167,7 @@ def _part(samples: Samples, started_at: datetime | None, meter_started_at: datet
 
 
 def _stored_part(log: MeterLog) -> dict[str, Any]:
-    columns = log.columns.exclude(name__in=PERCENTILES).values_list("name", "packed")
-    samples = unpack({name: bytes(packed) for name, packed in columns})
+    samples = log.columns.exclude(name__in=PERCENTILES).samples()
     return _part(samples, log.started_at, log.upload.meter_started_at) | {"source": log.upload_id}
 
 

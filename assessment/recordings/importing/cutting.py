@@ -45,7 +45,8 @@ def cut_recording(upload: Upload, file: RecordingFile, progress: Progress) -> Cu
     blocks = _within(file.blocks(), windows, progress)
     clips = dict(cut_clips(blocks, dict(zip(chosen.all, peaks_s.tolist(), strict=True)))) if windows else {}
     # A lined-up peak may lie just beyond the sound. One that was measured in it cannot.
-    if len(clips) < np.count_nonzero(file.heard.contains(peaks_s - 0.1) & file.heard.contains(peaks_s + 0.1)):
+    with_sound = file.with_sound
+    if len(clips) < np.count_nonzero(with_sound.contains(peaks_s - 0.1) & with_sound.contains(peaks_s + 0.1)):
         raise Refused("Part of the audio could no longer be read, so nothing was stored. Try again, or send it again.")
     return Cut(chosen, sounds_ms, clips)
 

@@ -60,7 +60,8 @@ class RecordingFile(Recording):
         return bool(self.calibration and not self.beside)
 
     @property
-    def heard(self) -> Periods:
+    def with_sound(self) -> Periods:
+        """In seconds of the audio."""
         return periods_of(self.sound)
 
     def audio_periods(self, periods: Periods) -> Periods:

@@ -8,7 +8,7 @@ from surveys.models import Upload
 from surveys.readers.audio.starts import NO_START
 from surveys.uploads.recovery import DRAFT_LIFE
 from surveys.vocabulary.clocks import later_by
-from surveys.vocabulary.details import count_of, written_time
+from surveys.vocabulary.details import count_of, written_elapsed, written_time
 from surveys.vocabulary.periods import HOUR_S, Periods
 
 MOST_LISTED = 200
@@ -19,7 +19,7 @@ def preview_context(upload: Upload, file: RecordingFile) -> dict[str, Any]:
     def when(audio_s: float) -> str:
         if start := file.started_at:
             return written_time(later_by(start, audio_s - file.zero_s), upload.jurisdiction.units)
-        return f"{written_seconds(round(audio_s))} in"
+        return f"{written_elapsed(audio_s)} from the start"
 
     files = [
         (name, when(from_s), written_seconds(round(to_s - from_s))) for name, (from_s, to_s) in file.spans_s.items()
@@ -28,11 +28,11 @@ def preview_context(upload: Upload, file: RecordingFile) -> dict[str, Any]:
         "Files": count_of(len(file.files), "file") + " with sound",
         "Start": when(0) if file.started_at else "Not given",
     }
-    if heard := file.heard:
-        gaps = Periods.of([heard.start_s[0], heard.end_s[-1]]).without(heard)
+    if with_sound := file.with_sound:
+        gaps = Periods.of([with_sound.start_s[0], with_sound.end_s[-1]]).without(with_sound)
         clipped_s = float(file.sound.duration_s[file.sound.overload].sum())
         facts |= {
-            "Sound": written_seconds(round(heard.hours * HOUR_S, 1)),
+            "Sound": written_seconds(round(with_sound.hours * HOUR_S, 1)),
             "Gaps": f"{len(gaps):,}, lasting {written_seconds(round(gaps.hours * HOUR_S, 1))} in all"
             if gaps
             else "None",
