@@ -19,7 +19,7 @@ class Sample:
     key: str = ""  # whatever identifies the survey to the caller
     missed: int = 0
     exclusions: tuple[tuple[str, int], ...] = ()  # reason, vehicles
-    repeats: frozenset[int] = frozenset()  # the keys of its passbys that `counts` lacks, since another log has them
+    repeats: frozenset[int] = frozenset()  # the keys of its passbys that `counts` lacks, since another record has them
 
     @property
     def n(self) -> int:

@@ -7,7 +7,7 @@ way: first to those records, and then to a log that says more about its vehicles
 from collections import defaultdict
 from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
-from functools import cached_property
+from functools import cache, cached_property
 from uuid import UUID
 
 import numpy as np
@@ -15,11 +15,13 @@ import pandas as pd
 from django.db.models.expressions import RawSQL
 
 from assessment.methods.levels import Floats
+from assessment.methods.protocol import unfit_items
 from assessment.methods.street.same_vehicles import time_nearest, time_observed
 from assessment.methods.street.sources import Source, SourceKind, event_frame
 from assessment.results.listening import Listened
 from assessment.results.log_sources import peaks_of
 from assessment.results.street_sources import read_passby_rows
+from assessment.results.survey_records import record_of
 from surveys.models import MeterLog, Survey
 from surveys.models.measurements import PassbyQuerySet
 from surveys.vocabulary.categories import UNCLASSIFIED, Exhaust
@@ -82,11 +84,12 @@ def find_overlaps(
     observers: Mapping[Survey, Sequence[Source]],
     *,
     samples: Mapping[MeterLog, Listened] = {},
-    together: Callable[[Survey, Survey], bool] = lambda one, other: True,
+    together: Callable[[Survey, Survey], bool],
 ) -> Overlaps:
     """`passbys` come from `read_passby_rows`, and `observers` are each survey's sources other than its logs.
 
-    `together` says whether the vehicles of two surveys at one site are added up, and so could count twice.
+    `together` is asked of a log's survey and then another at its site: whether the other's records can stand for the
+    log's. They cannot if, for example, the two are assessed apart.
     """
     logs_at: dict[UUID, list[_Log]] = defaultdict(list)
     for log in logs:
@@ -135,7 +138,10 @@ def _time_given_up(log: _Log, observers: Sequence[Source], rivals: Sequence[_Log
 
 
 def repeats_among(passbys: PassbyQuerySet, surveys: Iterable[Survey]) -> set[int]:
-    """For a list or a study that takes only some passbys: the keys of those that repeat another of them."""
+    """For a list or a study that takes only some passbys: the keys of those that repeat another of them.
+
+    A fit reading never gives way to an unfit one, such as a phone's.
+    """
     surveys = list(surveys)
     logs = MeterLog.objects.of(*surveys).not_undone().giving_levels().filter(microphone__is_reference=True)
     logs = logs.select_related("microphone__survey", "upload__jurisdiction")
@@ -150,7 +156,10 @@ def repeats_among(passbys: PassbyQuerySet, surveys: Iterable[Survey]) -> set[int
         for survey in surveys
         if (at_s := observed_s[survey.pk])
     }
-    return find_overlaps(read_passby_rows(passbys), logs, observers).repeats
+    is_fit = cache(lambda survey: not unfit_items(record_of(survey)))
+    return find_overlaps(
+        read_passby_rows(passbys), logs, observers, together=lambda own, other: is_fit(other) or not is_fit(own)
+    ).repeats
 
 
 def without_repeats(passbys: PassbyQuerySet, repeats: Collection[int]) -> PassbyQuerySet:

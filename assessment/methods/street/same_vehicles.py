@@ -3,11 +3,11 @@
 import numpy as np
 
 from assessment.methods.levels import Floats
-from assessment.methods.street.sources import SAME_VEHICLE_S, Source, is_same_vehicle, misses_most
+from assessment.methods.street.sources import SAME_VEHICLE_S, Source, is_same_vehicle, misses_most, with_times_filled
 from surveys.vocabulary.periods import HOUR_S, Periods
 
-# An observer's clock agrees with a log's if at least this share of the observer's vehicles come at one of its peaks.
-AGREEING_SHARE = 0.9
+# An observer's vehicles can be paired with a log's peaks if at least this share of them come at one.
+LEAST_PAIRED = 0.9
 
 
 def time_nearest(vehicles_s: Floats, log: Source) -> Periods:
@@ -26,14 +26,15 @@ def time_nearest(vehicles_s: Floats, log: Source) -> Periods:
 def time_observed(observer: Source, log: Source) -> Periods:
     """The periods in which a log's peaks are vehicles that an observer or a sensor recorded too.
 
-    If the two clocks agree, these are only the moments at which its vehicles passed, so the log adds any that it
-    missed. The same goes for an observer who noted only a few. Otherwise the vehicles cannot be paired, and all of the
-    observer's time watched is taken.
+    If the vehicles can be paired with peaks, these are only the moments at which they passed, so the log adds any
+    that the observer missed. The same goes for an observer who noted only a few. Otherwise all of the observer's time
+    watched is taken. The clocks may disagree, times may be missing, or the road may be too busy for separate peaks.
     """
     seen_s = observer.at_s[log.watched.contains(observer.at_s)]
     moments = _widened(np.column_stack([seen_s, seen_s]), SAME_VEHICLE_S)
-    paired = is_same_vehicle(seen_s, np.sort(log.at_s))
-    if (observer.is_timed and paired.sum() >= AGREEING_SHARE * len(paired)) or misses_most(observer, log):
+    paired = is_same_vehicle(seen_s, np.sort(log.at_s)).mean() if len(seen_s) else 1.0
+    timed = observer.events["at_s"].count() / observer.n
+    if timed * paired >= LEAST_PAIRED or misses_most(with_times_filled(observer), log):
         return moments
     # Time that runs from the first vehicle to the last began about half a gap earlier, and ended as much later.
     margin_s = observer.watched.hours * HOUR_S / observer.n / 2 if observer.inferred else 0.0

@@ -122,7 +122,7 @@ def without_overlap(sources: Sequence[Source], loud_dba: float) -> list[Source]:
     Two observers or two cameras both count, since each may have a lane. Two logs hear the same vehicles, so the first
     counts. One with long steps comes last.
     """
-    sources = [_with_lowest(_with_times_filled(each)) for each in prefer_fit(sources)]
+    sources = [_with_lowest(with_times_filled(each)) for each in prefer_fit(sources)]
     logs = [each for each in sources if each.kind == SourceKind.LOG and not each.is_coarse]
     observers = [each for each in sources if each.kind == SourceKind.ALL_VEHICLES and not each.cars_only]
     partial = [each for each in observers if any(misses_most(each, log) for log in logs)]
@@ -168,7 +168,7 @@ def _with_lowest(source: Source) -> Source:
     return replace(source, lowest_dba=float(min(levels_dba)))
 
 
-def _with_times_filled(source: Source) -> Source:
+def with_times_filled(source: Source) -> Source:
     """A row with no time, between two of the same period, passed in that period."""
     times = source.events["at_s"]
     if not (times.hasnans and source.watched):

@@ -125,3 +125,18 @@ def test_an_emission_study_takes_each_vehicle_once_and_loses_no_speed(town, site
     Passby.objects.filter(upload=log.upload, lmax_dba__gte=74).update(speed_mph=30)
     events, _ = stored_events([log.survey, second.survey], catalogue_of(town))
     assert sorted(events.lmax_dba[events.speed_mph > 0]) == sorted(top + (top < 74) for top in TOPS)
+
+
+def test_an_observer_who_timed_only_some_vehicles_still_stands_for_the_log(site, log, accept):
+    accept(log)
+    times = {n: str(START + timedelta(seconds=AT_S[n])) for n in (0, 4, 8, 11)}
+    rows = [(times.get(n, ""), "CAR", "normal", top + 1) for n, top in enumerate(TOPS)]
+    import_file(site, timed_csv(rows), answers={"repeats": "all"})
+    assert assessed(site) == sorted(top + 1 for top in TOPS)
+
+
+def test_a_phones_reading_does_not_take_a_meters_off_the_list(browse, town, site, log, accept):
+    accept(log)
+    observed(site, [2, 6], meter_class="phone")
+    table = browse.get(town.ordinances.create(title="Code 9", level_dba=80).get_absolute_url()).context["table"]
+    assert sorted((float(str(row[4])), bool(row[6])) for row in table.rows) == [(81, False), (82, True)]
