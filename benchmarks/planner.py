@@ -12,7 +12,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from assessment.methods.shares import Z_95
+from assessment.methods.quantiles import Z_95
 from assessment.methods.street.planning import Watch, nights_for_cut, nights_for_margin, nights_to_rule_out
 from assessment.methods.street.rates import Rate
 

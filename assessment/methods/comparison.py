@@ -13,8 +13,9 @@ from assessment.methods.counts import GroupLevels, LevelCount
 from assessment.methods.levels import Distribution
 from assessment.methods.measures import Measure, Resampled
 from assessment.methods.obstacles import FEWEST_VEHICLES, MOST_UNJUDGED
+from assessment.methods.quantiles import Z_95, Z_POWER
 from assessment.methods.resampling import Estimate, Interval
-from assessment.methods.shares import Z_95, Z_POWER, loud_share, smallest_change
+from assessment.methods.shares import loud_share, smallest_change
 from assessment.methods.traffic import by_category
 from surveys.vocabulary.meters import LOUD_DBA
 

@@ -62,6 +62,11 @@ class Distribution:
         return cls(distinct[:, 0], distinct[:, 1], distinct[:, 2], count.astype(float))
 
     @classmethod
+    def of_readings(cls, level_dba: ArrayLike, count: ArrayLike = 1) -> "Distribution":
+        """From single levels, each that of `count` vehicles."""
+        return cls.of(np.column_stack(np.broadcast_arrays(level_dba, level_dba, level_dba, count)))
+
+    @classmethod
     def pooled(cls, parts: Iterable["Distribution"]) -> "Distribution":
         tables = [np.column_stack([p.level_dba, p.low_dba, p.high_dba, p.count]) for p in parts]
         return cls.of(np.concatenate(tables) if tables else [])

@@ -11,13 +11,13 @@ from assessment.methods.epa import Assessment
 from assessment.methods.levels import Distribution
 from assessment.methods.measures import Measure, Resampled
 from assessment.methods.obstacles import DEFECTIVE_WANTED, FEWEST_VEHICLES
-from assessment.methods.resampling import TAILS, Estimate, generator
+from assessment.methods.quantiles import POWER, TAILS
+from assessment.methods.resampling import Estimate, generator
 from assessment.methods.shares import loud_share, vehicles_to_show
 from assessment.methods.traffic import unrepresentative
 from surveys.vocabulary.meters import LOUD_DBA
 
 DEFECTIVE_RANGE = (DEFECTIVE_WANTED, 50)  # EPA report, section 3.2.1
-POWER = 0.8
 # Trial surveys of each of these sizes are simulated, until one size is enough.
 TRIAL_SIZES = (FEWEST_VEHICLES, 100, 300, 1_000, 3_000, 10_000, 30_000)
 TRIALS = 60

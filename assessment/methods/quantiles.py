@@ -2,6 +2,11 @@
 
 CONFIDENCE = 0.95
 ALPHA = round(1 - CONFIDENCE, 10)
+TAILS = (0.025, 0.975)
+# A plan aims to show a true change this often.
+POWER = 0.8
+# Standard normal deviates, for a two-sided test at ALPHA and for that power.
+Z_95, Z_POWER = 1.959964, 0.841621
 
 
 def beta_quantile(a: float, b: float, probability: float) -> float:

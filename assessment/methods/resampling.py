@@ -15,9 +15,9 @@ import numpy as np
 
 from assessment.methods.levels import READING_WIDTH_DB, Distribution, Floats
 from assessment.methods.listening.strata import EstimatedLevels
+from assessment.methods.quantiles import TAILS
 
 DRAWS = 2000
-TAILS = (0.025, 0.975)
 # The project's own. The unseen vehicle has twice the energy of the loudest one measured, or more: a sample that
 # lacks the rare loud vehicles gives no sign of them, so it also stands as far above L50 as they do elsewhere.
 UNSEEN_EXCESS_DB = 3.0

@@ -8,14 +8,12 @@ import numpy as np
 
 from assessment.methods.levels import Distribution, Floats
 from assessment.methods.listening.strata import EstimatedLevels
-from assessment.methods.quantiles import beta_quantile
-from assessment.methods.resampling import TAILS, Interval
+from assessment.methods.quantiles import TAILS, Z_95, Z_POWER, beta_quantile
+from assessment.methods.resampling import Interval
 from surveys.vocabulary.meters import LOUD_DBA
 
 # Levels closer than this are equal. It absorbs the rounding of a correction for distance.
 SAME_LEVEL_DB = 1e-6
-# Standard normal deviates, for a two-sided test at 5% and for a power of 80%.
-Z_95, Z_POWER = 1.959964, 0.841621
 
 
 @dataclass(frozen=True)
@@ -45,14 +43,7 @@ class Share:
     @property
     def interval(self) -> Interval | None:
         """Of the fraction: the Clopper-Pearson interval, which `draw_share` approximates."""
-        if not self.total:
-            return None
-        count, total = self.evidence
-        others = total - count
-        return Interval(
-            low=beta_quantile(count, others + 1, TAILS[0]) if count else 0.0,
-            high=beta_quantile(count + 1, others, TAILS[1]) if others else 1.0,
-        )
+        return clopper_pearson(*self.evidence) if self.total else None
 
     @property
     def per_1000(self) -> float | None:
@@ -62,6 +53,15 @@ class Share:
     def per_1000_interval(self) -> Interval | None:
         interval = self.interval
         return None if interval is None else interval.times(1000)
+
+
+def clopper_pearson(count: float, total: float) -> Interval:
+    """The exact interval of a fraction. Neither number need be whole."""
+    others = total - count
+    return Interval(
+        low=beta_quantile(count, others + 1, TAILS[0]) if count else 0.0,
+        high=beta_quantile(count + 1, others, TAILS[1]) if others > 0 else 1.0,
+    )
 
 
 def counts_above(levels: Distribution, threshold_dba: float, *, or_equal: bool) -> Floats:
@@ -87,7 +87,7 @@ def share_by_level(levels: Distribution, counted: Callable[[Distribution], Float
     if not (isinstance(levels, EstimatedLevels) and levels.n):
         return Share(count, levels.n)
     parts = (
-        part if part.n else Distribution.of([[stratum.level_dba] * 3 + [1]])
+        part if part.n else Distribution.of_readings([stratum.level_dba])
         for part, stratum in zip(levels.parts, levels.strata, strict=True)
     )
     picked = np.array([counted(part).sum() / part.n for part in parts])

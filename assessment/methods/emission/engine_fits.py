@@ -12,7 +12,7 @@ from assessment.methods.levels import Floats, energy, energy_mean
 from assessment.methods.regression import fit_curve
 from surveys.vocabulary.units import Units
 
-Z_95 = 1.96  # the report's band is normal, not t
+FHWA_Z = 1.96  # the report's band is normal, not t
 C_ALONE, ALL_THREE = slice(2, 3), slice(0, 3)
 # The project's own. The engine's share of the energy is taken at the lowest speed measured.
 HIDDEN_SHARE, FAINT_SHARE = 0.01, 0.25
@@ -100,7 +100,7 @@ def _energy_mean_curve(points: Points, mean: EngineAndTires, unit_covariance: Fl
         points_fitted=len(points),
         coefficients=coefficients,
         covariance=covariance,
-        multiplier=Z_95,
+        multiplier=FHWA_Z,
         scatter=Scatter(points, adjusted, free),
         adjustment_variance=float(residual.var(ddof=1) * energies.var(ddof=1) / (len(points) * energies.mean() ** 2)),
         doubts=(*points.doubts, *(doubt for doubt, holds in doubts.items() if holds)),

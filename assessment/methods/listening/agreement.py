@@ -2,12 +2,12 @@
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
-from statistics import NormalDist
 
 import numpy as np
 
 from assessment.methods.levels import Floats
 from assessment.methods.logs.history import Indices
+from assessment.methods.quantiles import Z_95
 from assessment.methods.resampling import Interval
 
 # These three are the project's own.
@@ -73,7 +73,7 @@ class Agreement:
         size = len(table := self.table)
         added = np.where(np.eye(size), ADDED_PAIRS / size, ADDED_PAIRS / (size * (size - 1)))
         middle, error = cohens_kappa(table + added)
-        reach = NormalDist().inv_cdf(0.975) * error
+        reach = Z_95 * error
         return Interval(max(min(middle - reach, kappa), -1.0), min(max(middle + reach, kappa), 1.0))
 
 

@@ -108,7 +108,7 @@ def night_levels(parts: Sequence[PlacedSource], hours: Hours) -> dict[int, Distr
 
 def _distribution(level_dba: Floats) -> Distribution:
     counts = pd.Series(level_dba).value_counts()
-    return Distribution.of(np.column_stack([counts.index] * 3 + [counts]))
+    return Distribution.of_readings(counts.index, counts)
 
 
 def quiet_marks(parts: Sequence[PlacedSource], zone: tzinfo) -> pd.DataFrame:

@@ -6,8 +6,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from assessment.methods.levels import Floats
+from assessment.methods.quantiles import Z_95
 from assessment.methods.resampling import Interval
-from assessment.methods.shares import SAME_LEVEL_DB, Z_95
+from assessment.methods.shares import SAME_LEVEL_DB, clopper_pearson
 from assessment.methods.street.answer import Street
 from assessment.methods.street.hours import HOURS_IN_WEEK, Indices
 from assessment.methods.street.rates import Rate
@@ -82,7 +83,7 @@ class LikeHours:
         """Of the ratio, from the exact interval of our share of all the loud ones. It has no end if they had none."""
         rates = (self.here.rate, self.there.rate)
         (own, own_hours), (other, other_hours) = (np.array([r.count, r.exposure]) / (r.dispersion or 1) for r in rates)
-        share = Rate(float(own), float(own + other)).share_interval
+        share = clopper_pearson(float(own), float(own + other))
         middle = (own or 0.5) / (other or 0.5)
         assumed = Z_95 * math.sqrt(self.here.assumed_variance + self.there.assumed_variance)
 

@@ -58,7 +58,7 @@ def night_traffic(street: Street) -> NightTraffic | None:
         return NightTraffic([(street.levels, 0.0)], street.hours_watched, False, street.complete_from_dba)
     timed = street.loud.dropna(subset="at")
     if len(level_dba := timed["level_dba"].to_numpy()[is_night(timed["at"].to_numpy())]):
-        levels = Distribution.of(np.column_stack([level_dba] * 3 + [np.ones(len(level_dba))]))
+        levels = Distribution.of_readings(level_dba)
         return NightTraffic([(levels, 0.0)], None, False, max(street.loud_dba, street.complete_from_dba or 0))
     return None
 

@@ -11,13 +11,10 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from assessment.methods.quantiles import gamma_quantile, t_critical
-from assessment.methods.resampling import TAILS
-from assessment.methods.shares import Z_95
+from assessment.methods.quantiles import POWER, TAILS, Z_95, Z_POWER, gamma_quantile, t_critical
 from assessment.methods.street.rates import Rate, variance_of_total
 
 FEWEST_NIGHTS, MOST_NIGHTS = 3, 365
-POWER, Z_POWER = 0.8, 0.8416
 USUAL_SCATTER = 0.4
 # A site's own scatter needs this much data. A few nights can look alike by luck, so it has a floor.
 NIGHTS_FOR_SCATTER, LOUD_FOR_SCATTER, LEAST_SCATTER = 6, 30, 0.2

@@ -6,9 +6,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from assessment.methods.levels import Floats
-from assessment.methods.quantiles import beta_quantile, gamma_quantile, t_critical
-from assessment.methods.resampling import TAILS, Interval
-from assessment.methods.shares import Z_95
+from assessment.methods.quantiles import TAILS, Z_95, gamma_quantile, t_critical
+from assessment.methods.resampling import Interval
+from assessment.methods.shares import clopper_pearson
 
 # The project's own. Scatter is measured if the days other than the two longest have this share of the exposure.
 LEAST_BEYOND_TWO_DAYS = 0.08
@@ -65,8 +65,4 @@ class Rate:
     def share_interval(self) -> Interval:
         """For a count among vehicles: likewise, the Clopper-Pearson interval."""
         scale = self.dispersion or 1.0
-        count, others = self.count / scale, (self.exposure - self.count) / scale
-        return Interval(
-            low=beta_quantile(count, others + 1, TAILS[0]) if count else 0.0,
-            high=beta_quantile(count + 1, others, TAILS[1]) if others > 0 else 1.0,
-        )
+        return clopper_pearson(self.count / scale, self.exposure / scale)
