@@ -8,7 +8,8 @@ from assessment.display.phrases import decimal, join_with_and, percent, roughly
 from assessment.display.section import Section
 from assessment.display.street_phrases import every
 from assessment.display.table import Number, Row, Table
-from assessment.methods.street.like_hours import ASSUMED_VARIATION, LikeHours
+from assessment.methods.street.like_hours import LikeHours
+from assessment.methods.street.planning import USUAL_SCATTER
 from surveys.vocabulary.details import written_duration
 
 QUESTION = "Is it worse than the town’s other streets?"
@@ -107,7 +108,7 @@ def town_section(others: Sequence[OtherStreet], loud_dba: float, *, notice: str 
     if first.here.assumed_variance or first.there.assumed_variance:
         cautions.append(
             "Too few days were watched to measure how much they differ, so they are assumed to vary by "
-            f"{percent(ASSUMED_VARIATION)}."
+            f"{percent(USUAL_SCATTER)}."
         )
     if unheard := join_with_and([each.name for each in others if each.has_unheard_peaks]):
         cautions.append(

@@ -8,10 +8,9 @@ from datetime import date
 import numpy as np
 
 from assessment.methods.levels import Floats
-from assessment.methods.street.hours import Hours, Indices, hour_of_week
-from assessment.methods.street.like_hours import BY_SORT_OF_DAY
+from assessment.methods.street.hours import Hours, Indices, is_weekend_day
+from assessment.methods.street.like_hours import BY_SORT_OF_DAY, equal_hours, rate_of_one
 from assessment.methods.street.planning import USUAL_SCATTER
-from assessment.methods.street.standing import FRIDAY, SATURDAY
 
 # The scatter is measured from three nights a side, or their equivalent in unequal ones.
 FEWEST_EQUAL_NIGHTS = 2.5
@@ -58,17 +57,12 @@ def count_shares(loud: Sequence[float], vehicles: Sequence[int], days: Sequence[
 
 def count_matched(hours: Sequence[Hours], loud: Sequence[Floats], cell_of_week: Indices, weight: Floats) -> Counts:
     """From both sides' hours, and the count in each. Every hour lies in a cell that has some `weight`."""
-    cells = [cell_of_week[each.of_week] for each in hours]
-    # What one vehicle in each hour adds to its side's rate.
-    adds = [
-        weight[cell] / weight.sum() / np.bincount(cell, each.watched)[cell]
-        for each, cell in zip(hours, cells, strict=True)
-    ]
+    adds = [rate_of_one(each, cell_of_week, weight) for each in hours]
     rates = [float(add @ counts) for add, counts in zip(adds, loud, strict=True)]
     shapes = _expected_shapes(hours, loud, rates)
     sides, counted, shares = [], [], []
     for each, counts, add, rate, shape in zip(hours, loud, adds, rates, shapes, strict=True):
-        worth = float(add @ shape / (add**2 @ shape))
+        worth = equal_hours(add, shape)
         columns = (np.unique(each.day), each.by_day(counts), each.by_day(each.watched))
         nights = list(zip(*(column.tolist() for column in columns), strict=True))
         sides.append(Count(float(counts.sum()), float(each.watched.sum()), rate, worth, len(nights), nights))
@@ -101,8 +95,8 @@ def _measure_dispersion(
     """
     expected = np.concatenate([each.sum() * share for each, share in zip(counted, shares, strict=True)])
     side = np.repeat([0, 1], [len(share) for share in shares])
-    weekday = hour_of_week(np.concatenate([np.unique(each.day) for each in hours])) // 24
-    design = np.column_stack([side, 1 - side, np.isin(weekday, (FRIDAY, SATURDAY))]) * np.sqrt(expected)[:, None]
+    weekend = is_weekend_day(np.concatenate([np.unique(each.day) for each in hours]))
+    design = np.column_stack([side, 1 - side, weekend]) * np.sqrt(expected)[:, None]
     leverage = (design * np.linalg.pinv(design, rcond=1e-9).T).sum(axis=1)
     free = np.where(leverage < MOST_LEVERAGE, 1 - leverage, 0)
     squares = np.divide((np.concatenate(counted) - expected) ** 2, free, out=np.zeros(len(free)), where=free > 0)

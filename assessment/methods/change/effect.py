@@ -3,7 +3,6 @@
 The rules are the project's own.
 """
 
-import math
 from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
@@ -19,7 +18,7 @@ from assessment.methods.levels import Distribution
 from assessment.methods.obstacles import FEWEST_VEHICLES
 from assessment.methods.shares import SAME_LEVEL_DB, loud_share
 from assessment.methods.street.hours import HOURS_IN_WEEK
-from assessment.methods.street.like_hours import TRIGGER_LEEWAY_DB, match_hours
+from assessment.methods.street.like_hours import cell_weights, level_to_count_from, match_hours
 from surveys.vocabulary.categories import UNCLASSIFIED
 
 Pair = tuple[Spell, Spell]  # before and after
@@ -114,10 +113,10 @@ def measure_effect(street: Pair, control: Pair | Barrier | None = None) -> Effec
     in_other_hours = theirs == Barrier.OTHER_HOURS and isinstance(control, tuple)
     if in_other_hours and isinstance(control, tuple):
         theirs = _match(control, per_hour)
-    if isinstance(theirs, _Matched) and not theirs.count(_level_to_count_from([ours, theirs])).n:
+    if isinstance(theirs, _Matched) and not theirs.count(_shared_level([ours, theirs])).n:
         theirs = Barrier.NONE_LOUD
     used = theirs if isinstance(theirs, _Matched) else None
-    level_dba = _level_to_count_from([ours, used] if used else [ours])
+    level_dba = _shared_level([ours, used] if used else [ours])
     biases = {**(_biases(used, level_dba, flip=True) if used else {}), **_biases(ours, level_dba, flip=False)}
 
     def change(kind: str | None = None, comparisons: int = 1) -> Change:
@@ -182,9 +181,8 @@ class _MatchedHours(_Matched):
     """The hours that both sides watched, with Mantel-Haenszel weights."""
 
     def __init__(self, sides: Sequence[Spell], cell: np.ndarray, *, same_days: bool) -> None:
-        before, after = (np.bincount(cell, side.hours.by_week_hour(side.hours.watched)) for side in sides)
         self.cell, self.same_days = cell, same_days
-        self.weight = np.divide(before * after, before + after, out=np.zeros(len(before)), where=before * after > 0)
+        self.weight = cell_weights(cell, *(side.hours.by_week_hour(side.hours.watched) for side in sides))
         self.week_hours = self.weight[cell] > 0
         super().__init__([side.where(self.week_hours[side.hours.of_week]) for side in sides])
 
@@ -218,13 +216,12 @@ def _match(sides: Pair, per_hour: bool, like: _Matched | None = None) -> _Matche
     return _MatchedHours(own, match.cell, same_days=match.same_days) if match else Barrier.OTHER_HOURS
 
 
-def _level_to_count_from(streets: Sequence[_Matched]) -> float:
+def _shared_level(streets: Sequence[_Matched]) -> float:
     sides = [side for street in streets for side in street.sides]
     loud_dba = max(side.loud_dba for side in sides)
     if not isinstance(streets[0], _MatchedHours):  # a fair sample has every level
         return loud_dba
-    recorded_from = max(side.recorded_from_dba for side in sides)
-    return float(math.floor(recorded_from)) if recorded_from > loud_dba + TRIGGER_LEEWAY_DB else loud_dba
+    return level_to_count_from(loud_dba, max(side.recorded_from_dba for side in sides))
 
 
 def _unheard_share(side: Spell, level_dba: float) -> float | None:

@@ -10,19 +10,23 @@ from dataclasses import dataclass
 import numpy as np
 
 from assessment.methods.levels import Floats
-from assessment.methods.street.hours import HOURS_IN_WEEK, NIGHT_FROM_HOUR, NIGHT_TO_HOUR, Indices
+from assessment.methods.street.hours import (
+    HOURS_IN_WEEK,
+    NIGHT_TO_HOUR,
+    WEEK,
+    WEEKEND_DAYS,
+    Indices,
+    is_night_hour,
+)
 from assessment.methods.street.planning import USUAL_SCATTER
-from assessment.methods.street.standing import FRIDAY, SATURDAY
 from assessment.methods.street.worst_hours import LEAST_WATCHED_HOURS, WorstHours
 
 MOST_RATES, STEPS = 12, 100
 
-_WEEK: Indices = np.arange(HOURS_IN_WEEK)
 # An hour belongs to the day that began at 7 a.m.
-DAY: Indices = (_WEEK - NIGHT_TO_HOUR) % HOURS_IN_WEEK // 24
-_AT_NIGHT = (_WEEK % 24 >= NIGHT_FROM_HOUR) | (_WEEK % 24 < NIGHT_TO_HOUR)
+DAY: Indices = (WEEK - NIGHT_TO_HOUR) % HOURS_IN_WEEK // 24
 DAYTIME, WEEKNIGHT, WEEKEND_NIGHT, WORST = range(4)
-PART: Indices = np.where(_AT_NIGHT, np.where(np.isin(DAY, (FRIDAY, SATURDAY)), WEEKEND_NIGHT, WEEKNIGHT), DAYTIME)
+PART: Indices = np.where(is_night_hour(WEEK), np.where(np.isin(DAY, WEEKEND_DAYS), WEEKEND_NIGHT, WEEKNIGHT), DAYTIME)
 
 
 @dataclass(frozen=True, eq=False)
@@ -36,7 +40,7 @@ class SiteHours:
     @property
     def part(self) -> Indices:
         """Hours in the same part are taken to be alike."""
-        return np.where(np.isin(_WEEK, self.worst.week_hours), WORST, PART) if self.worst else PART
+        return np.where(np.isin(WEEK, self.worst.week_hours), WORST, PART) if self.worst else PART
 
 
 def expected_rates(sites: Sequence[SiteHours]) -> Floats:

@@ -7,9 +7,8 @@ import numpy as np
 import pandas as pd
 
 from assessment.methods.street.answer import Street
-from assessment.methods.street.hours import Hours, Quarters, hour_of_week
+from assessment.methods.street.hours import Hours, Quarters, is_weekend_day
 from assessment.methods.street.kinds import kind_of
-from assessment.methods.street.standing import EVENING_FROM_HOUR, FRIDAY, SATURDAY
 from assessment.methods.street.worst_hours import FEWEST_LOUD, WorstHours, find_worst_hours
 from surveys.vocabulary.categories import UNCLASSIFIED, Catalogue, Exhaust
 
@@ -103,14 +102,9 @@ def _target(street: Street, kind: str, rows: pd.DataFrame) -> Target:
 
 
 def _timing(hours: Hours) -> Timing:
-    def share(rows: np.ndarray) -> float:
-        return float(hours.watched[rows].sum() / hours.watched.sum())
-
-    of_day = hours.of_week % 24
-    late = hours.at_night | (of_day >= EVENING_FROM_HOUR)
-    if share(np.isin(of_day, DAWN_HOURS)) >= MOSTLY:
+    share = hours.share_of_time
+    if share(np.isin(hours.of_week % 24, DAWN_HOURS)) >= MOSTLY:
         return Timing.DAWN
-    if share(late) > MOSTLY:
-        weekend = np.isin(hour_of_week(hours.day) // 24, (FRIDAY, SATURDAY))
-        return Timing.WEEKEND_NIGHTS if share(late & weekend) >= MOSTLY else Timing.NIGHTS
+    if share(hours.is_late) > MOSTLY:
+        return Timing.WEEKEND_NIGHTS if share(hours.is_late & is_weekend_day(hours.day)) >= MOSTLY else Timing.NIGHTS
     return Timing.DAYTIME if share(hours.at_night) < 0.1 else Timing.ALL_DAY

@@ -15,7 +15,11 @@ Clock = NDArray[np.datetime64]
 Indices = NDArray[np.intp]
 
 NIGHT_FROM_HOUR, NIGHT_TO_HOUR = 22, 7
+EVENING_FROM_HOUR = 19
 HOURS_IN_WEEK = 7 * 24
+WEEK: Indices = np.arange(HOURS_IN_WEEK)
+# Friday and Saturday, where Monday is 0. Each takes in the night that follows it.
+WEEKEND_DAYS = (4, 5)
 # Every zone's hours begin on a quarter hour of UTC, and its clocks change on one.
 QUARTER_S = 900.0
 
@@ -32,13 +36,21 @@ def hour_of_week(clock: Clock) -> Indices:
 
 
 def is_night(clock: Clock) -> Flags:
-    hour = hour_of_week(clock) % 24
+    return is_night_hour(hour_of_week(clock))
+
+
+def is_night_hour(of_week: Indices) -> Flags:
+    hour = of_week % 24
     return np.asarray((hour >= NIGHT_FROM_HOUR) | (hour < NIGHT_TO_HOUR))
 
 
 def day_of(clock: Clock) -> Clock:
     """A day runs from 7 a.m. through the night that is named for it, so 1 a.m. on Saturday is Friday's."""
     return np.asarray((clock - np.timedelta64(NIGHT_TO_HOUR, "h")).astype("datetime64[D]"))
+
+
+def is_weekend_day(day: Clock) -> Flags:
+    return np.isin(hour_of_week(day) // 24, WEEKEND_DAYS)
 
 
 @dataclass(frozen=True, eq=False)
@@ -62,11 +74,19 @@ class Hours:
         return is_night(self.start)
 
     @property
+    def is_late(self) -> Flags:
+        """In the evening or at night."""
+        return self.at_night | (self.of_week % 24 >= EVENING_FROM_HOUR)
+
+    @property
     def day(self) -> Clock:
         return day_of(self.start)
 
     def where(self, kept: Flags) -> "Hours":
         return Hours(self.start[kept], self.watched[kept], self.loud[kept], self.clumping)
+
+    def share_of_time(self, chosen: Flags) -> float:
+        return float(self.watched[chosen].sum() / self.watched.sum())
 
     def by_week_hour(self, values: ArrayLike) -> Floats:
         """One value for each of these hours, summed into the 168 of a week."""

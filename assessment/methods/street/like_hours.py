@@ -10,19 +10,16 @@ from assessment.methods.quantiles import Z_95
 from assessment.methods.resampling import Interval
 from assessment.methods.shares import SAME_LEVEL_DB, clopper_pearson
 from assessment.methods.street.answer import Street
-from assessment.methods.street.hours import HOURS_IN_WEEK, Indices
+from assessment.methods.street.hours import EVENING_FROM_HOUR, WEEK, WEEKEND_DAYS, Hours, Indices
+from assessment.methods.street.planning import USUAL_SCATTER
 from assessment.methods.street.rates import Rate
 
 LEAST_SHARED_HOURS = 0.5
 # A camera's quietest record lies a little above its trigger. Within this of the loud level, it has all of the loud.
 TRIGGER_LEEWAY_DB = 1.0
-# Where too few days were watched to measure it: the standard deviation of one day's rate, as a share of the mean.
-# Without it, one pair of like streets in three would be said to differ after two such nights.
-ASSUMED_VARIATION = 0.4
 
-WEEK: Indices = np.arange(HOURS_IN_WEEK)
 # The weekend runs from 7 p.m. on Friday to 7 p.m. on Sunday, so Sunday night is a weeknight.
-IS_WEEKEND = (WEEK >= 4 * 24 + 19) & (WEEK < 6 * 24 + 19)
+IS_WEEKEND = np.isin((WEEK - EVENING_FROM_HOUR) // 24, WEEKEND_DAYS)
 BY_SORT_OF_DAY: Indices = WEEK % 24 + 24 * IS_WEEKEND
 
 
@@ -56,6 +53,28 @@ def match_hours(ours: Floats, theirs: Floats) -> Match | None:
 
     exact, by_sort = match(True, WEEK), match(False, BY_SORT_OF_DAY)
     return exact if exact and by_sort and 2 * exact.coverage >= by_sort.coverage else by_sort
+
+
+def cell_weights(cell_of_week: Indices, ours: Floats, theirs: Floats) -> Floats:
+    """Mantel and Haenszel's, from the time watched in each hour of the week. A cell that either lacks weighs 0."""
+    own, other = np.bincount(cell_of_week, ours), np.bincount(cell_of_week, theirs)
+    return np.divide(own * other, own + other, out=np.zeros(len(own)), where=own * other > 0)
+
+
+def rate_of_one(hours: Hours, cell_of_week: Indices, weight: Floats) -> Floats:
+    """What one vehicle in each of these hours adds to the weighted rate. Each must lie in a cell with some weight."""
+    cell = cell_of_week[hours.of_week]
+    return np.asarray(weight[cell] / weight.sum() / np.bincount(cell, hours.watched)[cell])
+
+
+def equal_hours(adds: Floats, expected: Floats) -> float:
+    """How many hours of equal weight would say as much, from `rate_of_one` and each hour's share of the vehicles."""
+    return float(adds @ expected / (adds**2 @ expected))
+
+
+def level_to_count_from(loud_dba: float, recorded_from_dba: float) -> float:
+    """The loud level, or a higher one if a noise camera's trigger may have been set above it."""
+    return float(math.floor(recorded_from_dba)) if recorded_from_dba > loud_dba + TRIGGER_LEEWAY_DB else loud_dba
 
 
 @dataclass(frozen=True)
@@ -107,25 +126,21 @@ def compare_like_hours(here: Street, there: Street) -> LikeHours | None:
     watched = [each.hours.by_week_hour(each.hours.watched) for each in (here, there)]
     if (match := match_hours(*watched)) is None:
         return None
-    recorded_from = max(each.complete_from_dba or 0 for each in (here, there))
-    level_dba = math.floor(recorded_from) if recorded_from > here.loud_dba + TRIGGER_LEEWAY_DB else here.loud_dba
-    own, other = (np.bincount(match.cell, each) for each in watched)
-    weight = np.divide(own * other, own + other, out=np.zeros(len(own)), where=own * other > 0)
+    level_dba = level_to_count_from(here.loud_dba, max(each.complete_from_dba or 0 for each in (here, there)))
+    weight = cell_weights(match.cell, *watched)
     return LikeHours(match, level_dba, *(_side(each, match.cell, weight, level_dba) for each in (here, there)))
 
 
 def _side(street: Street, cell_of_week: Indices, cell_weight: Floats, level_dba: float) -> Side:
-    cell = cell_of_week[street.hours.of_week]
-    kept = cell_weight[cell] > 0
-    hours, cell = street.hours.where(kept), cell[kept]
+    kept = cell_weight[cell_of_week[street.hours.of_week]] > 0
+    hours = street.hours.where(kept)
     loud = street.count_by_hour(street.loud[street.loud["level_dba"] >= level_dba - SAME_LEVEL_DB])[kept]
-    # What one vehicle in each hour adds to the rate. Where that varies, they say less than so many would in one hour.
-    worth = cell_weight[cell] / cell_weight.sum() / np.bincount(cell, hours.watched)[cell]
-    spread = loud if loud.any() else hours.watched
-    exposure = float(worth @ spread / (worth**2 @ spread))
+    adds = rate_of_one(hours, cell_of_week, cell_weight)
+    exposure = equal_hours(adds, loud if loud.any() else hours.watched)
     plain = hours.rate(loud)
     assert plain is not None
-    rate = Rate(float(worth @ loud) * exposure, exposure, plain.dispersion or hours.clumping)
+    rate = Rate(float(adds @ loud) * exposure, exposure, plain.dispersion or hours.clumping)
     day_shares = hours.by_day(hours.watched) / plain.exposure
-    assumed = 0.0 if plain.allows_for_days else ASSUMED_VARIATION**2 * float(day_shares @ day_shares)
+    # Without it, one pair of like streets in three would be said to differ after two nights.
+    assumed = 0.0 if plain.allows_for_days else USUAL_SCATTER**2 * float(day_shares @ day_shares)
     return Side(round(plain.count), plain.exposure, rate, assumed)

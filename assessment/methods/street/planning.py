@@ -15,6 +15,7 @@ from assessment.methods.quantiles import POWER, TAILS, Z_95, Z_POWER, gamma_quan
 from assessment.methods.street.rates import Rate, variance_of_total
 
 FEWEST_NIGHTS, MOST_NIGHTS = 3, 365
+# Where too few nights were watched to measure it: the standard deviation of one night's rate, over the mean.
 USUAL_SCATTER = 0.4
 # A site's own scatter needs this much data. A few nights can look alike by luck, so it has a floor.
 NIGHTS_FOR_SCATTER, LOUD_FOR_SCATTER, LEAST_SCATTER = 6, 30, 0.2

@@ -8,14 +8,12 @@ import numpy as np
 
 from assessment.methods.resampling import Interval
 from assessment.methods.street.answer import Street
-from assessment.methods.street.hours import Hours, hour_of_week
+from assessment.methods.street.hours import Hours, is_weekend_day
 from assessment.methods.street.like_hours import TRIGGER_LEEWAY_DB
 from surveys.vocabulary.choices import Choice
 
-FRIDAY, SATURDAY = 4, 5
 # The time watched is said to be of one sort if this much of it was.
 MOSTLY = 0.9
-EVENING_FROM_HOUR = 19
 
 
 class Standing(IntEnum):
@@ -76,13 +74,10 @@ def part_of_week(hours: Hours) -> PartOfWeek | None:
     """None if no hour is known."""
     if not len(hours):
         return None
-
-    def share(rows: np.ndarray) -> float:
-        return float(hours.watched[rows].sum() / hours.watched.sum())
-
-    if share(hours.at_night | (hours.of_week % 24 >= EVENING_FROM_HOUR)) >= MOSTLY:
+    share = hours.share_of_time
+    if share(hours.is_late) >= MOSTLY:
         at_night = share(hours.at_night) >= 0.5
-        if share(np.isin(hour_of_week(hours.day) // 24, (FRIDAY, SATURDAY))) >= MOSTLY:
+        if share(is_weekend_day(hours.day)) >= MOSTLY:
             return PartOfWeek.WEEKEND_NIGHTS if at_night else PartOfWeek.WEEKEND_EVENINGS
         return PartOfWeek.NIGHTS if at_night else PartOfWeek.EVENINGS
     return PartOfWeek.DAYTIME if share(~hours.at_night) >= MOSTLY else PartOfWeek.DAY_AND_NIGHT

@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from assessment.methods.levels import Floats
-from assessment.methods.street.hours import HOURS_IN_WEEK, Hours, Indices, hour_of_week
+from assessment.methods.street.hours import HOURS_IN_WEEK, Hours, Indices
 from assessment.methods.street.rates import Rate
 from surveys.vocabulary.periods import Flags
 
@@ -56,7 +56,7 @@ def find_worst_hours(hours: Hours) -> WorstHours | None:
     first_day, days, from_hour, length = windows[best].tolist()
     starts = ((first_day + np.arange(days)) % 7).tolist()
     seen = cells[best] * watched > 0
-    inside = hours.where(cells[best][hour_of_week(hours.start)])
+    inside = hours.where(cells[best][hours.of_week])
     rate = inside.rate()
     assert rate is not None
     return WorstHours(
