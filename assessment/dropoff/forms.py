@@ -1,4 +1,4 @@
-"""A drop-off study's settings."""
+"""A drop-off study's settings, and the form that makes runs from logs."""
 
 from collections.abc import Sequence
 from typing import Any
@@ -11,8 +11,10 @@ from assessment.dropoff.stored import at_several_distances
 from assessment.methods.dropoff import Origin
 from assessment.methods.dropoff.effects import BUSY_VPH
 from assessment.results.workup import StudyForm
+from surveys.common.forms import PageForm
 from surveys.models import Passby, Run, SpeakerReading, Survey
 from surveys.vocabulary.details import count_of
+from surveys.vocabulary.runs import USUAL_MINUTES
 
 LANE_SPACING_FT = 12.0  # of a two-lane road
 
@@ -50,3 +52,7 @@ class DropoffForm(StudyForm):
         }
         found = {s: [count_of(sizes[s.pk], what) for what, sizes in held.items() if s.pk in sizes] for s in surveys}
         return {survey: f"{'; '.join(parts)}." for survey, parts in found.items() if parts}
+
+
+class RunsFromLogsForm(PageForm, forms.Form):
+    minutes = forms.IntegerField(label="Minutes in a run", min_value=1, max_value=1440, initial=int(USUAL_MINUTES))

@@ -7,9 +7,9 @@ from django.db import transaction
 from django.http import HttpResponse
 from django.shortcuts import get_object_or_404, redirect
 
+from assessment.dropoff.forms import RunsFromLogsForm
 from assessment.dropoff.log_runs import reread_runs
 from assessment.dropoff.logs import runs_from_logs, usable_logs
-from assessment.dropoff.run_form import RunsFromLogsForm
 from surveys.accounts.access import SignedInRequest
 from surveys.common.edits import Refused
 from surveys.common.pages import form_page, submitted

@@ -15,6 +15,7 @@ from surveys.vocabulary.meters import (
     calibration_drift_db,
     is_certificate_overdue,
 )
+from surveys.vocabulary.periods import Periods
 
 # The EPA gives its position without tolerances. These are the project's own, and admit 7.5 m and 1.2-1.5 m.
 DISTANCE_TOLERANCE_FT = 1.0
@@ -121,12 +122,7 @@ def check_protocol(record: SurveyRecord, flow: Flow) -> dict[Item, Outcome]:
 def hours_measured(records: Iterable[SurveyRecord]) -> float:
     """In the sessions that have a start and an end. An hour that two observers shared counts once."""
     sessions = (each for record in records for each in record.each_session)
-    periods = [(s.started_at.timestamp(), s.ended_at.timestamp()) for s in sessions if s.started_at and s.ended_at]
-    seconds, reached = 0.0, float("-inf")
-    for start, end in sorted(periods):
-        seconds += max(end - max(start, reached), 0)
-        reached = max(reached, end)
-    return seconds / 3600
+    return Periods.between((s.started_at, s.ended_at) for s in sessions if s.started_at and s.ended_at).hours
 
 
 def _check_session(record: SurveyRecord, flow: Flow) -> dict[Item, Outcome]:

@@ -6,5 +6,5 @@ from assessment.methods.emission.vocabulary import Ground
 SINGLE_VEHICLE = {(Ground.HARD, 25): 5.2, (Ground.SOFT, 25): 7.0, (Ground.HARD, 50): 5.9, (Ground.SOFT, 50): 7.9}
 
 
-def single_vehicle(ground: Ground | None, from_ft: float | None) -> float | None:
-    return next((rate for key, rate in SINGLE_VEHICLE.items() if key == (ground, from_ft)), None)
+def single_vehicle(ground: Ground | None, from_ft: int | None) -> float | None:
+    return SINGLE_VEHICLE.get((ground, from_ft)) if ground and from_ft else None

@@ -14,7 +14,6 @@ from assessment.methods.dropoff.vehicles import VehicleRates
 from assessment.methods.epa import Assessment
 from assessment.methods.obstacles import Obstacle
 from assessment.methods.scenarios import Scenario
-from assessment.methods.traffic import unrepresentative
 from surveys.vocabulary.conditions import EPA_HEIGHT_FT, Kinds
 from surveys.vocabulary.meters import LOUD_DBA
 from surveys.vocabulary.runs import USUAL_HEIGHT_FT
@@ -31,7 +30,7 @@ def slant_ft(distance_ft: float, height_ft: float) -> float:
 @dataclass(frozen=True)
 class Home:
     distance_ft: float  # from the center of the near lane
-    height_ft: float = 5.0
+    height_ft: float = USUAL_HEIGHT_FT
     ground: str = ""
 
     def __post_init__(self) -> None:
@@ -99,8 +98,7 @@ class AtHome:
     home: Home
     threshold_dba: float
     path: Path | None  # of single vehicles, however they were recorded. None without an assessment
-    vehicles: VehiclesAtHome | None
-    vehicles_withheld: Obstacle | None  # why `vehicles` is None
+    vehicles: VehiclesAtHome | None  # None too if the sample is `unrepresentative`
     hourly: HourAtHome | None  # None where no Leq was measured
 
 
@@ -125,7 +123,6 @@ def at_homes(
     """
     check_finite(threshold_dba)
     volume = None if vehicles_per_hour is None else Volume(vehicles_per_hour)
-    withheld = unrepresentative(assessment) if assessment else Obstacle.TOO_FEW
     fleets = fleets_of(assessment, scenario) if assessment and homes else None
     of_stream = choosing.stream_candidates(runs)
 
@@ -139,7 +136,6 @@ def at_homes(
             threshold_dba=threshold_dba,
             path=path,
             vehicles=_vehicles(path, fleets, threshold_dba, loud_dba, volume) if path and fleets else None,
-            vehicles_withheld=withheld,
             hourly=_hour(home, source, of_stream, fleets) if source else None,
         )
 

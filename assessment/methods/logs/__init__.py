@@ -11,7 +11,7 @@ from assessment.methods.logs.history import History, Series
 from assessment.methods.logs.matching import Doubt, Match, Matching, OffsetOutcome, match_taps
 from assessment.methods.logs.runs import PlacedLog, ReadingOutcome, RunReading, run_readings, shared_runs
 from assessment.methods.logs.stamps import Span
-from assessment.methods.logs.summary import Day, Hour, LdnOutcome, LogCaveat, LogSummary, summarize
+from assessment.methods.logs.summary import Day, Hour, LogCaveat, LogSummary, summarize
 from assessment.methods.logs.thinning import Trace, thin
 
 __all__ = [
@@ -23,7 +23,6 @@ __all__ = [
     "Doubt",
     "History",
     "Hour",
-    "LdnOutcome",
     "LogCaveat",
     "LogSummary",
     "Match",

@@ -8,7 +8,7 @@ from assessment.methods.levels import Floats
 from assessment.methods.logs.detection import NEAR_S, REACH_S, DetectedPassby, Detection, PeakFlag
 from assessment.methods.logs.history import Flags, History, Series
 from assessment.methods.logs.peaks import DIP_DB
-from assessment.methods.logs.stamps import Span
+from assessment.methods.logs.stamps import Span, as_periods
 from assessment.methods.logs.thinning import values
 from surveys.vocabulary.periods import Periods
 
@@ -38,7 +38,7 @@ def find_events(history: History, detection: Detection) -> LogEvents | None:
     """A fine log's peaks, less those too brief for a vehicle, or a coarse log's maxima. None if it has neither."""
     if history.peak_series is None or (history.coarse and history.peak_series != Series.LAFMAX):
         return None
-    overloads = _periods(history.overloads)
+    overloads = as_periods(history.overloads)
     if detection.passbys is None:
         offset_s, level_dba = _loudest_of_steps(history)
         before_s = after_s = history.step_s / 4
@@ -51,7 +51,7 @@ def find_events(history: History, detection: Detection) -> LogEvents | None:
     overloaded = np.zeros(len(offset_s), dtype=bool)
     # A meter that writes "OVER" in place of the level heard more than any level that it did write.
     highest_dba = float(np.nanmax(history.levels[history.peak_series]))
-    unwritten = _periods(history.gaps)
+    unwritten = as_periods(history.gaps)
     level_dba = level_dba.copy()
     alone: list[tuple[float, float]] = []
     firsts = np.searchsorted(offset_s, overloads.start_s - after_s, side="right")
@@ -80,7 +80,7 @@ def find_events(history: History, detection: Detection) -> LogEvents | None:
         offset_s=offset_s[order],
         level_dba=np.append(level_dba, more_dba)[order],
         overloaded=np.append(overloaded, np.ones(len(alone), dtype=bool))[order],
-        logged=_periods((history.span,)).without(unwritten.without(overloads)),
+        logged=as_periods([history.span]).without(unwritten.without(overloads)),
     )
 
 
@@ -114,7 +114,3 @@ def _levels_in(history: History, window: Span) -> Floats:
     assert history.peak_series is not None
     level = history.levels[history.peak_series][history.rows(window)]
     return np.asarray(level[~np.isnan(level)])
-
-
-def _periods(spans: tuple[Span, ...]) -> Periods:
-    return Periods.of([(span.from_s, span.to_s) for span in spans])

@@ -10,9 +10,10 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from assessment.methods.levels import Floats
-from assessment.methods.logs.stamps import Span, holes, joined, past_clock_changes, spread_repeats
+from assessment.methods.logs.stamps import Span, as_periods, holes, joined, past_clock_changes, spread_repeats
 from assessment.methods.logs.wall_clock import WallClock
 from surveys.vocabulary.meters import LONGEST_FINE_STEP_S
+from surveys.vocabulary.periods import Periods
 
 Indices = NDArray[np.intp]
 Flags = NDArray[np.bool_]
@@ -132,6 +133,11 @@ class History:
         """Where stamps are missing, or rows have no level."""
         from_s, to_s = holes(self.start_s, self._reached_s, self.span, self.gap_s)
         return tuple(map(Span, from_s.tolist(), to_s.tolist()))
+
+    @property
+    def covered(self) -> Periods:
+        """Its span, less its gaps."""
+        return as_periods([self.span]).without(as_periods(self.gaps))
 
     def rows(self, window: Span) -> slice:
         """The samples that overlap a window, by over a microsecond."""

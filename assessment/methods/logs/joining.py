@@ -20,8 +20,7 @@ def join_means(logs: Sequence[tuple[History, float, float]]) -> tuple[Floats, Fl
         start_s, level_dba = history.start_s + starts_at_s, history.levels[history.mean_series] + gain_db
         kept = ~np.isnan(level_dba) & ~taken.contains(start_s + history.duration_s / 2)
         parts.append(np.column_stack([start_s, history.duration_s, level_dba])[kept])
-        whole, *gaps = [(span.from_s + starts_at_s, span.to_s + starts_at_s) for span in (history.span, *history.gaps)]
-        taken = Periods.union([taken, Periods.of(whole).without(Periods.of(gaps))])
+        taken = Periods.union([taken, Periods.of(history.covered.pairs + starts_at_s)])
     samples = np.concatenate(parts)
     start_s, duration_s, level_dba = samples[np.argsort(samples[:, 0], kind="stable")].T
     return start_s, duration_s, level_dba

@@ -1,12 +1,13 @@
 """Stamps that repeat, go back or skip, and the spans that they cover."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 
 import numpy as np
 
 from assessment.methods.levels import Floats
+from surveys.vocabulary.periods import HOUR_S, Periods
 
-HOUR_S = 3600.0
 # How far a step back may differ from an hour, and be the end of summer time.
 CLOCK_CHANGE_TOLERANCE_S = 60.0
 
@@ -19,6 +20,10 @@ class Span:
     @property
     def seconds(self) -> float:
         return self.to_s - self.from_s
+
+
+def as_periods(spans: Iterable[Span]) -> Periods:
+    return Periods.of([(span.from_s, span.to_s) for span in spans])
 
 
 def past_clock_changes(start_s: Floats, duration_s: Floats) -> Floats:

@@ -36,14 +36,6 @@ class LogCaveat(StrEnum):
     REORDERED = "the rows were out of order"
 
 
-class LdnOutcome(StrEnum):
-    CALENDAR_DAYS = "whole calendar days"
-    FROM_THE_START = "whole days from the time at which it began"
-    NO_WHOLE_DAY = "no whole day"
-    NO_CLOCK = "no local time"
-    NO_MEAN = "no LAeq"
-
-
 @dataclass(frozen=True)
 class Hour:
     start: datetime  # local; the hour that repeats at the end of summer time comes twice
@@ -78,7 +70,6 @@ class LogSummary:
     ldn_dba: float | None  # the energy mean of the days
     lden_dba: float | None  # likewise
     lnight_dba: float | None  # 23:00 to 07:00. It needs one whole night, and no daytime
-    ldn_outcome: LdnOutcome
     gaps: tuple[Span, ...]
     overloads: tuple[Span, ...]
     caveats: frozenset[LogCaveat]
@@ -87,7 +78,7 @@ class LogSummary:
 def summarize(history: History) -> LogSummary:
     overall = describe(history)
     hours = tuple(_hours(history, history.clock)) if history.clock else ()
-    days, ldn_outcome = _days(history, hours)
+    days = _days(history, hours)
     from_samples = overall.l50_dba is not None and not overall.own_percentiles
     applies = {
         LogCaveat.NO_LEVELS: not len(history),
@@ -107,7 +98,6 @@ def summarize(history: History) -> LogSummary:
         ldn_dba=_mean([(day.ldn_dba, day.hours) for day in days]),
         lden_dba=_mean([(day.lden_dba, day.hours) for day in days]),
         lnight_dba=_lnight(history, hours, days),
-        ldn_outcome=ldn_outcome,
         gaps=history.gaps,
         overloads=history.overloads,
         caveats=frozenset(caveat for caveat, met in applies.items() if met),
@@ -125,11 +115,9 @@ def _hours(history: History, clock: WallClock) -> Iterator[Hour]:
             at_s = window.to_s
 
 
-def _days(history: History, hours: tuple[Hour, ...]) -> tuple[tuple[Day, ...], LdnOutcome]:
-    if history.mean_series is None:
-        return (), LdnOutcome.NO_MEAN
-    if (clock := history.clock) is None:
-        return (), LdnOutcome.NO_CLOCK
+def _days(history: History, hours: tuple[Hour, ...]) -> tuple[Day, ...]:
+    if history.mean_series is None or (clock := history.clock) is None:
+        return ()
     midnights = sorted({hour.start.replace(hour=0) for hour in hours})
 
     def whole_days(begins: time) -> tuple[Day, ...]:
@@ -138,9 +126,7 @@ def _days(history: History, hours: tuple[Hour, ...]) -> tuple[tuple[Day, ...], L
 
     # A week logged from noon to noon has seven whole days, but only six of the calendar's.
     calendar, own = whole_days(time(0)), whole_days(clock.local(float(history.start_s[0])).time())
-    if len(own) > len(calendar):
-        return own, LdnOutcome.FROM_THE_START
-    return calendar, LdnOutcome.CALENDAR_DAYS if calendar else LdnOutcome.NO_WHOLE_DAY
+    return own if len(own) > len(calendar) else calendar
 
 
 def _day(history: History, clock: WallClock, start: datetime) -> Day | None:

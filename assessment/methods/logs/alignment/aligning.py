@@ -35,7 +35,7 @@ def align(audio: History, log: History, *, expected_offset_s: float | None) -> A
     if search.log_events < FEWEST_EVENTS:
         return Unaligned(Reason.QUIET_LOG)
     tracks = _find_tracks(search, seconds, slopes, expected_offset_s)
-    joined = _join(tracks, _covered(audio), _covered(log), expected_offset_s)
+    joined = _join(tracks, audio.covered, log.covered, expected_offset_s)
     return joined or Unaligned(Reason.AMBIGUOUS if search.ambiguous else Reason.NO_MATCH)
 
 
@@ -75,11 +75,6 @@ def _windows(seconds: Indices, slopes: Slopes, rows: Indices, events: int) -> It
             if so_far[last] - so_far[first] >= FEWEST_EVENTS:
                 yield run[first:last]
             first = (first + last + 1) // 2
-
-
-def _covered(history: History) -> Periods:
-    gaps = Periods.of([(gap.from_s, gap.to_s) for gap in history.gaps])
-    return Periods.of([history.span.from_s, history.span.to_s]).without(gaps)
 
 
 def _both(one: Periods, other: Periods) -> Periods:

@@ -19,7 +19,6 @@ from assessment.methods.dropoff import (
 )
 from assessment.methods.epa import assess
 from assessment.methods.limits import Limit
-from assessment.methods.obstacles import Obstacle
 from assessment.methods.scenarios import Scenario
 from assessment.published import epa
 from surveys.vocabulary.conditions import Cover, Flow, Kinds, Selection
@@ -55,7 +54,7 @@ def test_vehicles_fall_by_the_published_six_decibels():
     assert (now.ordinary_dba, vehicles.gain_db) == pytest.approx((68 - 12, -12), abs=0.005)
     assert (now.per_1000, now.per_hour) == (100, 30)
     assert (vehicles.rate.rule, vehicles.after, vehicles.caveats) == (Rule.SINGLE_VEHICLE, None, set())
-    assert (result.hourly, result.vehicles_withheld) == (None, None)
+    assert result.hourly is None
 
 
 def test_a_limit_at_the_loud_level_ends_the_loud_vehicles_that_obey_it():
@@ -157,17 +156,10 @@ def test_the_surveys_weaknesses_are_passed_on(site, caveat):
     assert at(site=site, scenario=Scenario(repair_share=1)).vehicles.caveats == {caveat}
 
 
-@pytest.mark.parametrize(
-    ("site", "obstacle"),
-    [
-        (None, Obstacle.TOO_FEW),
-        (assessed(cars([68] * 29)), Obstacle.TOO_FEW),
-        (assessed(TRAFFIC, selection=Selection.LOUD_ONLY), Obstacle.LOUD_ONLY),
-    ],
-)
-def test_vehicles_that_cannot_stand_for_the_traffic_are_withheld(site, obstacle):
+@pytest.mark.parametrize("site", [None, assessed(cars([68] * 29)), assessed(TRAFFIC, selection=Selection.LOUD_ONLY)])
+def test_vehicles_that_cannot_stand_for_the_traffic_are_withheld(site):
     (result,) = at_homes([LAWN], site, hourly=StreamLevel(70, 25), scenario=Scenario(calm_db=2))
-    assert (result.vehicles, result.vehicles_withheld) == (None, obstacle)
+    assert result.vehicles is None
     assert (result.hourly.now_dba, result.hourly.after_dba) == (61, None)
 
 

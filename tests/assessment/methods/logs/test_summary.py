@@ -6,7 +6,7 @@ from datetime import datetime
 import numpy as np
 import pytest
 
-from assessment.methods.logs import History, LdnOutcome, LogCaveat, Span, describe, summarize
+from assessment.methods.logs import History, LogCaveat, Span, describe, summarize
 from tests.assessment.methods.logs.series import seeded_day, steady
 from tests.assessment.methods.vehicles import lave
 
@@ -95,9 +95,9 @@ def test_overloads_are_marked_and_counted():
 def test_only_lafmax_gives_a_maximum_and_only_the_others_give_a_mean():
     maxima, instants = (summarize(steady([60, 70], series=series)) for series in ("lafmax", "laf"))
     assert (four(maxima.overall), maxima.overall.lmax_dba) == ((None,) * 4, 70)
-    assert (maxima.caveats, maxima.ldn_outcome) == ({LogCaveat.MAXIMA_ONLY}, LdnOutcome.NO_MEAN)
+    assert (maxima.caveats, maxima.ldn_dba) == ({LogCaveat.MAXIMA_ONLY}, None)
     assert (instants.overall.lmax_dba, instants.overall.highest_dba) == (None, 70)
-    assert (instants.overall.laeq_dba, instants.ldn_outcome) == (pytest.approx(lave([60, 70])), LdnOutcome.NO_CLOCK)
+    assert (instants.overall.laeq_dba, instants.ldn_dba) == (pytest.approx(lave([60, 70])), None)
 
 
 @pytest.mark.parametrize("levels", [[], [NAN, NAN]])
@@ -139,21 +139,21 @@ def test_the_end_of_summer_time_gives_an_hour_twice_and_a_whole_day(stamps):
 def test_the_start_of_summer_time_leaves_a_whole_day():
     minutes = np.concatenate([np.arange(120), np.arange(180, 1440)])
     summary = summarize(steady([60.0] * 1380, 60, local_time=MIDNIGHT + minutes.astype("m8[m]")))
-    assert (len(summary.hours), summary.ldn_outcome) == (23, LdnOutcome.CALENDAR_DAYS)
+    assert (len(summary.hours), [(day.start.hour, day.hours) for day in summary.days]) == (23, [(0, 23)])
 
 
 @pytest.mark.parametrize(
-    ("start", "hours", "outcome", "days"),
+    ("start", "hours", "days"),
     [
-        ("10:00", 23, LdnOutcome.NO_WHOLE_DAY, []),
-        ("10:00", 27, LdnOutcome.FROM_THE_START, [datetime(2026, 1, 5, 10)]),
-        ("10:00", 62, LdnOutcome.CALENDAR_DAYS, [datetime(2026, 1, 6), datetime(2026, 1, 7)]),
-        ("10:00", 72, LdnOutcome.FROM_THE_START, [datetime(2026, 1, day, 10) for day in (5, 6, 7)]),
+        ("10:00", 23, []),
+        ("10:00", 27, [datetime(2026, 1, 5, 10)]),
+        ("10:00", 62, [datetime(2026, 1, 6), datetime(2026, 1, 7)]),
+        ("10:00", 72, [datetime(2026, 1, day, 10) for day in (5, 6, 7)]),
     ],
 )
-def test_ldn_needs_whole_days(start, hours, outcome, days):
+def test_ldn_needs_whole_days(start, hours, days):
     summary = summarize(steady([60.0] * hours, 3600, local_time=np.datetime64(f"2026-01-05T{start}")))
-    assert (summary.ldn_outcome, [day.start for day in summary.days]) == (outcome, days)
+    assert [day.start for day in summary.days] == days
     assert summary.ldn_dba == (pytest.approx(66.41, abs=0.005) if days else None)  # 60 + 10 lg(105 / 24)
 
 
@@ -166,7 +166,7 @@ def test_a_week_from_noon_to_noon_counts_its_first_evening():
 
 def test_an_hour_lost_at_night_spoils_the_day():
     summary = summarize(steady([60, 60, NAN] + [60] * 21, 3600, local_time=MIDNIGHT))
-    assert summary.ldn_outcome == LdnOutcome.NO_WHOLE_DAY
+    assert (summary.days, summary.ldn_dba) == ((), None)
 
 
 @pytest.mark.parametrize(("start_s", "duration_s"), [([0, NAN], 1), ([0, 1], -1)])
