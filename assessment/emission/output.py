@@ -9,7 +9,7 @@ from assessment.emission.wording import DOUBTS, OUTCOMES, REASONS, equation_text
 from assessment.methods.emission.curves import PublishedCurves
 from assessment.methods.emission.engine_fits import fit_engine_floor
 from assessment.methods.emission.equations import EngineAndTires, LogLinear
-from assessment.methods.emission.fits import Doubt, Fit, Outcome
+from assessment.methods.emission.fits import Fit, FitDoubt, FitOutcome
 from assessment.methods.emission.line_fits import fit_log_linear
 from assessment.methods.emission.results import Caveat, ClassStudy, EmissionResult
 from assessment.methods.emission.vocabulary import Form, VehicleClass
@@ -17,9 +17,9 @@ from surveys.vocabulary.details import count_of
 from surveys.vocabulary.units import Units
 
 DOUBTS_SHOWN = (
-    Doubt.NARROW_SPEEDS,
-    Doubt.WEAK_CORRELATION,
-    Doubt.ENGINE_FAINT,
+    FitDoubt.NARROW_SPEEDS,
+    FitDoubt.WEAK_CORRELATION,
+    FitDoubt.ENGINE_FAINT,
 )  # the rest follow from the outcome or the form
 CAVEATS = {
     Caveat.MOVED_TO_50_FT: "corrected to 50 ft by 20 lg(d/50)",
@@ -93,7 +93,7 @@ def study_warnings(study: EmissionResult, numbers: dict[str, Any]) -> Iterator[s
     for kind, own in study.classes.items():
         for key, name in CURVES.items():
             curve = numbers["classes"][kind][key]
-            if curve["outcome"] is not Outcome.FITTED:
+            if curve["outcome"] is not FitOutcome.FITTED:
                 r = "" if curve.get("correlation") is None else f" (r = {curve['correlation']:.2f})"
                 given = "" if None in curve.values() else " Its numbers are given, but should not be relied on."
                 yield f"{kind.label}: the data supports no {name}, because {OUTCOMES[curve['outcome']]}{r}.{given}"
@@ -127,4 +127,4 @@ def _class_lines(kind: VehicleClass, own: dict[str, Any]) -> Iterator[str]:
 
 
 def _why_not(curve: dict[str, Any]) -> str:
-    return "" if curve["outcome"] is Outcome.FITTED else f" (not supported: {OUTCOMES[curve['outcome']]})"
+    return "" if curve["outcome"] is FitOutcome.FITTED else f" (not supported: {OUTCOMES[curve['outcome']]})"

@@ -4,11 +4,11 @@ from collections.abc import Iterable
 
 from assessment.display.phrases import db, decimal, join_with_and, lowercase_first
 from assessment.display.table import Number
-from assessment.methods.emission.comparison import Comparison, Finding, Likeness
+from assessment.methods.emission.comparison import CurveComparison, CurveFinding, Likeness
 from assessment.methods.emission.contrasts import Basis
 from assessment.methods.emission.curves import Curve
 from assessment.methods.emission.equations import EngineAndTires, Equation, LogLinear, Reshaped
-from assessment.methods.emission.fits import Doubt, Fit, Outcome
+from assessment.methods.emission.fits import Fit, FitDoubt, FitOutcome
 from assessment.methods.emission.presets import Reason
 from assessment.methods.emission.significance import Significance, Verdict
 from assessment.methods.emission.speed_classes import SpeedRange
@@ -41,25 +41,25 @@ REASONS = {
     Reason.OTHER_MICROPHONE: "At another microphone",
 }
 OUTCOMES = {
-    Outcome.TOO_FEW_EVENTS: "too few events were kept",
-    Outcome.ONE_SPEED: "all the vehicles passed at the same speed",
-    Outcome.TOO_FEW_SPEEDS: "too few different speeds were measured",
-    Outcome.WEAK_CORRELATION: "the levels barely depend on speed",
-    Outcome.FALLS_WITH_SPEED: "the levels fall as speed rises",
-    Outcome.NO_CONVERGENCE: "the fit did not converge",
-    Outcome.ENGINE_HIDDEN: "tire noise hides the engine at these speeds",
-    Outcome.TIRES_HIDDEN: "the levels rise too little with speed to estimate tire noise",
-    Outcome.ENERGY_NOT_POSITIVE: "the fitted energy falls to zero within the measured speeds",
+    FitOutcome.TOO_FEW_EVENTS: "too few events were kept",
+    FitOutcome.ONE_SPEED: "all the vehicles passed at the same speed",
+    FitOutcome.TOO_FEW_SPEEDS: "too few different speeds were measured",
+    FitOutcome.WEAK_CORRELATION: "the levels barely depend on speed",
+    FitOutcome.FALLS_WITH_SPEED: "the levels fall as speed rises",
+    FitOutcome.NO_CONVERGENCE: "the fit did not converge",
+    FitOutcome.ENGINE_HIDDEN: "tire noise hides the engine at these speeds",
+    FitOutcome.TIRES_HIDDEN: "the levels rise too little with speed to estimate tire noise",
+    FitOutcome.ENERGY_NOT_POSITIVE: "the fitted energy falls to zero within the measured speeds",
 }
 # The fits that are not of the events alone.
 ALTERED = {Form.RESHAPED: "reshaped", Form.COMBINED: "combined with an earlier database"}
 DOUBTS = {
-    Doubt.NARROW_SPEEDS: "The speeds span a narrow range, so the curve’s slope is uncertain.",
-    Doubt.WEAK_CORRELATION: "The levels barely depend on speed, so read the result as one level rather than a curve.",
-    Doubt.ENGINE_FAINT: "The engine is a small part of the noise at these speeds, so its level, C, is uncertain.",
-    Doubt.TIRES_BORROWED: "Tire noise is taken from the national curve, so at higher speeds the result follows that "
+    FitDoubt.NARROW_SPEEDS: "The speeds span a narrow range, so the curve’s slope is uncertain.",
+    FitDoubt.WEAK_CORRELATION: "The levels show no clear rise with speed, so the curve’s shape is uncertain.",
+    FitDoubt.ENGINE_FAINT: "The engine is a small part of the noise at these speeds, so its level, C, is uncertain.",
+    FitDoubt.TIRES_BORROWED: "Tire noise is taken from the national curve, so at higher speeds the result follows that "
     "curve and not your data.",
-    Doubt.EARLIER_CURVE_SAMPLED: "Points read from the earlier curve are used in place of its measurements.",
+    FitDoubt.EARLIER_CURVE_SAMPLED: "Points read from the earlier curve are used in place of its measurements.",
 }
 BASES = {
     Basis.NORMALIZED: "This compares levels at the reference microphone, after removing any difference between "
@@ -70,20 +70,20 @@ BASES = {
 }
 VERDICTS = {Verdict.DIFFERENT: "Differs", Verdict.NO_DIFFERENCE: "None shown", Verdict.NOT_TESTED: "Not tested"}
 FINDINGS = {
-    Finding.COMPATIBLE: "Compatible",
-    Finding.LOUDER: "Louder",
-    Finding.QUIETER: "Quieter",
-    Finding.LOUDER_IN_PART: "Louder at some speeds",
-    Finding.QUIETER_IN_PART: "Quieter at some speeds",
-    Finding.CROSSES: "Louder at some speeds, quieter at others",
-    Finding.NO_SHARED_SPEEDS: "No speeds in common",
+    CurveFinding.COMPATIBLE: "Compatible",
+    CurveFinding.LOUDER: "Louder",
+    CurveFinding.QUIETER: "Quieter",
+    CurveFinding.LOUDER_IN_PART: "Louder at some speeds",
+    CurveFinding.QUIETER_IN_PART: "Quieter at some speeds",
+    CurveFinding.CROSSES: "Louder at some speeds, quieter at others",
+    CurveFinding.NO_SHARED_SPEEDS: "No speeds in common",
 }
 
 
 def why_no_curve(fit: Fit) -> str:
-    if fit.form == Form.COMBINED and fit.outcome in (Outcome.WEAK_CORRELATION, Outcome.FALLS_WITH_SPEED):
+    if fit.form == Form.COMBINED and fit.outcome in (FitOutcome.WEAK_CORRELATION, FitOutcome.FALLS_WITH_SPEED):
         return "together with the earlier database, the levels do not rise with speed"
-    weak = fit.outcome in (Outcome.WEAK_CORRELATION, Outcome.FALLS_WITH_SPEED) and fit.correlation is not None
+    weak = fit.outcome in (FitOutcome.WEAK_CORRELATION, FitOutcome.FALLS_WITH_SPEED) and fit.correlation is not None
     return OUTCOMES[fit.outcome] + (f" (r = {decimal(fit.correlation or 0, 2)})" if weak else "")
 
 
@@ -147,7 +147,7 @@ def _term(value: float, spec: str) -> str:
     return f"{'−' if value < 0 else '+'} {abs(value):{spec}}"
 
 
-def finding_sentence(vehicles: str, comparison: Comparison, units: Units) -> str:
+def finding_sentence(vehicles: str, comparison: CurveComparison, units: Units) -> str:
     other, gap = f"the curve “{comparison.other.name}”", db(abs(comparison.mean_difference_db or 0))
     if comparison.likeness == Likeness.OTHER_FLOW:
         other += f", which is for traffic {traffic(comparison.other)},"
@@ -155,14 +155,14 @@ def finding_sentence(vehicles: str, comparison: Comparison, units: Units) -> str
         return f"{vehicles} here were not measured at any speed that {other} covers."
     most = db(abs(comparison.largest_difference_db or 0))
     words = {
-        Finding.COMPATIBLE: f"show no clear difference from {other}",
-        Finding.LOUDER: f"are about {gap} louder than {other}",
-        Finding.QUIETER: f"are about {gap} quieter than {other}",
-        Finding.LOUDER_IN_PART: f"are louder than {other} at some speeds",
-        Finding.QUIETER_IN_PART: f"are quieter than {other} at some speeds",
-        Finding.CROSSES: f"are louder than {other} at some speeds and quieter at others",
+        CurveFinding.COMPATIBLE: f"show no clear difference from {other}",
+        CurveFinding.LOUDER: f"are about {gap} louder than {other}",
+        CurveFinding.QUIETER: f"are about {gap} quieter than {other}",
+        CurveFinding.LOUDER_IN_PART: f"are louder than {other} at some speeds",
+        CurveFinding.QUIETER_IN_PART: f"are quieter than {other} at some speeds",
+        CurveFinding.CROSSES: f"are louder than {other} at some speeds and quieter at others",
     }[comparison.finding]
-    partly = comparison.finding in (Finding.LOUDER_IN_PART, Finding.QUIETER_IN_PART, Finding.CROSSES)
+    partly = comparison.finding in (CurveFinding.LOUDER_IN_PART, CurveFinding.QUIETER_IN_PART, CurveFinding.CROSSES)
     largest = f"; the largest difference is {most}" * partly
     return f"{vehicles} here {words} from {speeds(*comparison.shared_mph, units)}{largest}."
 

@@ -44,7 +44,7 @@ class Change:
 
 
 @dataclass(frozen=True)
-class Split:
+class MixAndWithin:
     """A change as two parts that add up to it: from the mix of categories, and from within them."""
 
     mix: float
@@ -58,8 +58,8 @@ class Comparison:
     n_before: int
     n_after: int
     changes: Mapping[Measure, Change | None]  # in the order of COMPARED
-    lave_split: Split | None  # dB
-    loud_split: Split | None  # per 1,000
+    lave_split: MixAndWithin | None  # dB
+    loud_split: MixAndWithin | None  # per 1,000
     # Categories on one side only. All of their effect counts as mix.
     only_before: tuple[str, ...]
     only_after: tuple[str, ...]
@@ -123,7 +123,7 @@ def _split(
     new: Mapping[str, Distribution],
     total: Callable[[Distribution], float],
     express: Callable[[float], float],
-) -> Split:
+) -> MixAndWithin:
     """Split the change in a mean per vehicle. `total` sums it over a category; `express` gives it its unit.
 
     Either the mix or the categories could be changed first, so each part is the average of both orders.
@@ -134,7 +134,7 @@ def _split(
         summed = sum(levels.n * total(like[code]) / like[code].n for code, levels in mix.items())
         return express(summed / sum(levels.n for levels in mix.values()))
 
-    return Split(
+    return MixAndWithin(
         mix=(value(new, old) - value(old, old) + value(new, new) - value(old, new)) / 2,
         within=(value(old, new) - value(old, old) + value(new, new) - value(new, old)) / 2,
     )

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from assessment.methods.levels import Distribution
-from assessment.methods.listening.strata import NO_STRATUM, EstimatedLevels, Origin
+from assessment.methods.listening.strata import NO_STRATUM, EstimatedLevels, SampleOrigin
 from surveys.vocabulary.categories import LARGE_CARS, LIGHT, SMALL_CARS, Catalogue, CountsAs, Exhaust
 
 ABSORBED_BY = {CountsAs.LARGE_CAR: LARGE_CARS, CountsAs.SMALL_CAR: SMALL_CARS}
@@ -22,7 +22,7 @@ class LevelCount(NamedTuple):
     low_dba: float
     high_dba: float
     n: int
-    origin: Origin = Origin()
+    origin: SampleOrigin = SampleOrigin()
 
     @property
     def entry(self) -> tuple[float, float, float, int]:
@@ -94,7 +94,7 @@ class GroupLevels:
         return isinstance(self.every, EstimatedLevels)
 
 
-def _estimated(levels: Distribution, counts: Sequence[LevelCount], samples: Sequence[Origin]) -> EstimatedLevels:
+def _estimated(levels: Distribution, counts: Sequence[LevelCount], samples: Sequence[SampleOrigin]) -> EstimatedLevels:
     entries = defaultdict(list)
     for count in counts:
         origin = count.origin

@@ -25,7 +25,7 @@ class Observer:
 
 
 @dataclass(frozen=True)
-class Agreement:
+class ObserverComparison:
     observers: tuple[Observer, ...]
     # For each measure that two or more observers have: the chance of as wide a spread if they were alike.
     p_values: Mapping[Measure, float]
@@ -41,7 +41,7 @@ class Agreement:
         return bool(self.differing) if self.p_values else None
 
 
-def compare_observers(counts: Mapping[str, Sequence[LevelCount]]) -> Agreement:
+def compare_observers(counts: Mapping[str, Sequence[LevelCount]]) -> ObserverComparison:
     """From each observer's vehicles of one group, at 25 ft."""
     heard = {name: Resampled(GroupLevels.of(counts[name])) for name in sorted(counts)}
     compared = {name: each for name, each in heard.items() if each.levels.judged.n >= FEWEST_VEHICLES}
@@ -62,7 +62,7 @@ def compare_observers(counts: Mapping[str, Sequence[LevelCount]]) -> Agreement:
         Measure.L50_NON: _test_medians(each, together),
         Measure.DM_MINUS_NON: _test_differences(each),
     }
-    return Agreement(observers, {measure: p for measure, p in p_values.items() if p is not None})
+    return ObserverComparison(observers, {measure: p for measure, p in p_values.items() if p is not None})
 
 
 def _test_shares(observers: Sequence[Resampled], together: Resampled) -> float | None:

@@ -57,7 +57,7 @@ class Noise:
 
 
 @dataclass(frozen=True)
-class Effect:
+class NoiseChange:
     """Each change is after less before, so a remedy that helps is negative."""
 
     before: Noise
@@ -74,13 +74,13 @@ class Effect:
 
 
 @dataclass(frozen=True)
-class Outcome:
-    total: Effect
+class ScenarioOutcome:
+    total: NoiseChange
     # What each remedy adds to those before it. There is no repair where the exhaust gain is withheld.
-    steps: Mapping[Remedy, Effect]
+    steps: Mapping[Remedy, NoiseChange]
 
 
-def run_scenario(assessment: Assessment, scenario: Scenario, *, loud_dba: float = LOUD_DBA) -> Outcome | None:
+def run_scenario(assessment: Assessment, scenario: Scenario, *, loud_dba: float = LOUD_DBA) -> ScenarioOutcome | None:
     """None if the sample is `unrepresentative`. `loud_dba` is at 25 ft."""
     check_names(scenario.removed, assessment.catalogue)
     if unrepresentative(assessment):
@@ -113,7 +113,9 @@ def run_scenario(assessment: Assessment, scenario: Scenario, *, loud_dba: float 
         kept = [code for code in traffic if scenario.removed.isdisjoint(names_for(code, assessment.catalogue))]
         reached[Remedy.REMOVE] = _noise([traffic[code] for code in kept], loud_dba)
     states = [start, *reached.values()]
-    return Outcome(Effect(start, states[-1]), dict(zip(reached, map(Effect, states, states[1:]), strict=True)))
+    return ScenarioOutcome(
+        NoiseChange(start, states[-1]), dict(zip(reached, map(NoiseChange, states, states[1:]), strict=True))
+    )
 
 
 def _repair(levels: GroupLevels, normal: Distribution | None, share: float) -> Distribution:

@@ -1,8 +1,8 @@
 """Limits on single vehicles that US laws set. Each was read from a stored copy, so none is known to be current."""
 
-from assessment.methods.street.law import Figure, Law, VehicleClass
+from assessment.methods.street.law import Figure, Law, LegalClass
 
-CARS, MOTORCYCLES, HEAVY = VehicleClass
+CARS, MOTORCYCLES, HEAVY = LegalClass
 
 LAWS = {
     law.key: law

@@ -6,7 +6,7 @@ from functools import partial
 from assessment.display.phrases import capitalize_first, db, decimal, join_with_and
 from assessment.display.section import Section
 from assessment.display.table import Number, Row, Table
-from assessment.methods.scenarios import Effect, Noise, Scenario, run_scenario
+from assessment.methods.scenarios import Noise, NoiseChange, Scenario, run_scenario
 from assessment.methods.traffic import unrepresentative
 from assessment.remedies.wording import remedy_names
 from assessment.results.phrases import estimate_cautions, loud_means, reason
@@ -41,7 +41,7 @@ def scenario_section(result: Result, scenario: Scenario) -> Section:
         )
     rows = [_row("As measured", total.before, None)]
     rows += [
-        _row(f"{'Then' if at else 'After'} {names[remedy]}", step.after, Effect(total.before, step.after))
+        _row(f"{'Then' if at else 'After'} {names[remedy]}", step.after, NoiseChange(total.before, step.after))
         for at, (remedy, step) in enumerate(outcome.steps.items())
     ]
     headings = ["Step", "Vehicles", "L50, dB", "Lave, dB", "Loud per 1,000", "Total noise, dB"]
@@ -59,6 +59,6 @@ def scenario_section(result: Result, scenario: Scenario) -> Section:
     )
 
 
-def _row(name: str, noise: Noise, so_far: Effect | None) -> Row:
+def _row(name: str, noise: Noise, so_far: NoiseChange | None) -> Row:
     change = Number(so_far.energy_change_db if so_far else None, signed=True)
     return [name, Number(noise.n, 0), Number(noise.l50), Number(noise.lave), Number(noise.loud_per_1000), change]

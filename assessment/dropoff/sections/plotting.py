@@ -9,7 +9,7 @@ import numpy as np
 from assessment.display.charts.chart import Chart
 from assessment.display.charts.style import LOOKS
 from assessment.display.charts.xy import XY, Series
-from assessment.methods.dropoff import Curve
+from assessment.methods.dropoff import DistanceCurve
 from surveys.vocabulary.units import Units
 
 MOST_CURVES = len(LOOKS)
@@ -28,7 +28,7 @@ def distance_chart(key: str, title: str, caption: str, series: Sequence[Series],
     return Chart(key, title, caption, f"{title}. The level is drawn against distance.", plot)
 
 
-def curve_series(curves: Sequence[tuple[str, Curve]]) -> list[Series]:
+def curve_series(curves: Sequence[tuple[str, DistanceCurve]]) -> list[Series]:
     """Only as many as can be told apart."""
     return [
         Series(name, [p.distance_ft for p in curve.points], [p.level_db for p in curve.points], "joined", look)

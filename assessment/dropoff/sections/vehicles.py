@@ -3,7 +3,7 @@
 from assessment.display.section import Section
 from assessment.display.table import Number, Row, Table
 from assessment.dropoff.wording import PER_DOUBLING, between, cover_name, falls, mean_cell
-from assessment.methods.dropoff import Pair, VehicleRates
+from assessment.methods.dropoff import MicrophonePair, VehicleRates
 from assessment.methods.dropoff.calculator import HIGH_RECEIVER_FT
 from assessment.methods.emission.vocabulary import Ground, VehicleClass
 from assessment.published import calveno_dropoff, kentucky
@@ -13,13 +13,13 @@ from surveys.vocabulary.units import Units
 NONE_HEARD = "No vehicle was measured at two distances over the same ground."
 
 
-def _name(pair: Pair, units: Units) -> str:
+def _name(pair: MicrophonePair, units: Units) -> str:
     heights = " to ".join(dict.fromkeys(units.length(feet) for feet in (pair.near_height_ft, pair.far_height_ft)))
     ground = f", over {cover_name(pair.ground)}" * bool(pair.ground)
     return f"{between(pair.near_ft, pair.far_ft, units)}, {heights} high{ground}"
 
 
-def _published_from(pair: Pair) -> int | None:
+def _published_from(pair: MicrophonePair) -> int | None:
     """25 or 50, if the pair stands as the published ones did: low, from there to twice as far."""
     low = max(pair.near_height_ft, pair.far_height_ft) < HIGH_RECEIVER_FT - 1
     return next((feet for feet in (25, 50) if low and abs(pair.near_ft - feet) + abs(pair.far_ft - 2 * feet) < 4), None)

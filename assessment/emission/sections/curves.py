@@ -12,7 +12,7 @@ from assessment.display.section import Section
 from assessment.display.table import Number, Row, Table
 from assessment.emission import wording as words
 from assessment.emission.sections.plotting import OTHER_LOOKS, across, against_speed, banded, cloud, line, table_speeds
-from assessment.methods.emission.comparison import Comparison, Likeness
+from assessment.methods.emission.comparison import CurveComparison, Likeness
 from assessment.methods.emission.fits import Fit, Fitted
 from assessment.methods.emission.results import ClassStudy
 from assessment.methods.emission.vocabulary import REFERENCE_FT, Form
@@ -31,7 +31,7 @@ COEFFICIENTS = {
 ENGINE_FORM = "A, B and C give L = 10 lg[10^(C/10) + S^(A/10) × 10^(B/10)], the engine plus the tires."
 
 
-def chosen_comparisons(study: ClassStudy, keys: Sequence[str]) -> list[Comparison]:
+def chosen_comparisons(study: ClassStudy, keys: Sequence[str]) -> list[CurveComparison]:
     """In the order chosen. If none covers this class, the first of like traffic stands in."""
     by_key = {each.other.key: each for each in study.comparisons}
     return [by_key[key] for key in dict.fromkeys(keys) if key in by_key] or list(study.comparisons[:1])
@@ -98,11 +98,11 @@ def curve_section(study: ClassStudy, keys: Sequence[str], units: Units) -> Secti
     )
 
 
-def _name(comparison: Comparison) -> str:
+def _name(comparison: CurveComparison) -> str:
     return comparison.other.name + " (other flow)" * (comparison.likeness == Likeness.OTHER_FLOW)
 
 
-def _charts(study: ClassStudy, fitted: Fitted, chosen: Sequence[Comparison], units: Units) -> list[Chart]:
+def _charts(study: ClassStudy, fitted: Fitted, chosen: Sequence[CurveComparison], units: Units) -> list[Chart]:
     curve, events = fitted.curve, cloud(study.points, units)
     measured = (curve.min_mph, curve.max_mph)
     published, gaps = [], []
@@ -162,7 +162,7 @@ def _charts(study: ClassStudy, fitted: Fitted, chosen: Sequence[Comparison], uni
     return [chart for chart, wanted in zip(charts, (True, gaps, others or means), strict=True) if wanted]
 
 
-def _levels_table(fitted: Fitted, chosen: Sequence[Comparison], units: Units) -> Table:
+def _levels_table(fitted: Fitted, chosen: Sequence[CurveComparison], units: Units) -> Table:
     curve = fitted.curve
     mph = table_speeds(curve.min_mph, curve.max_mph, units)
     rows: list[Row] = [
@@ -223,7 +223,7 @@ def _statistics_table(fit: Fit, fitted: Fitted, units: Units) -> Table:
     return Table("The adopted fit", ["Statistic", "Value"], rows, note)
 
 
-def _published_table(comparisons: Sequence[Comparison], units: Units) -> Table:
+def _published_table(comparisons: Sequence[CurveComparison], units: Units) -> Table:
     rows: list[Row] = [
         [
             _name(each),

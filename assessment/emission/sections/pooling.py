@@ -8,7 +8,7 @@ from assessment.display.table import Number, Row, Table
 from assessment.emission.sections.grades import grades_sections
 from assessment.emission.sections.starts import starts_sections
 from assessment.emission.wording import BASES, equation_text, equation_units, p_value, significance_cells, speed_class
-from assessment.methods.emission.contrasts import Contrast, Pair, Wind, WindBin
+from assessment.methods.emission.contrasts import Contrast, TwoGroups, Wind, WindBin
 from assessment.methods.emission.results import Analysis, ClassStudy
 from assessment.methods.emission.significance import Verdict
 from assessment.methods.emission.splits import Split
@@ -116,7 +116,7 @@ def _split_section(split: Split, kind: str, units: Units) -> Section | None:
     )
 
 
-def _pair_cells(pair: Pair) -> list[str | Number]:
+def _pair_cells(pair: TwoGroups) -> list[str | Number]:
     statistic, critical, verdict = significance_cells(pair.test)
     counts = f"{pair.first.n:,} and {pair.second.n:,}"
     return [counts, Number(pair.difference_db, signed=True), statistic, critical, verdict if pair.enough else "Too few"]

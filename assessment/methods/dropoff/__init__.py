@@ -7,21 +7,21 @@ Start from `study_runs`, `vehicle_rates`, `speaker_rates`, `published_rate` or `
 from assessment.methods.dropoff.calculator import Carried, Rate, RateKind, Rule, published_rate
 from assessment.methods.dropoff.choosing import StreamLevel
 from assessment.methods.dropoff.effects import Effects, Scatter, VolumeClass, WindClass
-from assessment.methods.dropoff.fitting import Curve, MeanRate
+from assessment.methods.dropoff.fitting import DistanceCurve, MeanRate
 from assessment.methods.dropoff.homes import AtHome, Home, HomeCaveat, HourAtHome, Reach, VehiclesAtHome, at_homes
 from assessment.methods.dropoff.loudspeaker import SpeakerRate, SpeakerReading, SpeakerTest, speaker_rates
 from assessment.methods.dropoff.rates import DistanceBasis, Origin, RunRates, run_rates
 from assessment.methods.dropoff.runs import Reading, Run, Setup, StreamDescriptor, Volume, wind_vector_kn
 from assessment.methods.dropoff.study import DropoffResult, Findings, StudyOutcome, study_runs
-from assessment.methods.dropoff.vehicles import Heard, Pair, PairRates, VehicleRates, vehicle_rates
+from assessment.methods.dropoff.vehicles import Heard, MicrophonePair, PairRates, VehicleRates, vehicle_rates
 from surveys.vocabulary.runs import MPH_PER_KNOT, FrequencyBand
 
 __all__ = [
     "MPH_PER_KNOT",
     "AtHome",
     "Carried",
-    "Curve",
     "DistanceBasis",
+    "DistanceCurve",
     "DropoffResult",
     "Effects",
     "Findings",
@@ -31,8 +31,8 @@ __all__ = [
     "HomeCaveat",
     "HourAtHome",
     "MeanRate",
+    "MicrophonePair",
     "Origin",
-    "Pair",
     "PairRates",
     "Rate",
     "RateKind",

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from statistics import fmean
 
 from assessment.methods.dropoff.calculator import HIGH_RECEIVER_FT, Rate, RateKind
-from assessment.methods.dropoff.fitting import Curve, grouped
+from assessment.methods.dropoff.fitting import DistanceCurve, grouped
 from assessment.methods.dropoff.ground import Absorption
 from assessment.methods.dropoff.rates import run_rates, site_curves
 from assessment.methods.dropoff.runs import Run, Setup, StreamDescriptor, check_finite, check_position
@@ -53,7 +53,7 @@ def stream_candidates(runs: Sequence[Run], descriptor: StreamDescriptor = Stream
     return [(setup, rate) for setup, curve, n in own + pooled if (rate := _stream_rate(curve, n))]
 
 
-def _stream_rate(curve: Curve, n: int) -> Rate | None:
+def _stream_rate(curve: DistanceCurve, n: int) -> Rate | None:
     if curve.db_per_doubling is None:
         return None
     return Rate(curve.db_per_doubling, n=n, between_ft=(curve.points[0].distance_ft, curve.points[-1].distance_ft))

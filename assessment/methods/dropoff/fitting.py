@@ -71,13 +71,13 @@ class Step:
 
 
 @dataclass(frozen=True)
-class Curve:
+class DistanceCurve:
     """Levels against distance, the nearest first. With fewer than two distances it has no rate."""
 
     points: tuple[Point, ...]
 
     @classmethod
-    def of(cls, levels: Iterable[tuple[float, float | None]]) -> "Curve":
+    def of(cls, levels: Iterable[tuple[float, float | None]]) -> "DistanceCurve":
         """From (distance in feet, level or None)."""
         at = grouped((distance_ft, level) for distance_ft, level in levels if level is not None)
         return cls(

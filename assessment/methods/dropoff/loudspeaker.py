@@ -4,7 +4,7 @@ import math
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 
-from assessment.methods.dropoff.fitting import Curve, grouped
+from assessment.methods.dropoff.fitting import DistanceCurve, grouped
 from assessment.methods.dropoff.runs import check_finite, check_position
 from surveys.vocabulary.conditions import Cover
 from surveys.vocabulary.runs import FrequencyBand
@@ -42,7 +42,7 @@ class SpeakerReading:
 @dataclass(frozen=True)
 class SpeakerRate:
     test: SpeakerTest
-    curve: Curve  # at every distance
+    curve: DistanceCurve  # at every distance
     db_per_doubling: float | None  # None with one distance
     between_ft: tuple[float, float]
     near_ambient_ft: tuple[float, ...]
@@ -77,8 +77,8 @@ def speaker_rates(readings: Iterable[SpeakerReading]) -> tuple[SpeakerRate, ...]
 
 
 def _rate(test: SpeakerTest, readings: Sequence[SpeakerReading]) -> SpeakerRate:
-    curve = Curve.of((each.distance_ft, each.level_db) for each in readings)
-    within = Curve(tuple(point for point in curve.points if RATED_FROM_FT <= point.distance_ft <= RATED_TO_FT))
+    curve = DistanceCurve.of((each.distance_ft, each.level_db) for each in readings)
+    within = DistanceCurve(tuple(point for point in curve.points if RATED_FROM_FT <= point.distance_ft <= RATED_TO_FT))
     rated = within if within.steps else curve
     return SpeakerRate(
         test=test,

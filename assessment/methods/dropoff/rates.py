@@ -4,7 +4,7 @@ import math
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 
-from assessment.methods.dropoff.fitting import Curve, grouped
+from assessment.methods.dropoff.fitting import DistanceCurve, grouped
 from assessment.methods.dropoff.runs import Reading, Run, Setup, StreamDescriptor
 from surveys.vocabulary.choices import Choice
 
@@ -43,7 +43,7 @@ class RunRates:
 
     run: Run
     setup: Setup
-    curves: Mapping[StreamDescriptor, Curve]  # for every descriptor, read or not
+    curves: Mapping[StreamDescriptor, DistanceCurve]  # for every descriptor, read or not
 
     def rate(self, descriptor: StreamDescriptor) -> float | None:
         """The end-point rate, or None with fewer than two distances."""
@@ -61,7 +61,7 @@ def run_rates(runs: Iterable[Run], basis: DistanceBasis = NEAR_LANE) -> tuple[Ru
 
 def site_curves(
     runs: Iterable[Run], descriptor: StreamDescriptor, basis: DistanceBasis = NEAR_LANE
-) -> dict[Setup, Curve]:
+) -> dict[Setup, DistanceCurve]:
     """The mean level at each distance, over the runs that were not too windy."""
     readings = (reading for run in runs if not run.too_windy for reading in run.readings)
     curves = {setup: _curve(members, descriptor, basis) for setup, members in _by_setup(readings).items()}
@@ -72,5 +72,7 @@ def _by_setup(readings: Iterable[Reading]) -> dict[Setup, list[Reading]]:
     return dict(sorted(grouped((reading.setup, reading) for reading in readings).items()))
 
 
-def _curve(readings: Sequence[Reading], descriptor: StreamDescriptor, basis: DistanceBasis) -> Curve:
-    return Curve.of((basis.distance_ft(each.distance_ft), each.level(descriptor)) for each in readings if each.in_order)
+def _curve(readings: Sequence[Reading], descriptor: StreamDescriptor, basis: DistanceBasis) -> DistanceCurve:
+    return DistanceCurve.of(
+        (basis.distance_ft(each.distance_ft), each.level(descriptor)) for each in readings if each.in_order
+    )

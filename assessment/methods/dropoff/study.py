@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from enum import StrEnum
 
 from assessment.methods.dropoff.effects import BUSY_VPH, Effects, effects
-from assessment.methods.dropoff.fitting import Curve
+from assessment.methods.dropoff.fitting import DistanceCurve
 from assessment.methods.dropoff.rates import NEAR_LANE, DistanceBasis, RunRates, run_rates, site_curves
 from assessment.methods.dropoff.runs import Reading, Run, Setup, StreamDescriptor
 
@@ -23,7 +23,7 @@ class StudyOutcome(StrEnum):
 class Findings:
     """For one descriptor."""
 
-    curves: Mapping[Setup, Curve]  # by height, then cover
+    curves: Mapping[Setup, DistanceCurve]  # by height, then cover
     height: Mapping[float, float]  # the end-point rate of each curve over the study's cover, by height in feet
     effects: Effects
 

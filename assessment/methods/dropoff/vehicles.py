@@ -36,7 +36,7 @@ class Heard:
 
 
 @dataclass(frozen=True, order=True)
-class Pair:
+class MicrophonePair:
     """Two microphones over one cover."""
 
     ground: str
@@ -52,7 +52,7 @@ class Pair:
 
 @dataclass(frozen=True)
 class PairRates:
-    pair: Pair
+    pair: MicrophonePair
     mean: MeanRate
     by_group: Mapping[str, MeanRate]
     by_speed: Mapping[int, MeanRate]  # to the nearest 10 mph
@@ -111,7 +111,7 @@ def _spans(row: Sequence[Heard]) -> Iterator[Rated]:
 def _by_pair(rated: Iterable[Rated]) -> tuple[PairRates, ...]:
     by_pair = grouped(
         (
-            Pair(far.ground, near.distance_ft, far.distance_ft, near.height_ft, far.height_ft),
+            MicrophonePair(far.ground, near.distance_ft, far.distance_ft, near.height_ft, far.height_ft),
             (near.group or far.group, _speed_class(near, far), Step(_point(near), _point(far)).db_per_doubling),
         )
         for near, far in rated

@@ -11,7 +11,7 @@ from assessment.methods.emission.fits import Fitted
 SPEEDS_JUDGED = 201
 
 
-class Finding(StrEnum):
+class CurveFinding(StrEnum):
     """The fitted curve, over the speeds that both curves cover."""
 
     COMPATIBLE = "compatible"  # the other curve lies inside the 95% band throughout
@@ -30,12 +30,12 @@ class Likeness(StrEnum):
 
 
 @dataclass(frozen=True)
-class Comparison:
+class CurveComparison:
     """Differences are fitted less other. The last three fields are None with no shared speeds."""
 
     other: Curve
     likeness: Likeness
-    finding: Finding
+    finding: CurveFinding
     shared_mph: tuple[float, float] | None = None
     mean_difference_db: float | None = None
     largest_difference_db: float | None = None
@@ -47,15 +47,15 @@ def likeness(curve: Curve, other: Curve) -> Likeness:
     return Likeness.SAME_FLOW if set(curve.flows) <= set(other.flows) else Likeness.OTHER_FLOW
 
 
-def compare(fitted: Fitted, other: Curve) -> Comparison:
+def compare(fitted: Fitted, other: Curve) -> CurveComparison:
     curve = fitted.curve
     shared = max(curve.min_mph, other.min_mph), min(curve.max_mph, other.max_mph)
     if shared[0] >= shared[1]:
-        return Comparison(other, likeness(curve, other), Finding.NO_SHARED_SPEEDS)
+        return CurveComparison(other, likeness(curve, other), CurveFinding.NO_SHARED_SPEEDS)
     judged = np.linspace(*shared, SPEEDS_JUDGED)
     (low, high), theirs = fitted.band(judged), other.level_dba(judged)
     difference = curve.level_dba(judged) - theirs
-    return Comparison(
+    return CurveComparison(
         other=other,
         likeness=likeness(curve, other),
         finding=_finding(louder=float((low > theirs + 1e-9).mean()), quieter=float((high < theirs - 1e-9).mean())),
@@ -65,12 +65,12 @@ def compare(fitted: Fitted, other: Curve) -> Comparison:
     )
 
 
-def _finding(*, louder: float, quieter: float) -> Finding:
+def _finding(*, louder: float, quieter: float) -> CurveFinding:
     """From the shares of the speeds at which the whole band is above, and below, the other curve."""
     if louder and quieter:
-        return Finding.CROSSES
+        return CurveFinding.CROSSES
     if louder:
-        return Finding.LOUDER if louder == 1 else Finding.LOUDER_IN_PART
+        return CurveFinding.LOUDER if louder == 1 else CurveFinding.LOUDER_IN_PART
     if quieter:
-        return Finding.QUIETER if quieter == 1 else Finding.QUIETER_IN_PART
-    return Finding.COMPATIBLE
+        return CurveFinding.QUIETER if quieter == 1 else CurveFinding.QUIETER_IN_PART
+    return CurveFinding.COMPATIBLE

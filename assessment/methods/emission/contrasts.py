@@ -29,7 +29,7 @@ class Basis(StrEnum):
 
 
 @dataclass(frozen=True)
-class Pair:
+class TwoGroups:
     speeds: SpeedRange
     first: Summary
     second: Summary  # after any normalizing
@@ -46,7 +46,7 @@ class Contrast:
     first: str
     second: str  # "" for all the other regions together
     basis: Basis
-    pairs: tuple[Pair, ...]  # the speed classes that both groups have
+    pairs: tuple[TwoGroups, ...]  # the speed classes that both groups have
 
     @property
     def verdict(self) -> Verdict:
@@ -65,7 +65,7 @@ class Wind:
     basis: Basis
     bins: tuple[WindBin, ...]
     # Downwind first, or None unless it blew both ways. Each is the outer bin, or the next if that has too few events.
-    pair: Pair | None
+    pair: TwoGroups | None
 
     @property
     def verdict(self) -> Verdict:
@@ -99,7 +99,7 @@ def _contrast(
             if basis is Basis.NORMALIZED:
                 second = normalized(second, energy_mean(near_dba[theirs]), energy_mean(near_dba[ours]))
             enough = has_enough(first) and has_enough(second)
-            pairs.append(Pair(speeds, first, second, between_two(first, second, tails=tails), enough))
+            pairs.append(TwoGroups(speeds, first, second, between_two(first, second, tails=tails), enough))
     return Contrast(*names, basis, tuple(pairs))
 
 
@@ -153,7 +153,7 @@ def wind_contrast(points: Points, near_dba: Floats, residual_db: Floats, crosswi
         return Wind(basis, tuple(bins), None)
     first, second = downwind.levels, upwind.levels
     enough = min(first.n, second.n) >= FEWEST_FOR_SPREAD
-    pair = Pair(ALL_SPEEDS, first, second, between_two(first, second, tails=2), enough)
+    pair = TwoGroups(ALL_SPEEDS, first, second, between_two(first, second, tails=2), enough)
     return Wind(basis, tuple(bins), pair)
 
 

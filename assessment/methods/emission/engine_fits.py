@@ -6,7 +6,7 @@ from dataclasses import astuple, replace
 import numpy as np
 
 from assessment.methods.emission.equations import EngineAndTires
-from assessment.methods.emission.fits import Doubt, Fit, Fitted, Outcome, Points, Scatter, coefficients_of
+from assessment.methods.emission.fits import Fit, FitDoubt, FitOutcome, Fitted, Points, Residuals, coefficients_of
 from assessment.methods.emission.vocabulary import GAUSSIAN_FACTOR, Form
 from assessment.methods.levels import Floats, energy, energy_mean
 from assessment.methods.regression import fit_curve
@@ -42,12 +42,12 @@ def _fit(form: Form, points: Points, national: EngineAndTires, free: slice) -> F
     mean, unit_covariance = _solve(points, national, free)
     hidden = mean.engine_share(points.speed_mph).max() < HIDDEN_SHARE
     if unit_covariance is None:
-        return Fit.of(form, points, Outcome.ENGINE_HIDDEN if hidden else Outcome.NO_CONVERGENCE)
+        return Fit.of(form, points, FitOutcome.ENGINE_HIDDEN if hidden else FitOutcome.NO_CONVERGENCE)
     fitted, objection = _energy_mean_curve(points, mean, unit_covariance, free), None
     if hidden or fitted.coefficients["c_db"].interval.width > WIDEST_C_INTERVAL_DB:
-        objection = Outcome.ENGINE_HIDDEN
+        objection = FitOutcome.ENGINE_HIDDEN
     elif free == ALL_THREE and fitted.coefficients["a_db_per_decade"].interval.low <= 0:
-        objection = Outcome.TIRES_HIDDEN
+        objection = FitOutcome.TIRES_HIDDEN
     return Fit.of(form, points, fitted, objection)
 
 
@@ -88,8 +88,8 @@ def _energy_mean_curve(points: Points, mean: EngineAndTires, unit_covariance: Fl
     borrowed = free == C_ALONE
     adjustment, energies = delta_e_db(residual), energy(residual)
     doubts = {
-        Doubt.ENGINE_FAINT: mean.engine_share(points.speed_mph.min()) < FAINT_SHARE,
-        Doubt.TIRES_BORROWED: borrowed,
+        FitDoubt.ENGINE_FAINT: mean.engine_share(points.speed_mph.min()) < FAINT_SHARE,
+        FitDoubt.TIRES_BORROWED: borrowed,
     }
     adjusted = replace(mean, b_db=mean.b_db + (0 if borrowed else adjustment), c_db=mean.c_db + adjustment)
     return Fitted(
@@ -101,7 +101,7 @@ def _energy_mean_curve(points: Points, mean: EngineAndTires, unit_covariance: Fl
         coefficients=coefficients,
         covariance=covariance,
         multiplier=FHWA_Z,
-        scatter=Scatter(points, adjusted, free),
+        residuals=Residuals(points, adjusted, free),
         adjustment_variance=float(residual.var(ddof=1) * energies.var(ddof=1) / (len(points) * energies.mean() ** 2)),
         doubts=(*points.doubts, *(doubt for doubt, holds in doubts.items() if holds)),
         gaussian_adjustment_db=GAUSSIAN_FACTOR * variance,

@@ -29,7 +29,7 @@ WEAKEST_CORRELATION = 0.2  # speed then explains 4% of the variance
 EVERY_TERM = slice(None)
 
 
-class Outcome(StrEnum):
+class FitOutcome(StrEnum):
     FITTED = "fitted"
     TOO_FEW_EVENTS = "too_few_events"
     ONE_SPEED = "one_speed"
@@ -42,7 +42,7 @@ class Outcome(StrEnum):
     ENERGY_NOT_POSITIVE = "energy_not_positive"
 
 
-class Doubt(StrEnum):
+class FitDoubt(StrEnum):
     """What a reader of a fitted curve should be told."""
 
     NARROW_SPEEDS = "narrow_speeds"
@@ -71,15 +71,15 @@ class Points:
         low, high = float(self.speed_mph.min()), float(self.speed_mph.max())
         return Curve(Source.LOCAL, self.vehicle_class, equation, low, high, self.flows)
 
-    def shortfall(self, terms: int) -> Outcome | None:
+    def shortfall(self, terms: int) -> FitOutcome | None:
         """Why these are too few to fit so many coefficients, if they are."""
         if len(self) < max(FEWEST_EVENTS, 2 * terms - 1):
-            return Outcome.TOO_FEW_EVENTS
+            return FitOutcome.TOO_FEW_EVENTS
         low, high = self.speed_mph.min(), self.speed_mph.max()
         if high - low < ONE_SPEED_MPH:
-            return Outcome.ONE_SPEED
+            return FitOutcome.ONE_SPEED
         if terms > 2 and not ((low < self.speed_mph) & (self.speed_mph < high)).any():
-            return Outcome.TOO_FEW_SPEEDS
+            return FitOutcome.TOO_FEW_SPEEDS
         return None
 
     @cached_property
@@ -92,19 +92,19 @@ class Points:
         return float(np.corrcoef(lg(self.speed_mph), self.level_dba)[0, 1])
 
     @property
-    def weakness(self) -> Outcome | None:
+    def weakness(self) -> FitOutcome | None:
         """Why these do not show a level that rises with speed, if they do not."""
         r, freedom = self.correlation, len(self) - 2
         if r is None:
             return self.shortfall(2)
         test = t_test(r, max(math.sqrt((1 - r * r) / freedom), NO_SPREAD), freedom)
         if abs(r) < WEAKEST_CORRELATION or test.verdict is not Verdict.DIFFERENT:
-            return Outcome.WEAK_CORRELATION
-        return Outcome.FALLS_WITH_SPEED if r < 0 else None
+            return FitOutcome.WEAK_CORRELATION
+        return FitOutcome.FALLS_WITH_SPEED if r < 0 else None
 
     @property
-    def doubts(self) -> tuple[Doubt, ...]:
-        found = {Doubt.NARROW_SPEEDS: np.ptp(self.speed_mph) < NARROW_MPH, Doubt.WEAK_CORRELATION: self.weakness}
+    def doubts(self) -> tuple[FitDoubt, ...]:
+        found = {FitDoubt.NARROW_SPEEDS: np.ptp(self.speed_mph) < NARROW_MPH, FitDoubt.WEAK_CORRELATION: self.weakness}
         return tuple(doubt for doubt, holds in found.items() if holds)
 
 
@@ -131,7 +131,7 @@ def coefficients_of(values: Mapping[str, float], covariance: Floats, freedom: in
 
 
 @dataclass(frozen=True, eq=False)
-class Scatter:
+class Residuals:
     """Events about their energy-mean curve, of whose coefficients those in `free` were fitted."""
 
     events: Points
@@ -164,9 +164,9 @@ class Fitted:
     coefficients: Mapping[str, Coefficient]
     covariance: Floats
     multiplier: float  # standard errors in half of the formula's band
-    scatter: Scatter
+    residuals: Residuals
     adjustment_variance: float = 0.0
-    doubts: tuple[Doubt, ...] = ()
+    doubts: tuple[FitDoubt, ...] = ()
     r_squared: float | None = None  # log-linear forms only
     f_ratio: float | None = None
     gaussian_adjustment_db: float | None = None  # 0.115 σ², beside the engine forms' dE
@@ -175,7 +175,7 @@ class Fitted:
         """The lower and upper 95% limits of the curve: the formula's, widened to hold those of the energy mean."""
         speed = np.atleast_1d(np.asarray(speed_mph, dtype=float))
         level, (low, high) = self.curve.level_dba(speed), self.formula_band(speed)
-        below_db, above_db = self.scatter.limits_db(speed)
+        below_db, above_db = self.residuals.limits_db(speed)
         return np.minimum(low, level + below_db), np.maximum(high, level + above_db)
 
     def formula_band(self, speed_mph: ArrayLike) -> tuple[Floats, Floats]:
@@ -192,7 +192,7 @@ class Fit:
     """An attempt at a curve. `fitted` is None unless the outcome is FITTED."""
 
     form: Form
-    outcome: Outcome
+    outcome: FitOutcome
     n: int  # events
     correlation: float | None
     fitted: Fitted | None = None
@@ -200,13 +200,13 @@ class Fit:
     unsupported: Fitted | None = field(default=None, repr=False)  # what least squares gave, where no page may draw it
 
     @classmethod
-    def of(cls, form: Form, points: Points, result: Fitted | Outcome, objection: Outcome | None = None) -> "Fit":
+    def of(cls, form: Form, points: Points, result: Fitted | FitOutcome, objection: FitOutcome | None = None) -> "Fit":
         """`objection` is why the data does not support the result, if it does not."""
-        if isinstance(result, Outcome):
+        if isinstance(result, FitOutcome):
             return cls(form, objection or result, len(points), points.correlation)
         if objection:
             return cls(form, objection, len(points), points.correlation, unsupported=result)
-        return cls(form, Outcome.FITTED, len(points), points.correlation, result)
+        return cls(form, FitOutcome.FITTED, len(points), points.correlation, result)
 
     def reshaped(self, reshape: Reshape) -> "Fit":
         """The band moves with the curve, and keeps its width."""

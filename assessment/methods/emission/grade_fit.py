@@ -4,7 +4,7 @@ import math
 from dataclasses import replace
 
 from assessment.methods.emission.equations import EnergyQuadratic, powers_of_lg
-from assessment.methods.emission.fits import EVERY_TERM, Fit, Fitted, Outcome, Points, Scatter, coefficients_of
+from assessment.methods.emission.fits import EVERY_TERM, Fit, FitOutcome, Fitted, Points, Residuals, coefficients_of
 from assessment.methods.emission.vocabulary import Form
 from assessment.methods.levels import DB_PER_LN, energy, energy_mean
 from assessment.methods.quantiles import t_critical
@@ -18,7 +18,7 @@ def fit_grade(points: Points, set_aside_above_dba: float = SET_ASIDE_ABOVE_DBA) 
     return Fit.of(Form.GRADE, points, _fit(points, set_aside_above_dba))
 
 
-def _fit(points: Points, set_aside_above_dba: float) -> Fitted | Outcome:
+def _fit(points: Points, set_aside_above_dba: float) -> Fitted | FitOutcome:
     is_kept = points.level_dba <= set_aside_above_dba
     kept = points[is_kept]
     if shortfall := kept.shortfall(3):
@@ -26,10 +26,10 @@ def _fit(points: Points, set_aside_above_dba: float) -> Fitted | Outcome:
     energies = energy(kept.level_dba)
     solution = least_squares(powers_of_lg(kept.speed_mph, 3), energies)
     if solution is None:
-        return Outcome.TOO_FEW_SPEEDS
+        return FitOutcome.TOO_FEW_SPEEDS
     quadratic = EnergyQuadratic(*solution.coefficients.tolist())
     if not quadratic.is_positive(points.speed_mph.min(), points.speed_mph.max()):
-        return Outcome.ENERGY_NOT_POSITIVE
+        return FitOutcome.ENERGY_NOT_POSITIVE
     freedom = len(kept) - 3
     residual = energies - quadratic.energy(kept.speed_mph)
     residual_db = kept.level_dba - quadratic.level_dba(kept.speed_mph)
@@ -48,7 +48,7 @@ def _fit(points: Points, set_aside_above_dba: float) -> Fitted | Outcome:
         coefficients=coefficients_of({"a": quadratic.a, "b": quadratic.b, "c": quadratic.c}, covariance, freedom),
         covariance=covariance,
         multiplier=t_critical(freedom),
-        scatter=Scatter(points, adjusted, EVERY_TERM),
+        residuals=Residuals(points, adjusted, EVERY_TERM),
         adjustment_variance=DB_PER_LN**2 * float(influence.var()) / len(points),
         doubts=points.doubts,
     )

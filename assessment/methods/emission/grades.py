@@ -36,7 +36,7 @@ class SiteAnova:
 
 
 @dataclass(frozen=True)
-class SetAside:
+class SetAsideCount:
     speeds: SpeedRange
     retained: int
     set_aside: int
@@ -61,7 +61,7 @@ class Grades:
     ground: tuple[SiteAnova, ...]  # empty without a 25 ft microphone
     source: tuple[SiteAnova, ...]
     pooling: Pooling
-    set_aside: tuple[SetAside, ...]
+    set_aside: tuple[SetAsideCount, ...]
     mixes: tuple[SpeedMix, ...]
 
 
@@ -159,7 +159,7 @@ def analyse_grades(
         source=tuple(source),
         pooling=pooling(source, grades),
         set_aside=tuple(
-            SetAside(speeds, kept, n - kept, kept * aside_per_retained) for speeds, (kept, n) in counts.items()
+            SetAsideCount(speeds, kept, n - kept, kept * aside_per_retained) for speeds, (kept, n) in counts.items()
         ),
         mixes=tuple(
             _mix(name, grades[name], points.speed_mph[own], starts_mph, local, calgrade) for name, own in sites.items()

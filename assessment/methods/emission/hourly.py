@@ -65,7 +65,7 @@ class Lane:
 
 
 @dataclass(frozen=True)
-class Contribution:
+class StreamTerms:
     """One stream's terms, which add up to its Leq."""
 
     stream: Stream
@@ -82,7 +82,7 @@ class Contribution:
 
 @dataclass(frozen=True)
 class HourlyLevel:
-    contributions: tuple[Contribution, ...]  # streams with no vehicles have none
+    contributions: tuple[StreamTerms, ...]  # streams with no vehicles have none
     notes: tuple[tuple[Note, VehicleClass], ...]
 
     @property
@@ -158,7 +158,7 @@ def hourly_leq(lanes: Sequence[Lane]) -> HourlyLevel:
             meters_per_hour = 1000 * stream.speed_mph * KILOMETERS_PER_MILE
             flow_db = 10 * math.log10(stream.vehicles_per_hour * math.pi * REFERENCE_M / meters_per_hour)
             if Note.NO_LEVEL_AT_SPEED not in notes:
-                contributions.append(Contribution(stream, level, flow_db, distance_db, length_db, lane.shielding_db))
+                contributions.append(StreamTerms(stream, level, flow_db, distance_db, length_db, lane.shielding_db))
     return HourlyLevel(tuple(contributions), tuple(dict.fromkeys(all_notes)))
 
 

@@ -8,7 +8,16 @@ import numpy as np
 from assessment.methods.emission.curves import TABLE_STEP_MPH, Curve
 from assessment.methods.emission.equations import LogLinear, lg
 from assessment.methods.emission.events import rows_by_code
-from assessment.methods.emission.fits import EVERY_TERM, Doubt, Fit, Fitted, Outcome, Points, Scatter, coefficients_of
+from assessment.methods.emission.fits import (
+    EVERY_TERM,
+    Fit,
+    FitDoubt,
+    FitOutcome,
+    Fitted,
+    Points,
+    Residuals,
+    coefficients_of,
+)
 from assessment.methods.emission.summaries import NO_SPREAD, Summary
 from assessment.methods.emission.vocabulary import GAUSSIAN_FACTOR, Form
 from assessment.methods.quantiles import t_critical
@@ -51,11 +60,13 @@ class Earlier:
         return cls(tuple(speeds), tuple(map(curve.at, speeds)), sampled=True)
 
 
-def _line(points: Points, events: Points, free: slice, *, adjust: bool, doubts: tuple[Doubt, ...]) -> Fitted | Outcome:
+def _line(
+    points: Points, events: Points, free: slice, *, adjust: bool, doubts: tuple[FitDoubt, ...]
+) -> Fitted | FitOutcome:
     """Through `points`. The band rests on `events`, which set the coefficients in `free`."""
     line = fit_line(lg(points.speed_mph), points.level_dba)
     if line is None:
-        return Outcome.ONE_SPEED
+        return FitOutcome.ONE_SPEED
     mean, freedom, r_squared = LogLinear(line.intercept, line.slope), line.freedom, line.r2 or 0.0
     adjustment = GAUSSIAN_FACTOR * line.residual_variance if adjust else 0.0
     adjusted = replace(mean, intercept_dba=mean.intercept_dba + adjustment)
@@ -68,7 +79,7 @@ def _line(points: Points, events: Points, free: slice, *, adjust: bool, doubts: 
         coefficients=coefficients_of(mean.coefficients(Units.US), line.covariance, freedom),
         covariance=line.covariance,
         multiplier=t_critical(freedom),
-        scatter=Scatter(events, adjusted, free),
+        residuals=Residuals(events, adjusted, free),
         doubts=doubts,
         r_squared=r_squared,
         f_ratio=r_squared * freedom / (1 - r_squared) if 1 - r_squared > NO_SPREAD else None,
@@ -110,7 +121,7 @@ def fit_combined(points: Points, earlier: Earlier, width_mph: float = BAND_MPH, 
     """One line through the earlier means and the bands that start at `from_mph` or above, equally weighted."""
     bands = tuple(band for band in speed_bands(points, width_mph) if band.from_mph >= from_mph)
     if not bands:
-        return Fit.of(Form.COMBINED, points, points.shortfall(2) or Outcome.TOO_FEW_SPEEDS)
+        return Fit.of(Form.COMBINED, points, points.shortfall(2) or FitOutcome.TOO_FEW_SPEEDS)
     return _through_means(Form.COMBINED, points, bands, earlier)
 
 
@@ -122,9 +133,9 @@ def _through_means(form: Form, points: Points, bands: tuple[SpeedBand, ...], ear
             [*(band.levels.gaussian_energy_mean_db for band in bands), *(earlier.level_dba if earlier else ())]
         ),
     )
-    result: Fitted | Outcome = Outcome.TOO_FEW_SPEEDS
+    result: Fitted | FitOutcome = FitOutcome.TOO_FEW_SPEEDS
     if not means.shortfall(2):
-        sampled = (Doubt.EARLIER_CURVE_SAMPLED,) if earlier and earlier.sampled else ()
+        sampled = (FitDoubt.EARLIER_CURVE_SAMPLED,) if earlier and earlier.sampled else ()
         events, free = points, EVERY_TERM
         if earlier:  # the new events may span too few speeds to give a slope of their own
             events, free = points[points.speed_mph + SPEED_SLACK_MPH >= bands[0].from_mph], INTERCEPT_ALONE

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from enum import StrEnum
 
-from assessment.methods.emission.comparison import Comparison
+from assessment.methods.emission.comparison import CurveComparison
 from assessment.methods.emission.contrasts import Contrast, Wind
 from assessment.methods.emission.events import Ints
 from assessment.methods.emission.fits import Fit, Points
@@ -57,7 +57,7 @@ class ClassStudy:
     speed_classes: tuple[SpeedClass, ...]  # tested against the adopted fit, before any reshaping
     fit: Fit  # the one adopted
     fits: Mapping[Form, Fit]  # every form tried, the adopted one too
-    comparisons: tuple[Comparison, ...]  # the adopted fit and each published curve, like traffic first; or empty
+    comparisons: tuple[CurveComparison, ...]  # the adopted fit and each published curve, like traffic first; or empty
     analysis: Analysis | None  # None if no event was kept
     starts: Starts | None  # FHWA 1997 only
 

@@ -17,7 +17,7 @@ MOST_REFITS = 12
 
 
 @dataclass(frozen=True)
-class Part:
+class Subgroup:
     name: str  # "" for the events that have none
     level_dba: Description
     speed_mph: Description
@@ -29,7 +29,7 @@ class Part:
 
 @dataclass(frozen=True)
 class Split:
-    parts: tuple[Part, ...]
+    parts: tuple[Subgroup, ...]
     means: Significance  # analysis of variance on the residuals
     spreads: Significance  # Levene's test on the residuals
 
@@ -48,7 +48,7 @@ def split(
             without = fitter(others)
             change = _change_db(leave_out_of, without, others.speed_mph)
         level, speed = Description.of(own.level_dba), Description.of(own.speed_mph)
-        parts.append(Part(name, level, speed, Summary.of(residual_db[rows]), fitter(own), without, change))
+        parts.append(Subgroup(name, level, speed, Summary.of(residual_db[rows]), fitter(own), without, change))
     spreads = levene([residual_db[rows] for rows in groups.values()])
     return Split(tuple(parts), anova([part.residuals for part in parts]), spreads)
 

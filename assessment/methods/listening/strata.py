@@ -26,7 +26,7 @@ class Stratum(NamedTuple):
         return max((self.heard - 1) / (1 - self.heard / self.peaks), 2.0)
 
 
-class Origin(NamedTuple):
+class SampleOrigin(NamedTuple):
     """Where some vehicles stand in a listening sample. By default they are in none, and were judged one by one."""
 
     strata: tuple[Stratum, ...] = ()  # all of the sample's

@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 from assessment.methods.counts import LevelCount
 from assessment.methods.levels import energy_mean
-from assessment.methods.listening.strata import NO_STRATUM, Origin, Stratum
+from assessment.methods.listening.strata import NO_STRATUM, SampleOrigin, Stratum
 
 # A stratum may lose half of its sample, or this many, to clips that were deleted unheard or could not be identified.
 FEW_PEAKS = 2
@@ -56,7 +56,7 @@ def estimate_counts(strata: Sequence[Sequence[SampledPeak]], *, recording: str =
             unheard = not (peak.drawn and peak.heard)
             model = models[(2 * rank + 1) * len(models) // (2 * len(peaks))] if unheard else peak
             counts[model.label, peak.level_dba, index, unheard] += 1
-    origins = {key[2:]: Origin(design, recording, *key[2:]) if design else Origin() for key in counts}
+    origins = {key[2:]: SampleOrigin(design, recording, *key[2:]) if design else SampleOrigin() for key in counts}
     return sorted(
         LevelCount(*label, level_dba, level_dba, level_dba, n, origins[index, unheard])
         for (label, level_dba, index, unheard), n in counts.items()

@@ -13,7 +13,7 @@ from assessment.methods.street.kinds import TRUCKS, kind_of
 from surveys.vocabulary.categories import LIGHT, UNCLASSIFIED, Catalogue
 
 
-class VehicleClass(StrEnum):
+class LegalClass(StrEnum):
     """As published laws divide vehicles. Nobody weighs a passby, so every truck, bus and motor home is heavy."""
 
     CARS = "cars and pickups"
@@ -22,10 +22,10 @@ class VehicleClass(StrEnum):
 
 
 CLASS_OF_KIND = {
-    LIGHT: VehicleClass.CARS,
-    "M/C": VehicleClass.MOTORCYCLES,
-    TRUCKS: VehicleClass.HEAVY,
-    "BUS": VehicleClass.HEAVY,
+    LIGHT: LegalClass.CARS,
+    "M/C": LegalClass.MOTORCYCLES,
+    TRUCKS: LegalClass.HEAVY,
+    "BUS": LegalClass.HEAVY,
 }
 
 
@@ -43,7 +43,7 @@ class Figure:
 class Law:
     key: str
     title: str
-    figures: Mapping[VehicleClass, Figure]
+    figures: Mapping[LegalClass, Figure]
     source: str  # what the figures were read from
     note: str = ""
 
@@ -57,7 +57,7 @@ class Law:
         }
         classes = {category.code: CLASS_OF_KIND.get(kind_of(category.code, catalogue)) for category in catalogue}
         levels = {code: by_class[name] for code, name in classes.items() if name in by_class}
-        if len(by_class) == len(VehicleClass):
+        if len(by_class) == len(LegalClass):
             levels[UNCLASSIFIED] = max(by_class.values())
         return Limit(levels, at_ft)
 

@@ -24,7 +24,7 @@ BY_SORT_OF_DAY: Indices = WEEK % 24 + 24 * IS_WEEKEND
 
 
 @dataclass(frozen=True)
-class Match:
+class HoursMatch:
     same_days: bool  # the same hours of the week, and not only the same hours on the same sort of day
     coverage: float  # the share of our time watched that they have hours to set against
     their_hours: float  # in those
@@ -40,16 +40,16 @@ class Match:
         return -round(4 * self.coverage), not self.same_days
 
 
-def match_hours(ours: Floats, theirs: Floats) -> Match | None:
+def match_hours(ours: Floats, theirs: Floats) -> HoursMatch | None:
     """From the time watched in each hour of the week. The same days are used, unless that loses most of ours."""
 
-    def match(same_days: bool, cell: Indices) -> Match | None:
+    def match(same_days: bool, cell: Indices) -> HoursMatch | None:
         own, other = np.bincount(cell, ours), np.bincount(cell, theirs)
         if np.minimum(own, other).sum() < LEAST_SHARED_HOURS:
             return None
         own, other = own[own > 0], other[own > 0]
         covered = np.minimum(other / np.minimum(own, 1), 1)
-        return Match(same_days, float(own @ covered / own.sum()), float(other.sum()))
+        return HoursMatch(same_days, float(own @ covered / own.sum()), float(other.sum()))
 
     exact, by_sort = match(True, WEEK), match(False, BY_SORT_OF_DAY)
     return exact if exact and by_sort and 2 * exact.coverage >= by_sort.coverage else by_sort
@@ -78,7 +78,7 @@ def level_to_count_from(loud_dba: float, recorded_from_dba: float) -> float:
 
 
 @dataclass(frozen=True)
-class Side:
+class StreetRate:
     n: int
     hours: float
     rate: Rate  # an hour, with the hours weighed as they are on the other street
@@ -87,10 +87,10 @@ class Side:
 
 @dataclass(frozen=True)
 class LikeHours:
-    match: Match
+    match: HoursMatch
     level_dba: float  # the loud level, or a higher one from which a noise camera has every vehicle
-    here: Side
-    there: Side
+    here: StreetRate
+    there: StreetRate
 
     @property
     def ratio(self) -> float | None:
@@ -131,7 +131,7 @@ def compare_like_hours(here: Street, there: Street) -> LikeHours | None:
     return LikeHours(match, level_dba, *(_side(each, match.cell, weight, level_dba) for each in (here, there)))
 
 
-def _side(street: Street, cell_of_week: Indices, cell_weight: Floats, level_dba: float) -> Side:
+def _side(street: Street, cell_of_week: Indices, cell_weight: Floats, level_dba: float) -> StreetRate:
     kept = cell_weight[cell_of_week[street.hours.of_week]] > 0
     hours = street.hours.where(kept)
     loud = street.count_by_hour(street.loud[street.loud["level_dba"] >= level_dba - SAME_LEVEL_DB])[kept]
@@ -143,4 +143,4 @@ def _side(street: Street, cell_of_week: Indices, cell_weight: Floats, level_dba:
     day_shares = hours.by_day(hours.watched) / plain.exposure
     # Without it, one pair of like streets in three would be said to differ after two nights.
     assumed = 0.0 if plain.allows_for_days else USUAL_SCATTER**2 * float(day_shares @ day_shares)
-    return Side(round(plain.count), plain.exposure, rate, assumed)
+    return StreetRate(round(plain.count), plain.exposure, rate, assumed)

@@ -5,6 +5,6 @@ ways until it is lost (`following`), and the search goes on in what is left. The
 """
 
 from assessment.methods.logs.alignment.aligning import align
-from assessment.methods.logs.alignment.result import AudioAlignment, Reason, Unaligned
+from assessment.methods.logs.alignment.result import AudioAlignment, Unaligned, WhyUnaligned
 
-__all__ = ["AudioAlignment", "Reason", "Unaligned", "align"]
+__all__ = ["AudioAlignment", "Unaligned", "WhyUnaligned", "align"]

@@ -6,8 +6,8 @@ import numpy as np
 
 from assessment.methods.logs.alignment.anchors import LONGEST_WINDOW_S, Anchor, Search
 from assessment.methods.logs.alignment.following import BLOCK_S, Track, follow
-from assessment.methods.logs.alignment.result import AudioAlignment, Reason, Unaligned
-from assessment.methods.logs.alignment.slopes import EVENT, Pair, Slopes
+from assessment.methods.logs.alignment.result import AudioAlignment, Unaligned, WhyUnaligned
+from assessment.methods.logs.alignment.slopes import EVENT, AudioAndLog, Slopes
 from assessment.methods.logs.history import History, Indices
 from surveys.vocabulary.periods import Periods
 
@@ -24,19 +24,19 @@ _GOLDEN = (5**0.5 - 1) / 2
 def align(audio: History, log: History, *, expected_offset_s: float | None) -> AudioAlignment | Unaligned:
     """`expected_offset_s` is the recording's start less the log's, by their own clocks, if both have one."""
     if log.coarse:
-        return Unaligned(Reason.COARSE_LOG)
+        return Unaligned(WhyUnaligned.COARSE_LOG)
     if not len(log):
-        return Unaligned(Reason.QUIET_LOG)
-    pair = Pair(audio, log)
+        return Unaligned(WhyUnaligned.QUIET_LOG)
+    pair = AudioAndLog(audio, log)
     seconds, slopes = pair.audio_seconds()
     if np.square(slopes).sum() < FEWEST_EVENTS * EVENT:
-        return Unaligned(Reason.QUIET_AUDIO)
+        return Unaligned(WhyUnaligned.QUIET_AUDIO)
     search = Search(pair)
     if search.log_events < FEWEST_EVENTS:
-        return Unaligned(Reason.QUIET_LOG)
+        return Unaligned(WhyUnaligned.QUIET_LOG)
     tracks = _find_tracks(search, seconds, slopes, expected_offset_s)
     joined = _join(tracks, audio.covered, log.covered, expected_offset_s)
-    return joined or Unaligned(Reason.AMBIGUOUS if search.ambiguous else Reason.NO_MATCH)
+    return joined or Unaligned(WhyUnaligned.AMBIGUOUS if search.ambiguous else WhyUnaligned.NO_MATCH)
 
 
 def _find_tracks(search: Search, seconds: Indices, slopes: Slopes, expected_s: float | None) -> list[Track]:

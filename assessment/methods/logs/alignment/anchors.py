@@ -9,8 +9,8 @@ import numpy as np
 from assessment.methods.logs.alignment.slopes import (
     EVENT,
     TICKS_PER_S,
+    AudioAndLog,
     Gain,
-    Pair,
     Slopes,
     agreement,
     pages_with_samples,
@@ -36,7 +36,7 @@ _PAGE_S = _FFT_S - LONGEST_WINDOW_S
 
 @dataclass(frozen=True)
 class Anchor:
-    pair: Pair  # with the gain that fits best
+    pair: AudioAndLog  # with the gain that fits best
     at_s: int  # in the recording, amid the events that agree
     offset: int  # in ticks
     weight: float  # turns a sum of agreement into the log of its odds against chance
@@ -45,7 +45,7 @@ class Anchor:
 class Search:
     """Holds the log's spectrum, a page at a time, so that each window costs one inverse transform a page."""
 
-    def __init__(self, pair: Pair) -> None:
+    def __init__(self, pair: AudioAndLog) -> None:
         from scipy.fft import rfft
 
         self.pair = pair
@@ -120,14 +120,14 @@ class Search:
         return places[:CANDIDATES], searched
 
 
-def _best_near(pair: Pair, heard: Slopes, first: int, offset: int) -> tuple[int, Slopes]:
+def _best_near(pair: AudioAndLog, heard: Slopes, first: int, offset: int) -> tuple[int, Slopes]:
     offsets = offset + np.arange(-7, 8)
     scores = pair.agreement(heard, first, offsets)
     best = int(scores.sum(axis=0).argmax())
     return int(offsets[best]), scores[:, best]
 
 
-def _fit_gain(pair: Pair, heard: Slopes, first: int, offset: int) -> tuple[Pair, int]:
+def _fit_gain(pair: AudioAndLog, heard: Slopes, first: int, offset: int) -> tuple[AudioAndLog, int]:
     """A gain that falls quickly and recovers slowly makes each peak early, unless it is allowed for."""
     level, known = pair.log_levels(first + offset // TICKS_PER_S, len(heard))
     gains = product(np.quantile(level[known] if known.any() else level, _GAINS[0]), *_GAINS[1:])
@@ -136,7 +136,7 @@ def _fit_gain(pair: Pair, heard: Slopes, first: int, offset: int) -> tuple[Pair,
     return max(fits, key=lambda fit: fit[2].sum())[:2]
 
 
-def _by_chance(pair: Pair, window: Slopes, start: int) -> Slopes:
+def _by_chance(pair: AudioAndLog, window: Slopes, start: int) -> Slopes:
     """The agreement of pieces of the window with this very street, at offsets that are wrong."""
     reach = int(_WRONG_BY_S[-1])
     logged = pair.log_slopes(start - reach, len(window) + 2 * reach)

@@ -12,7 +12,7 @@ import numpy as np
 
 from assessment.methods.levels import Floats
 from assessment.methods.logs.alignment.anchors import Anchor
-from assessment.methods.logs.alignment.slopes import EVENT, RELIEF_S, TICKS_PER_S, Pair, Slopes
+from assessment.methods.logs.alignment.slopes import EVENT, RELIEF_S, TICKS_PER_S, AudioAndLog, Slopes
 from assessment.methods.logs.history import Flags, Indices
 
 BLOCK_S, PAGE_S = 5, 300
@@ -77,7 +77,7 @@ def follow(anchor: Anchor, free_s: Indices, gap_ends_s: Floats) -> Track:
     return Track(start_s, (centers + ticks) / TICKS_PER_S, sure)
 
 
-def _same_events(pair: Pair, blocks_s: Indices, offset: int) -> Flags:
+def _same_events(pair: AudioAndLog, blocks_s: Indices, offset: int) -> Flags:
     """For each block, whether the sound has every event that the log has in it."""
     first, count = int(blocks_s.min()) - RELIEF_S, int(np.ptp(blocks_s)) + BLOCK_S + 2 * RELIEF_S
     heard = pair.audio_slopes(first, count)[:, -offset % TICKS_PER_S]

@@ -40,7 +40,7 @@ class AudioAlignment:
         return words
 
 
-class Reason(Enum):
+class WhyUnaligned(Enum):
     COARSE_LOG = (
         "The log’s levels are too far apart to show single vehicles. Set the meter to log every second or faster."
     )
@@ -61,7 +61,7 @@ class Reason(Enum):
 
 @dataclass(frozen=True)
 class Unaligned:
-    reason: Reason
+    reason: WhyUnaligned
 
     def __str__(self) -> str:
         return f"The recording could not be lined up with the meter’s log. {self.reason.value}"

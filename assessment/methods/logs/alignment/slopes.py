@@ -46,7 +46,7 @@ class Gain:
 
 
 @dataclass(frozen=True, eq=False)
-class Pair:
+class AudioAndLog:
     """A recording and a log. An offset is the log's time less the recording's."""
 
     audio: History

@@ -9,8 +9,8 @@ from assessment.methods.dropoff import (
     DistanceBasis,
     Heard,
     MeanRate,
+    MicrophonePair,
     Origin,
-    Pair,
     Rate,
     Reading,
     Rule,
@@ -224,7 +224,10 @@ def test_a_wind_along_the_road_is_never_shown_as_minus_zero():
 
 def test_a_span_runs_between_microphones_of_the_same_height():
     heard = [Heard("1", ft, height_ft, 100 - ft / 5) for ft in (25, 50) for height_ft in (5, 10)]
-    assert [span.pair for span in vehicle_rates(heard).spans] == [Pair("", 25, 50, 5, 5), Pair("", 25, 50, 10, 10)]
+    assert [span.pair for span in vehicle_rates(heard).spans] == [
+        MicrophonePair("", 25, 50, 5, 5),
+        MicrophonePair("", 25, 50, 10, 10),
+    ]
 
 
 def test_a_far_microphone_is_paired_with_the_near_one_closest_in_height():

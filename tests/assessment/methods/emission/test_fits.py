@@ -7,7 +7,7 @@ from scipy import optimize, stats
 from assessment.methods import regression
 from assessment.methods.emission.engine_fits import fit_engine_and_tires, fit_engine_floor
 from assessment.methods.emission.equations import EnergyQuadratic
-from assessment.methods.emission.fits import Doubt, Outcome
+from assessment.methods.emission.fits import FitDoubt, FitOutcome
 from assessment.methods.emission.grade_fit import fit_grade
 from assessment.methods.emission.line_fits import Earlier, fit_combined, fit_log_linear, fit_speed_bands, speed_bands
 from assessment.published.emission_curves import curves
@@ -147,9 +147,9 @@ def test_calgrade_is_recovered_from_trucks_that_follow_it():
 @pytest.mark.parametrize(
     ("speeds", "levels", "outcome"),
     [
-        ([], [], Outcome.TOO_FEW_EVENTS),
-        ([20, 50], [75, 82], Outcome.TOO_FEW_EVENTS),
-        ([30] * 8, range(75, 83), Outcome.ONE_SPEED),
+        ([], [], FitOutcome.TOO_FEW_EVENTS),
+        ([20, 50], [75, 82], FitOutcome.TOO_FEW_EVENTS),
+        ([30] * 8, range(75, 83), FitOutcome.ONE_SPEED),
     ],
 )
 def test_too_little_data_is_an_outcome(fit, speeds, levels, outcome):
@@ -168,10 +168,10 @@ def correlated(r, n):
 @pytest.mark.parametrize(
     ("r", "n", "outcome"),
     [
-        (0.13, 41, Outcome.WEAK_CORRELATION),
-        (0.13, 5000, Outcome.WEAK_CORRELATION),
-        (0.5, 10, Outcome.WEAK_CORRELATION),  # t = 1.63, against 2.31
-        (-0.8, 41, Outcome.FALLS_WITH_SPEED),
+        (0.13, 41, FitOutcome.WEAK_CORRELATION),
+        (0.13, 5000, FitOutcome.WEAK_CORRELATION),
+        (0.5, 10, FitOutcome.WEAK_CORRELATION),  # t = 1.63, against 2.31
+        (-0.8, 41, FitOutcome.FALLS_WITH_SPEED),
     ],
 )
 def test_levels_that_do_not_rise_with_speed_give_no_slope(fit, r, n, outcome):
@@ -180,27 +180,27 @@ def test_levels_that_do_not_rise_with_speed_give_no_slope(fit, r, n, outcome):
 
 
 def test_a_curve_that_may_be_flat_is_fitted_with_a_doubt():
-    assert Doubt.WEAK_CORRELATION in engine_floor(correlated(0.13, 41)).fitted.doubts
+    assert FitDoubt.WEAK_CORRELATION in engine_floor(correlated(0.13, 41)).fitted.doubts
 
 
 def test_two_speeds_cannot_give_three_coefficients_or_a_band_fit():
     events = points([20] * 4 + [50] * 4, [75, 76, 77, 76, 84, 85, 83, 84])
-    assert {fit(events).outcome for fit in (all_three, fit_grade, fit_speed_bands)} == {Outcome.TOO_FEW_SPEEDS}
+    assert {fit(events).outcome for fit in (all_three, fit_grade, fit_speed_bands)} == {FitOutcome.TOO_FEW_SPEEDS}
 
 
 def test_a_fit_that_does_not_settle_is_an_outcome(monkeypatch):
     monkeypatch.setattr(regression, "MOST_EVALUATIONS", 2)
     found = all_three(points(*starting(2, 500)))
-    assert (found.outcome, found.fitted) == (Outcome.NO_CONVERGENCE, None)
+    assert (found.outcome, found.fitted) == (FitOutcome.NO_CONVERGENCE, None)
 
 
 def test_levels_below_the_national_tyre_noise_leave_c_undetermined():
     speed = np.linspace(45, 65, 50)
-    assert engine_floor(points(speed, 19 + 35.88 * np.log10(speed))).outcome is Outcome.ENGINE_HIDDEN
+    assert engine_floor(points(speed, 19 + 35.88 * np.log10(speed))).outcome is FitOutcome.ENGINE_HIDDEN
 
 
 def test_an_energy_curve_that_dips_below_zero_is_refused():
-    assert fit_grade(points([10, 20, 25, 30, 60], [89, 50, 50, 50, 89])).outcome is Outcome.ENERGY_NOT_POSITIVE
+    assert fit_grade(points([10, 20, 25, 30, 60], [89, 50, 50, 50, 89])).outcome is FitOutcome.ENERGY_NOT_POSITIVE
 
 
 def test_an_earlier_data_base_extends_the_range():
@@ -208,9 +208,9 @@ def test_an_earlier_data_base_extends_the_range():
     new, earlier = points(speed, 50 + 20 * np.log10(speed)), Earlier((10, 20), (70, 76.0206))
     fitted = fit_combined(new, earlier).fitted
     assert (fitted.curve.min_mph, fitted.curve.max_mph, fitted.curve.at(100)) == pytest.approx((10, 64, 90))
-    assert Doubt.EARLIER_CURVE_SAMPLED not in fitted.doubts
-    assert Doubt.EARLIER_CURVE_SAMPLED in fit_combined(new, Earlier.from_curve(fitted.curve)).fitted.doubts
-    assert fit_combined(new, earlier, from_mph=70).outcome is Outcome.TOO_FEW_SPEEDS
+    assert FitDoubt.EARLIER_CURVE_SAMPLED not in fitted.doubts
+    assert FitDoubt.EARLIER_CURVE_SAMPLED in fit_combined(new, Earlier.from_curve(fitted.curve)).fitted.doubts
+    assert fit_combined(new, earlier, from_mph=70).outcome is FitOutcome.TOO_FEW_SPEEDS
 
 
 def test_the_grade_fits_errors_agree_with_polyfit_and_the_jackknife():
@@ -244,7 +244,7 @@ def test_an_engine_is_faint_with_under_a_quarter_of_the_energy_at_the_lowest_spe
     speed = np.linspace(from_mph, 65, 20)
     events = points(speed, engine_and_tires(speed, 35.87985, 21.019665, c_db))
     fit = engine_floor(events)
-    assert (Doubt.ENGINE_FAINT in fit.fitted.doubts) is faint
+    assert (FitDoubt.ENGINE_FAINT in fit.fitted.doubts) is faint
     assert fit.residual_db(events) == pytest.approx([0] * 20, abs=1e-5)
 
 
@@ -263,11 +263,11 @@ def test_speeds_are_one_under_1_mph_apart_and_narrow_under_10():
     def fit(span_mph):
         return fit_log_linear(points(np.repeat([30, 30 + span_mph], 3), [75, 75.1, 75.2, 80, 80.1, 80.2]))
 
-    assert fit(0.9).outcome is Outcome.ONE_SPEED
-    assert [Doubt.NARROW_SPEEDS in fit(span_mph).fitted.doubts for span_mph in (1, 9.9, 10)] == [True, True, False]
+    assert fit(0.9).outcome is FitOutcome.ONE_SPEED
+    assert [FitDoubt.NARROW_SPEEDS in fit(span_mph).fitted.doubts for span_mph in (1, 9.9, 10)] == [True, True, False]
 
 
-@pytest.mark.parametrize(("r", "outcome"), [(0.63, Outcome.WEAK_CORRELATION), (0.635, Outcome.FITTED)])
+@pytest.mark.parametrize(("r", "outcome"), [(0.63, FitOutcome.WEAK_CORRELATION), (0.635, FitOutcome.FITTED)])
 def test_the_correlation_of_ten_events_is_tested_on_eight_degrees_of_freedom(r, outcome):
     assert fit_log_linear(correlated(r, 10)).outcome is outcome  # 2.306 / √(2.306² + 8) is 0.632
 

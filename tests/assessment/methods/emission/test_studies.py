@@ -11,7 +11,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from scipy import stats
 
-from assessment.methods.emission.comparison import Finding, Likeness, compare
+from assessment.methods.emission.comparison import CurveFinding, Likeness, compare
 from assessment.methods.emission.contrasts import Basis
 from assessment.methods.emission.equations import LogLinear, Reshape
 from assessment.methods.emission.events import Events
@@ -159,12 +159,12 @@ def test_grade_sites_are_pooled_unless_the_grade_orders_them(offsets, pooling):
 @pytest.mark.parametrize(
     ("shift_db", "tilt", "finding"),
     [
-        (0, 0, Finding.COMPATIBLE),
-        (-2, 0, Finding.LOUDER),
-        (2, 0, Finding.QUIETER),
-        (-1, 6, Finding.LOUDER_IN_PART),
-        (1, -6, Finding.QUIETER_IN_PART),
-        (0, 10, Finding.CROSSES),
+        (0, 0, CurveFinding.COMPATIBLE),
+        (-2, 0, CurveFinding.LOUDER),
+        (2, 0, CurveFinding.QUIETER),
+        (-1, 6, CurveFinding.LOUDER_IN_PART),
+        (1, -6, CurveFinding.QUIETER_IN_PART),
+        (0, 10, CurveFinding.CROSSES),
     ],
 )
 def test_the_finding_follows_the_band(shift_db, tilt, finding):
@@ -180,7 +180,7 @@ def test_the_finding_follows_the_band(shift_db, tilt, finding):
 
 def test_no_finding_is_made_outside_a_published_range():
     comparison = compare(heavy(traffic(SPEED / 3, LEVEL)).fit.fitted, published("calveno", HEAVY))
-    assert (comparison.finding, comparison.mean_difference_db) == (Finding.NO_SHARED_SPEEDS, None)
+    assert (comparison.finding, comparison.mean_difference_db) == (CurveFinding.NO_SHARED_SPEEDS, None)
 
 
 def test_traffic_of_another_or_an_unknown_flow_is_never_compared_unlabelled():
@@ -251,7 +251,7 @@ def test_curves_are_compared_over_the_speeds_that_both_cover():
 
 def test_events_that_lie_exactly_on_a_curve_are_compatible_with_it():
     curve = published("florida", HEAVY)
-    assert compare(heavy(traffic(SPEED, curve.level_dba(SPEED))).fit.fitted, curve).finding is Finding.COMPATIBLE
+    assert compare(heavy(traffic(SPEED, curve.level_dba(SPEED))).fit.fitted, curve).finding is CurveFinding.COMPATIBLE
 
 
 def test_groups_are_described_and_compared_in_mph():

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from assessment.methods.logs import History
-from assessment.methods.logs.alignment import AudioAlignment, Reason, Unaligned, align
+from assessment.methods.logs.alignment import AudioAlignment, Unaligned, WhyUnaligned, align
 from benchmarks.alignment import Trial, night, wrong_clips
 from benchmarks.beside import in_files, meter_log, recording, running, street
 
@@ -103,7 +103,7 @@ def test_nights_months_apart_cost_no_more_than_their_sound():
 
 def test_another_night_is_refused_though_the_clocks_agree():
     found = align(recording(OTHER.phone, running(0, 4000)), LOG, expected_offset_s=0)
-    assert found == Unaligned(Reason.NO_MATCH)
+    assert found == Unaligned(WhyUnaligned.NO_MATCH)
     assert "same night" in str(found)
 
 
@@ -111,7 +111,7 @@ def test_regular_traffic_fits_in_many_places_and_is_refused():
     regular = street(np.random.default_rng(5), 200, 0, every_s=45)
     phone, meter = (np.tile(each[:1350], 20) for each in (regular.phone, regular.meter))
     found = align(recording(phone, running(700, 1200)), meter_log(meter), expected_offset_s=700)
-    assert found == Unaligned(Reason.AMBIGUOUS)
+    assert found == Unaligned(WhyUnaligned.AMBIGUOUS)
 
 
 @pytest.mark.parametrize("seed", [5, 7, 13])
@@ -124,11 +124,11 @@ def test_another_hour_of_regular_traffic_is_refused(seed):
 def test_what_shows_no_vehicles_is_refused_with_the_reason():
     audio, steady, empty = recording(STREET.phone, running(0, 900)), np.full(9000, 1e5), History.of([], 1)
     for sound, log, reason in [
-        (audio, meter_log(STREET.meter, "laeq", 10), Reason.COARSE_LOG),
-        (audio, meter_log(steady), Reason.QUIET_LOG),
-        (audio, empty, Reason.QUIET_LOG),
-        (recording(steady, running(0, 900)), LOG, Reason.QUIET_AUDIO),
-        (recording(STREET.phone, running(0, 8)), LOG, Reason.QUIET_AUDIO),
-        (empty, LOG, Reason.QUIET_AUDIO),
+        (audio, meter_log(STREET.meter, "laeq", 10), WhyUnaligned.COARSE_LOG),
+        (audio, meter_log(steady), WhyUnaligned.QUIET_LOG),
+        (audio, empty, WhyUnaligned.QUIET_LOG),
+        (recording(steady, running(0, 900)), LOG, WhyUnaligned.QUIET_AUDIO),
+        (recording(STREET.phone, running(0, 8)), LOG, WhyUnaligned.QUIET_AUDIO),
+        (empty, LOG, WhyUnaligned.QUIET_AUDIO),
     ]:
         assert align(sound, log, expected_offset_s=0) == Unaligned(reason)
