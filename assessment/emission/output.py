@@ -5,7 +5,7 @@ from typing import Any
 
 from assessment.display.phrases import lowercase_first
 from assessment.display.terminal import PLAIN
-from assessment.emission.wording import DOUBTS, OUTCOMES, REASONS, equation_text
+from assessment.emission.wording import DOUBTS, REASONS, equation_text, outcome_text
 from assessment.methods.emission.curves import PublishedCurves
 from assessment.methods.emission.engine_fits import fit_engine_floor
 from assessment.methods.emission.equations import EngineAndTires, LogLinear
@@ -16,11 +16,8 @@ from assessment.methods.emission.vocabulary import Form, VehicleClass
 from surveys.vocabulary.details import count_of
 from surveys.vocabulary.units import Units
 
-DOUBTS_SHOWN = (
-    FitDoubt.NARROW_SPEEDS,
-    FitDoubt.WEAK_CORRELATION,
-    FitDoubt.ENGINE_FAINT,
-)  # the rest follow from the outcome or the form
+# The other doubts follow from the outcome or the form.
+DOUBTS_SHOWN = (FitDoubt.NARROW_SPEEDS, FitDoubt.WEAK_CORRELATION, FitDoubt.ENGINE_FAINT)
 CAVEATS = {
     Caveat.MOVED_TO_50_FT: "corrected to 50 ft by 20 lg(d/50)",
     Caveat.MOVED_FAR: "measured so far from 50 ft that the correction is only a rough guide",
@@ -96,7 +93,7 @@ def study_warnings(study: EmissionResult, numbers: dict[str, Any]) -> Iterator[s
             if curve["outcome"] is not FitOutcome.FITTED:
                 r = "" if curve.get("correlation") is None else f" (r = {curve['correlation']:.2f})"
                 given = "" if None in curve.values() else " Its numbers are given, but should not be relied on."
-                yield f"{kind.label}: the data supports no {name}, because {OUTCOMES[curve['outcome']]}{r}.{given}"
+                yield f"{kind.label}: the data supports no {name}, because {_reason(curve)}{r}.{given}"
         doubts = {doubt for fit in own.fits.values() if fit.fitted for doubt in fit.fitted.doubts}
         yield from (f"{kind.label}: {lowercase_first(DOUBTS[doubt])}" for doubt in DOUBTS_SHOWN if doubt in doubts)
 
@@ -127,4 +124,8 @@ def _class_lines(kind: VehicleClass, own: dict[str, Any]) -> Iterator[str]:
 
 
 def _why_not(curve: dict[str, Any]) -> str:
-    return "" if curve["outcome"] is FitOutcome.FITTED else f" (not supported: {OUTCOMES[curve['outcome']]})"
+    return "" if curve["outcome"] is FitOutcome.FITTED else f" (not supported: {_reason(curve)})"
+
+
+def _reason(curve: dict[str, Any]) -> str:
+    return outcome_text(curve["outcome"], curve.get("correlation"))

@@ -133,7 +133,9 @@ class HillTool(Topic):
     )
 
     grade = number_field("Uphill grade (%)", -15, 15, 5)
-    climbed_ft = number_field("From the bottom of the hill", 0, 100_000, None, help_text="Leave it empty if far.")
+    climbed_ft = number_field(
+        "From the bottom of the hill", 0, 100_000, None, help_text="Leave it empty if trucks have stopped slowing."
+    )
     mix = forms.CharField(
         label="Speeds and their shares", required=False, max_length=400, help_text="Optional, such as 20: 30, 35: 70"
     )

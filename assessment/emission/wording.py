@@ -8,7 +8,7 @@ from assessment.methods.emission.comparison import CurveComparison, CurveFinding
 from assessment.methods.emission.contrasts import Basis
 from assessment.methods.emission.curves import Curve
 from assessment.methods.emission.equations import EngineAndTires, Equation, LogLinear, Reshaped
-from assessment.methods.emission.fits import Fit, FitDoubt, FitOutcome
+from assessment.methods.emission.fits import WEAKEST_CORRELATION, Fit, FitDoubt, FitOutcome
 from assessment.methods.emission.presets import Reason
 from assessment.methods.emission.significance import Significance, Verdict
 from assessment.methods.emission.speed_classes import SpeedRange
@@ -80,11 +80,17 @@ FINDINGS = {
 }
 
 
+def outcome_text(outcome: FitOutcome, correlation: float | None) -> str:
+    if outcome is FitOutcome.WEAK_CORRELATION and abs(correlation or 0) >= WEAKEST_CORRELATION:
+        return "there is too little data to show that the levels depend on speed"
+    return OUTCOMES[outcome]
+
+
 def why_no_curve(fit: Fit) -> str:
     if fit.form == Form.COMBINED and fit.outcome in (FitOutcome.WEAK_CORRELATION, FitOutcome.FALLS_WITH_SPEED):
         return "together with the earlier database, the levels do not rise with speed"
     weak = fit.outcome in (FitOutcome.WEAK_CORRELATION, FitOutcome.FALLS_WITH_SPEED) and fit.correlation is not None
-    return OUTCOMES[fit.outcome] + (f" (r = {decimal(fit.correlation or 0, 2)})" if weak else "")
+    return outcome_text(fit.outcome, fit.correlation) + (f" (r = {decimal(fit.correlation or 0, 2)})" if weak else "")
 
 
 def speeds(lowest_mph: float, highest_mph: float, units: Units) -> str:

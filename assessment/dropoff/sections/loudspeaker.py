@@ -71,7 +71,7 @@ def speaker_section(rates: Sequence[SpeakerRate], units: Units) -> Section:
         f"Loudspeaker, {length}",
         f"Microphone, {length}",
         "Rate",
-        "Less short grass’s",
+        "Minus the rate over short grass",
         "Kentucky",
         "Note",
     ]

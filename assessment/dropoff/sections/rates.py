@@ -45,7 +45,11 @@ def run_cautions(study: DropoffResult, units: Units) -> list[str]:
             f"The wind blew over {units.speed(STRONGEST_WIND_KN * MPH_PER_KNOT)} toward or away from the road in "
             f"{_named(study.too_windy)}. Such a run still has a rate, but is used only to study the wind."
         )
-    rising = [each.run for each in study.rates if (each.curves[StreamDescriptor.LEQ].db_per_doubling or 0) < 0]
+    rising = [
+        each.run
+        for each in study.rates
+        if (each.rate(StreamDescriptor.LEQ) or each.rate(StreamDescriptor.L10) or 0) < 0
+    ]
     if rising:
         cautions.append(
             f"The level rises with distance in {_named(rising)}. Check whether two microphones were swapped."

@@ -67,10 +67,10 @@ def vehicles_section(rates: VehicleRates, units: Units) -> Section:
         Table("Single vehicles by speed", ["Microphones", "Speed, about", *measured, "Kentucky’s test car"], speeds),
     ]
     left_out = [
-        f"{count_of(n, 'vehicle')} gave no rate, because of {why}."
+        f"{count_of(n, 'vehicle')} {why} gave no rate."
         for n, why in (
-            (rates.rejected, "a fault or an unclear peak"),
-            (rates.unpaired, "a lack of two usable distances"),
+            (rates.rejected, "with a fault or an unclear peak"),
+            (rates.unpaired, "without usable levels at two distances"),
         )
         if n
     ]

@@ -1,13 +1,11 @@
 """One class's fitted curve, over its events and beside published ones."""
 
-import math
 from collections.abc import Sequence
 
 import numpy as np
 
 from assessment.display.charts.chart import Chart
 from assessment.display.charts.xy import Series
-from assessment.display.phrases import decimal
 from assessment.display.section import Section
 from assessment.display.table import Number, Row, Table
 from assessment.emission import wording as words
@@ -119,7 +117,7 @@ def _charts(study: ClassStudy, fitted: Fitted, chosen: Sequence[CurveComparison]
     fits = [events, *line(curve, study.fit.form.label, "main", units)]
     for fit, look in zip(others, OTHER_LOOKS, strict=False):
         fits += line(fit.fitted.curve, fit.form.label, look, units) if fit.fitted else []
-    means = next((fit.plotted for fit in study.fits.values() if fit.plotted and fit.form != Form.GRADE), None)
+    means = next((fit.plotted for fit in study.fits.values() if fit.plotted), None)
     if means:
         fits.append(
             Series("The means fitted", means.speed_mph * units.speed.factor, means.level_dba, "points", "second")
@@ -176,7 +174,7 @@ def _levels_table(fitted: Fitted, chosen: Sequence[CurveComparison], units: Unit
         ]
         for speed, low, high in zip(mph, *fitted.band(mph), strict=True)
     ]
-    headings = ["Speed", "Here, dB (95% band)", *(f"Less {_name(each)}" for each in chosen)]
+    headings = ["Speed", "Here, dB (95% band)", *(f"Minus {_name(each)}" for each in chosen)]
     return Table("Levels by speed", headings, rows, "A dash marks a speed outside the published curve’s range.")
 
 
@@ -198,28 +196,24 @@ def _statistics_table(fit: Fit, fitted: Fitted, units: Units) -> Table:
     figures = {
         "Points fitted": Number(fitted.points_fitted, 0),
         "Adjustment to an energy mean, dB": Number(fitted.adjustment_db, 2),
-        "The same for normal levels, 0.115 σ², dB": Number(fitted.gaussian_adjustment_db, 2),
+        "Adjustment if the levels were normal (0.115 σ²), dB": Number(fitted.gaussian_adjustment_db, 2),
         "Standard error, dB": Number(fitted.standard_error_db, 2),
-        "r of the events, with lg S": Number(fit.correlation, 2),
+        "Correlation of the events’ levels with lg S (r)": Number(fit.correlation, 2),
         "r² of the points fitted": Number(fitted.r_squared, 3),
         "F": Number(fitted.f_ratio),
     }
-    in_km = fitted.unadjusted.coefficients(Units.METRIC)
-    rows: list[Row] = []
-    for name in filter(COEFFICIENTS.__contains__, fitted.coefficients):
-        label, each = COEFFICIENTS[name], fitted.coefficients[name]
-        if units is Units.US:
-            rows.append(
-                [f"{label}, for mph (for km/h, {decimal(in_km[name], 2)})", Number(each.value, 2, each.interval)]
-            )
-        else:  # the interval is of the fit in mph, so it holds only for a coefficient that the unit does not change
-            same = math.isclose(in_km[name], each.value)
-            rows.append([f"{label}, for km/h", Number(in_km[name], 2, each.interval if same else None)])
+    rows: list[Row] = [
+        [f"{COEFFICIENTS[name]}, for {each.speed.symbol}", Number(coefficient.value, 2, coefficient.interval)]
+        for each in words.equation_units(units)
+        for name, coefficient in fitted.coefficients_in(each).items()
+        if name in COEFFICIENTS
+    ]
+    note = f"{fit.form.label}."
+    if rows:
+        note += " The coefficients have 95% intervals, and leave out any adjustment to an energy mean."
+    if fit.plotted:
+        note += " The means that were fitted are energy means already, so they need no adjustment."
     rows += [[name, number] for name, number in figures.items() if number.value is not None]
-    note = (
-        f"{fit.form.label}. These are the unadjusted least-squares coefficients, with 95% intervals. Speed bands are "
-        "already energy means, so they need no adjustment."
-    )
     return Table("The adopted fit", ["Statistic", "Value"], rows, note)
 
 
@@ -233,5 +227,10 @@ def _published_table(comparisons: Sequence[CurveComparison], units: Units) -> Ta
         ]
         for each in comparisons
     ]
-    headings = ["Published curve", "Shared speeds", "Here less it, dB", "Here is"]
-    return Table("Every published curve", headings, rows, "Curves for similar traffic come first.")
+    headings = ["Published curve", "Shared speeds", "Difference, dB", "Vehicles here are"]
+    return Table(
+        "Every published curve",
+        headings,
+        rows,
+        "Curves for similar traffic come first. A positive difference means that vehicles are louder here.",
+    )

@@ -14,6 +14,7 @@ from assessment.methods.emission.significance import Verdict
 from assessment.methods.emission.splits import Split
 from assessment.methods.emission.summaries import Description
 from assessment.methods.emission.vocabulary import Form
+from surveys.vocabulary.details import count_of
 from surveys.vocabulary.units import Units
 
 AGREEING = 6  # speed classes that lean one way, which chance gives 3% of the time
@@ -30,8 +31,9 @@ def pooling_sections(study: ClassStudy, units: Units) -> list[Section]:
         "two sites": _split_section(analysis.sites, "site", units),
         "two subtypes": _split_section(analysis.subtypes, "subtype", units),
         "both hard and soft ground": analysis.ground
-        and _contrast_section("Does the ground matter?", [analysis.ground], units),
-        "two regions": analysis.regions and _contrast_section("Do the regions differ?", list(analysis.regions), units),
+        and _contrast_section("Does the ground matter?", "By ground", [analysis.ground], units),
+        "two regions": analysis.regions
+        and _contrast_section("Do the regions differ?", "By region", list(analysis.regions), units),
         "the wind’s speed and direction": analysis.wind and _wind_section(analysis.wind, units),
     }
     lacking = [needs for needs, section in tests.items() if not isinstance(section, Section)]
@@ -60,7 +62,10 @@ def _classes_section(study: ClassStudy, units: Units) -> Section:
         for each in tested
     ]
     answer = (
-        f"{len(off)} of {len(tested)} depart from it: {join_with_and(off)}." if off else "None clearly departs from it."
+        f"The levels depart from the curve in {len(off)} of {count_of(len(tested), 'speed class', 'speed classes')}: "
+        f"{join_with_and(off)}."
+        if off
+        else "No speed class clearly departs from the curve."
     )
     return Section(
         "Do the speed classes follow the curve?",
@@ -68,7 +73,7 @@ def _classes_section(study: ClassStudy, units: Units) -> Section:
         tables=[
             Table(
                 "Speed classes against the curve",
-                ["Speed", "Events", "Above it, dB", "t", "Critical", "Difference"],
+                ["Speed", "Events", "Above the curve, dB", "t", "Critical", "Difference"],
                 rows,
             )
         ]
@@ -103,7 +108,7 @@ def _split_section(split: Split, kind: str, units: Units) -> Section | None:
         ]
         for part in split.parts
     ]
-    headings = [kind.capitalize(), "Events", "Bias, dB", "Deviation, dB", *["Curve without it, dB"] * refitted]
+    headings = [kind.capitalize(), "Events", "Bias, dB", "Deviation, dB", *["Change if left out, dB"] * refitted]
     headings += [f"Own curve, {each.speed.symbol}" for each in equation_units(units)]
     return Section(
         f"Do the {kind}s differ?",
@@ -111,8 +116,8 @@ def _split_section(split: Split, kind: str, units: Units) -> Section | None:
         tables=[Table(f"By {kind}", headings, rows)],
         method=f"Bias is how far a group lies above the shared curve, shifted to average zero. Analysis of variance: "
         f"{p_value(split.means)}. Levene’s test of the spreads: {p_value(split.spreads)}."
-        + " You can leave a subtype out under “Surveys and settings”."
-        * refitted,
+        + " The change is how far that curve would move without the group. "
+        "You can leave a subtype out under “Surveys and settings”." * refitted,
     )
 
 
@@ -122,7 +127,7 @@ def _pair_cells(pair: TwoGroups) -> list[str | Number]:
     return [counts, Number(pair.difference_db, signed=True), statistic, critical, verdict if pair.enough else "Too few"]
 
 
-def _contrast_section(question: str, contrasts: list[Contrast], units: Units) -> Section:
+def _contrast_section(question: str, title: str, contrasts: list[Contrast], units: Units) -> Section:
     def names(contrast: Contrast) -> str:
         return f"“{contrast.first}” minus {f'“{contrast.second}”' if contrast.second else 'the rest'}"
 
@@ -151,7 +156,7 @@ def _contrast_section(question: str, contrasts: list[Contrast], units: Units) ->
         else unsure
         if verdicts == {Verdict.NOT_TESTED}
         else "No difference is shown.",
-        tables=[Table("By ground" if "ground" in question else "By region", headings, rows)] * bool(rows),
+        tables=[Table(title, headings, rows)] * bool(rows),
         method=f"{BASES[contrasts[0].basis]} A speed class counts only if both groups are known to within ±1 dB.",
     )
 
@@ -201,7 +206,7 @@ def _spread_section(analysis: Analysis, units: Units, *, with_bands: bool) -> Se
     ]
     answer = {
         Verdict.DIFFERENT: "No, so an energy adjustment of 0.115 σ² may be off",
-        Verdict.NO_DIFFERENCE: "They show no clear departure from one",
+        Verdict.NO_DIFFERENCE: "They show no clear departure from a bell curve",
         Verdict.NOT_TESTED: "This test needs 25 events",
     }[analysis.normality.verdict]
     headings = ["Quantity", "n", "Least", "Most", "Mean", "Median", "Variance", "Std. error", "Skewness", "Kurtosis"]

@@ -37,7 +37,10 @@ def study_cautions(study: EmissionResult, units: Units) -> list[str]:
     if waived := [
         lowercase_first(REASONS[reason]) for reason in study.preset.waivable if reason in study.options.waived
     ]:
-        cautions.append(f"The study departs from the method by keeping events with: {join_with_and(waived)}.")
+        cautions.append(
+            "The study departs from the method by keeping events that it would screen out for these reasons: "
+            f"{'; '.join(waived)}."
+        )
     for kind, shape in study.options.reshape.items():
         cautions.append(
             f"The curve for {kind.label.lower()} is reshaped by choice, not by the data: "

@@ -123,7 +123,10 @@ def _upgrade_section(level: Fit, upgrade: Fit, units: Units) -> Section:
         slowest = max(level.fitted.curve.min_mph, upgrade.fitted.curve.min_mph)
         gap = upgrade.fitted.curve.at(slowest) - level.fitted.curve.at(slowest)
         answer = (
-            f"At the lowest shared speed, the upgrade sites are {db(abs(gap))} {'louder' if gap > 0 else 'quieter'}."
+            f"At {units.speed(slowest, 0)}, the lowest speed that both curves cover, the upgrade sites are "
+            f"{db(abs(gap))} {'louder' if gap > 0 else 'quieter'}."
+            if upgrade.fitted.curve.covers(slowest) and level.fitted.curve.covers(slowest)
+            else "The level sites and the upgrade sites have no speeds in common, so they cannot be compared."
         )
     headings = ["Sites", "Events", *equation_headings(units)]
     return Section("Does an upgrade matter?", answer, tables=[Table("Level and upgrade sites", headings, rows)])

@@ -20,6 +20,7 @@ from assessment.methods.levels import Floats
 from assessment.methods.quantiles import t_critical
 from assessment.methods.resampling import Interval
 from surveys.vocabulary.conditions import Flow
+from surveys.vocabulary.units import Units
 
 # The project's own limits.
 FEWEST_EVENTS = 3
@@ -110,7 +111,7 @@ class Points:
 
 @dataclass(frozen=True)
 class Coefficient:
-    """As least squares gave it: for mph, and before the energy adjustment."""
+    """As least squares gave it, before the energy adjustment."""
 
     value: float
     standard_error: float
@@ -161,7 +162,7 @@ class Fitted:
     adjustment_db: float  # 0.115 e², dE or Calgrade's offset; 0 where the points fitted were energy means already
     standard_error_db: float  # of the points fitted, about the unadjusted curve
     points_fitted: int
-    coefficients: Mapping[str, Coefficient]
+    coefficients: Mapping[str, Coefficient]  # those that were fitted, for mph
     covariance: Floats
     multiplier: float  # standard errors in half of the formula's band
     residuals: Residuals
@@ -170,6 +171,16 @@ class Fitted:
     r_squared: float | None = None  # log-linear forms only
     f_ratio: float | None = None
     gaussian_adjustment_db: float | None = None  # 0.115 σ², beside the engine forms' dE
+
+    def coefficients_in(self, units: Units) -> dict[str, Coefficient]:
+        """For speeds in these units. Each is a linear function of those for mph, so its error follows from theirs."""
+        values, form = self.unadjusted.coefficients(units), type(self.unadjusted)
+        basis = [form(*row).coefficients(units) for row in np.eye(len(self.covariance))]
+        converted = {}
+        for name, own in self.coefficients.items():
+            gradient = np.array([each[name] for each in basis])
+            converted[name] = Coefficient(values[name], math.sqrt(gradient @ self.covariance @ gradient), own.freedom)
+        return converted
 
     def band(self, speed_mph: ArrayLike) -> tuple[Floats, Floats]:
         """The lower and upper 95% limits of the curve: the formula's, widened to hold those of the energy mean."""

@@ -52,6 +52,12 @@ def test_a_calm_and_a_wind_along_the_road_are_not_a_wind_away_from_it(browse, su
     assert "way from the road, under" not in text
 
 
+@pytest.mark.parametrize("column", ["leq_dba", "l10_dba"])
+def test_a_level_that_rises_with_distance_is_queried(browse, survey, column):
+    upload_runs(browse, survey, as_csv([("A", 50, 61), ("A", 200, 70)], ("run", "distance_ft", column)))
+    assert has_facts(" ".join(workup_of(study_of(browse, survey)).cautions()), "rises", "run A", "swapped")
+
+
 def test_an_issued_study_goes_out_of_date_with_a_run(browse, survey):
     upload_runs(browse, survey)
     study = study_of(browse, survey)
