@@ -1,4 +1,4 @@
-"""From pandas columns to the counts that the methods take, which spares the others from loading pandas."""
+"""From pandas columns to the counts that the methods take."""
 
 import numpy as np
 import pandas as pd

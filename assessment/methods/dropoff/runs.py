@@ -45,7 +45,7 @@ class Reading:
 
     distance_ft: float
     height_ft: float
-    ground: str = ""  # a `Ground`, any other name, or empty if not recorded
+    ground: str = ""  # a `Cover`, any other name, or empty if not recorded
     l10_dba: float | None = None
     l50_dba: float | None = None
     l90_dba: float | None = None

@@ -1,7 +1,7 @@
 """Emission curves: how loud each class of vehicle is at each speed. docs/methods/emission.md has the rules.
 
-Start from `studies.study`, which takes `events.Events` and a preset from `presets`, and gives a `results.Study`.
-`hourly` is the what-if, and `speeds` turns radar readings and timing marks into speeds.
+Start from `studies.study`, which takes `events.Events` and a preset from `presets`, and gives a
+`results.EmissionResult`. `hourly` is the what-if.
 
 "Calveno" and "Calgrade" are Caltrans, California Vehicle Noise Emission Levels (1987). "The Florida paper" is
 Wayson, Ogle and Lindeman, Development of Reference Energy Mean Emission Levels for Highway Traffic Noise in Florida.

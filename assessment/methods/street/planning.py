@@ -15,7 +15,7 @@ from assessment.methods.quantiles import POWER, TAILS, Z_95, Z_POWER, gamma_quan
 from assessment.methods.street.rates import Rate, variance_of_total
 
 FEWEST_NIGHTS, MOST_NIGHTS = 3, 365
-# Where too few nights were watched to measure it: the standard deviation of one night's rate, over the mean.
+# Scatter is the standard deviation of a night's true rate, over its mean. This is assumed if it cannot be measured.
 USUAL_SCATTER = 0.4
 # A site's own scatter needs this much data. A few nights can look alike by luck, so it has a floor.
 NIGHTS_FOR_SCATTER, LOUD_FOR_SCATTER, LEAST_SCATTER = 6, 30, 0.2
@@ -27,7 +27,7 @@ class Watch:
 
     hours: float
     loud_per_hour: float
-    scatter: float = USUAL_SCATTER  # the standard deviation of a night's true rate, over its mean
+    scatter: float = USUAL_SCATTER
 
     def __post_init__(self) -> None:
         if not (0 < self.hours <= 24 and 0 < self.loud_per_hour < math.inf and 0 <= self.scatter < math.inf):
