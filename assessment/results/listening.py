@@ -78,7 +78,7 @@ class RecordedLog:
 
     def listen(self, left_out: Periods = NO_PERIODS) -> Listened:
         """The counts rest only on the peaks outside `left_out`, which is in seconds since 1970."""
-        left, counts, estimated_ms, tally = [], [], [], defaultdict[str, int](int)
+        left, counts, estimated_ms, tally = [], [], list[int](), defaultdict[str, int](int)
         for recording, strata in own_strata(self.recordings):
             drawn, offsets = self._playable[recording.pk], {offset_ms for each in strata for offset_ms in each}
             heard = {ms for ms in offsets & drawn.keys() if ms in self.decided and self.decided[ms].heard}

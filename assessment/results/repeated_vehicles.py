@@ -92,10 +92,10 @@ def find_overlaps(
     log's. They cannot if, for example, the two are assessed apart.
     """
     logs_at: dict[UUID, list[_Log]] = defaultdict(list)
-    for log in logs:
-        if log.started_at:
-            logs_at[log.survey.site_id].append(_Log(log, passbys, samples.get(log)))
-    observers_at = defaultdict(list)
+    for stored in logs:
+        if stored.started_at:
+            logs_at[stored.survey.site_id].append(_Log(stored, passbys, samples.get(stored)))
+    observers_at: dict[UUID, list[tuple[Survey, Source, tuple[float, float]]]] = defaultdict(list)
     for survey, sources in observers.items():
         if survey.site_id in logs_at:
             observers_at[survey.site_id] += [(survey, each, span) for each in sources if (span := _span_of(each))]
@@ -148,7 +148,7 @@ def repeats_among(passbys: PassbyQuerySet, surveys: Iterable[Survey]) -> set[int
     if not (sites := {log.survey.site_id for log in logs}):
         return set()
     passbys = passbys.filter(microphone__survey__site__in=sites).of(*surveys)
-    observed_s = defaultdict(list)
+    observed_s: dict[UUID, list[float]] = defaultdict(list)
     for key, time in passbys.filter(accepted_peak=None, matched_peaks=None).values_list("microphone__survey", "time"):
         observed_s[key] += [time.timestamp()] if time else []
     observers = {

@@ -5,7 +5,6 @@ from dataclasses import Field, dataclass, fields
 from typing import Any
 
 import numpy as np
-import pandas as pd
 from numpy.typing import ArrayLike, NDArray
 
 from assessment.methods.emission.vocabulary import VehicleClass
@@ -25,7 +24,9 @@ def rows_by_code(codes: Ints) -> Iterator[tuple[int, Ints]]:
 
 
 def _factorise(values: Any) -> tuple[Ints, list[Any]]:
-    """Positions in the list of distinct values, with -1 for None and NaN. On text, pandas is quicker than numpy."""
+    """Positions in the list of distinct values, with -1 for None and NaN."""
+    import pandas as pd  # several times quicker than numpy on text, and slow to import
+
     codes, distinct = pd.factorize(values if hasattr(values, "dtype") else np.array(values, dtype=object))
     return codes.astype(np.intp), list(distinct.tolist())
 

@@ -58,7 +58,7 @@ def match_hours(ours: Floats, theirs: Floats) -> HoursMatch | None:
 def cell_weights(cell_of_week: Indices, ours: Floats, theirs: Floats) -> Floats:
     """Mantel and Haenszel's, from the time watched in each hour of the week. A cell that either lacks weighs 0."""
     own, other = np.bincount(cell_of_week, ours), np.bincount(cell_of_week, theirs)
-    return np.divide(own * other, own + other, out=np.zeros(len(own)), where=own * other > 0)
+    return np.asarray(np.divide(own * other, own + other, out=np.zeros(len(own)), where=own * other > 0))
 
 
 def rate_of_one(hours: Hours, cell_of_week: Indices, weight: Floats) -> Floats:
