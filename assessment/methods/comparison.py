@@ -13,8 +13,9 @@ from assessment.methods.counts import GroupLevels, LevelCount
 from assessment.methods.levels import Distribution
 from assessment.methods.measures import Measure, Resampled
 from assessment.methods.obstacles import FEWEST_VEHICLES, MOST_UNJUDGED
+from assessment.methods.quantiles import Z_95, Z_POWER
 from assessment.methods.resampling import Estimate, Interval
-from assessment.methods.shares import Z_95, Z_POWER, loud_share, smallest_change
+from assessment.methods.shares import loud_share, smallest_change
 from assessment.methods.traffic import by_category
 from surveys.vocabulary.meters import LOUD_DBA
 
@@ -43,7 +44,7 @@ class Change:
 
 
 @dataclass(frozen=True)
-class Split:
+class MixAndWithin:
     """A change as two parts that add up to it: from the mix of categories, and from within them."""
 
     mix: float
@@ -57,8 +58,8 @@ class Comparison:
     n_before: int
     n_after: int
     changes: Mapping[Measure, Change | None]  # in the order of COMPARED
-    lave_split: Split | None  # dB
-    loud_split: Split | None  # per 1,000
+    lave_split: MixAndWithin | None  # dB
+    loud_split: MixAndWithin | None  # per 1,000
     # Categories on one side only. All of their effect counts as mix.
     only_before: tuple[str, ...]
     only_after: tuple[str, ...]
@@ -122,7 +123,7 @@ def _split(
     new: Mapping[str, Distribution],
     total: Callable[[Distribution], float],
     express: Callable[[float], float],
-) -> Split:
+) -> MixAndWithin:
     """Split the change in a mean per vehicle. `total` sums it over a category; `express` gives it its unit.
 
     Either the mix or the categories could be changed first, so each part is the average of both orders.
@@ -133,7 +134,7 @@ def _split(
         summed = sum(levels.n * total(like[code]) / like[code].n for code, levels in mix.items())
         return express(summed / sum(levels.n for levels in mix.values()))
 
-    return Split(
+    return MixAndWithin(
         mix=(value(new, old) - value(old, old) + value(new, new) - value(old, new)) / 2,
         within=(value(old, new) - value(old, old) + value(new, new) - value(new, old)) / 2,
     )
