@@ -63,6 +63,8 @@ class Street:
     # Of sources that have only loud vehicles, the highest of their lowest levels. Below it, the counts may be short.
     complete_from_dba: float | None
     logs: tuple[LogNotes, ...] = ()  # of those that it rests on
+    shared_hours: float = 0.0  # of records that gave way to another of the same time
+    clocks_differ: bool = False  # whether a log that gave way has its loud peaks at other moments
 
     @property
     def n(self) -> int:
@@ -207,4 +209,6 @@ def answer_for(sources: Sequence[Source], *, loud_dba: float, zone: tzinfo) -> S
         quiet_marks=counting.quiet_marks(parts, zone),
         complete_from_dba=max((each.lowest_dba for each in used if each.lowest_dba is not None), default=None),
         logs=tuple(replace(each.log, watched=each.watched) for each in used if each.log),
+        shared_hours=sum(each.shared_hours for each in sources),
+        clocks_differ=any(each.clock_differs for each in sources),
     )

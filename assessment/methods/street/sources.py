@@ -20,6 +20,8 @@ from surveys.vocabulary.time_watched import GivenPeriods, find_time_watched
 SAME_VEHICLE_S, SAME_VEHICLE_DB = 5.0, 3.0
 # Someone who taps every vehicle still leaves a few of a log's peaks without one.
 MOST_UNIDENTIFIED = 0.1
+# Fewer loud vehicles than this say nothing about a clock.
+FEWEST_TO_CHECK_A_CLOCK = 4
 
 
 class SourceKind(IntEnum):
@@ -63,7 +65,10 @@ class Source:
     fit: bool = True  # whether its levels are fast, A-weighted maxima from a meter
     cars_only: bool = False  # so that it lacks the motorcycles that a log or a camera has
     log: LogNotes | None = None
-    lowest_dba: float | None = None  # of all that a camera recorded. `without_overlap` sets it, before it trims them
+    # `without_overlap` sets these:
+    lowest_dba: float | None = None  # of all that a camera recorded, before any were trimmed
+    shared_hours: float = 0.0  # the part of its time that another source stands for
+    clock_differs: bool = False  # whether, in that time, the two have their loud vehicles at different moments
 
     @property
     def at_s(self) -> Floats:
@@ -137,17 +142,46 @@ def without_overlap(sources: Sequence[Source], loud_dba: float) -> list[Source]:
     ]
     kept: list[Source] = []
     for rank in ranks:
-        taken = Periods.union(each.watched for each in kept)
+        ahead, taken = list(kept), Periods.union(each.watched for each in kept)
         for source in rank:
-            repeats = taken.contains(source.at_s)
+            repeats = taken.contains(source.at_s) | _has_twin(source, ahead)
             if repeats.any():
                 kept = [_identified_by(each, source.events[repeats], loud_dba) for each in kept]
             own = source.watched.without(taken)
             if source.is_timed:
-                kept.append(replace(source, watched=own, events=source.events[~repeats] if taken else source.events))
+                rest = replace(source, watched=own, events=source.events[~repeats] if taken else source.events)
+                differs = _clock_differs(source, ahead, loud_dba)
+                kept.append(replace(rest, shared_hours=source.watched.hours - own.hours, clock_differs=differs))
             elif 2 * own.hours >= source.watched.hours:  # with no times, it can only count whole or not at all
                 kept.append(source)
     return _without_strays(kept, loud_dba)
+
+
+def _has_twin(source: Source, others: Sequence[Source]) -> Flags:
+    """For each event, whether it is the nearest in time to a vehicle that the others count, and is close to it.
+
+    The record of an observer's first vehicle may come a second or two after its peak, which is then outside the
+    observer's time watched.
+    """
+    twins, timed = np.zeros(len(source.events), bool), np.flatnonzero(~np.isnan(source.at_s))
+    if others and len(timed):
+        rows = timed[np.argsort(source.at_s[timed], kind="stable")]
+        at_s = source.at_s[rows]
+        theirs_s = np.concatenate([each.at_s[each.watched.contains(each.at_s)] for each in others])
+        nearest = np.searchsorted((at_s[:-1] + at_s[1:]) / 2, theirs_s)
+        twins[rows[nearest[np.abs(at_s[nearest] - theirs_s) <= SAME_VEHICLE_S]]] = True
+    return twins
+
+
+def _clock_differs(source: Source, others: Sequence[Source], loud_dba: float) -> bool:
+    """Whether a log has no loud peak at most of the moments when the others have a loud vehicle."""
+    if source.kind != SourceKind.LOG or source.is_coarse or not others:
+        return False
+    loud_s = np.concatenate([each.at_s[each.events["level_dba"] >= loud_dba] for each in others])
+    loud_s = loud_s[source.watched.contains(loud_s)]
+    peaks_s = np.sort(source.at_s[source.events["level_dba"] >= loud_dba - SAME_VEHICLE_DB])
+    enough = min(len(loud_s), len(peaks_s)) >= FEWEST_TO_CHECK_A_CLOCK
+    return bool(enough and is_same_vehicle(loud_s, peaks_s).mean() < 0.5)
 
 
 def _without_strays(sources: list[Source], loud_dba: float) -> list[Source]:

@@ -8,6 +8,7 @@ from assessment.methods.street.like_hours import compare_like_hours
 from assessment.methods.street.log_notes import LogLimit, LogNotes
 from assessment.methods.street.sources import Source, SourceKind, event_frame
 from assessment.methods.street.standing import Standing, standing_of
+from surveys.vocabulary.periods import Periods
 from surveys.vocabulary.time_watched import SessionTimes, find_time_watched
 from tests.assessment.methods.street.test_answer import FRIDAY_11_PM, HOUR, answer, source, span
 
@@ -76,3 +77,24 @@ def test_an_observer_of_cars_alone_does_not_hide_a_cameras_motorcycles():
     camera = source(SourceKind.LOUD_ONLY, EVERY_5_MINUTES, category=["CAR"] * 4 + ["M/C"] * 32, watched=span(0, 3))
     street = answer(cars, camera)
     assert (street.loud_by_category, street.hours_watched) == ({"M/C": 32, "CAR": 4}, 3)
+
+
+@pytest.mark.parametrize("late_s", [-4, -2, 0, 2, 4])
+def test_an_observers_first_and_last_vehicles_count_once_though_their_peaks_lie_outside(late_s):
+    seen_s = EVERY_5_MINUTES[6:18] + late_s
+    observer = source(SourceKind.ALL_VEHICLES, seen_s, watched=Periods.of(seen_s[[0, -1]]), inferred=True)
+    street = answer(observer, source(SourceKind.LOG, EVERY_5_MINUTES, watched=span(0, 3)))
+    assert (street.n_loud, street.per_hour.value, street.clocks_differ) == (36, pytest.approx(12), False)
+    assert street.shared_hours == pytest.approx(55 / 60)
+
+
+def test_another_vehicle_just_before_the_observers_first_still_counts():
+    seen_s = EVERY_5_MINUTES[6:18]
+    observer = source(SourceKind.ALL_VEHICLES, seen_s, watched=Periods.of(seen_s[[0, -1]]), inferred=True)
+    log = source(SourceKind.LOG, [*EVERY_5_MINUTES, seen_s[0] - 4], watched=span(0, 3))
+    assert answer(observer, log).n_loud == 37
+
+
+def test_an_observers_clock_that_is_minutes_out_is_noticed():
+    observer = source(SourceKind.ALL_VEHICLES, EVERY_5_MINUTES[:-1] + 180, watched=span(0, 3))
+    assert answer(observer, source(SourceKind.LOG, EVERY_5_MINUTES, watched=span(0, 3))).clocks_differ
