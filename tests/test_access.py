@@ -65,7 +65,7 @@ ROUTES = {
         "change": "undo_change",
         "recording": "delete_all_clips",
         "clip": "share_clip delete_clip",
-        "shifts": "shift_clock shift_levels",
+        "shifts": "shift_clock shift_levels move_survey",
         "shift": "undo_shift",
         "merging": "merge_site",
         "merge": "undo_merge",

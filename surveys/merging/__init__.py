@@ -1,1 +1,1 @@
-"""Merging two sites that are one place. `assessment.pages.merging.actions` adds their reports."""
+"""Merging two sites, and moving one survey. `assessment.pages.merging.actions` adds a merge's reports."""

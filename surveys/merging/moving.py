@@ -24,15 +24,15 @@ from surveys.uploads.importing import set_withdrawn
 def move_site(*, plan: Plan, keep_both: bool, by: User | None) -> Merge:
     """With `keep_both`, rows that seem to be at both sites are other vehicles, and all count."""
     source, target = plan.source, plan.target
-    versions = _lock(source, target)
+    unchanged = lock_sites(source, target)
     if obstacle := plan.obstacle(keep_both=keep_both):
         raise Refused(obstacle)
-    if versions != {site.pk: site.data_version for site in (source, target)}:
+    if not unchanged:
         raise Refused("One of the sites has just changed, so nothing was merged. Check this page and try again.")
     record = _set_aside(plan.set_aside(keep_both=keep_both), by)
     for survey, _ in plan.surveys:
         record_change(survey, f"Moved to {target} from {source}, where it was {survey}", by=by)
-    _move_surveys(plan.surveys, target)
+    reassign_surveys(plan.surveys, target)
     for double in plan.doubles if keep_both else ():
         if double.upload and not double.same_file:  # or it could not be restored after an undo of its import
             double.upload.refresh_from_db()
@@ -72,7 +72,7 @@ def move_site(*, plan: Plan, keep_both: bool, by: User | None) -> Merge:
 @transaction.atomic
 def move_back(*, merge: Merge, by: User | None) -> None:
     """Each survey goes back with all that it has now. A survey that was made since stays."""
-    _lock(merge.source, merge.target)
+    lock_sites(merge.source, merge.target)
     merge.refresh_from_db()
     source, target, record = merge.source, merge.target, merge.record
     if merge.undone:
@@ -88,7 +88,7 @@ def move_back(*, merge: Merge, by: User | None) -> None:
         unedited = [name for name in unedited if name not in ("latitude", "longitude")]
     apply_edit(target, {name: Site._meta.get_field(name).get_default() for name in unedited}, version=None)  # type: ignore[union-attr]
     surveys = list(target.surveys.filter(pk__in=record["surveys"]).order_by("number"))
-    _move_surveys([(each, record["surveys"][str(each.pk)]) for each in surveys], source)
+    reassign_surveys([(each, record["surveys"][str(each.pk)]) for each in surveys], source)
     target.uploads.filter(pk__in=record["drafts"], survey=None).update(site=source)
     target.homes.filter(pk__in=record["homes"]).update(site=source)
     target.measures.filter(pk__in=record.get("measures", ())).update(site=source)
@@ -104,12 +104,12 @@ def move_back(*, merge: Merge, by: User | None) -> None:
         record_change(site, f"Undid the merge of {source} into {target}", by=by)
 
 
-def _lock(*sites: Site) -> dict[Any, Any]:
-    """Gives their data versions. Whoever locks two sites has the jurisdiction first, so none can deadlock."""
+def lock_sites(*sites: Site) -> bool:
+    """Says whether they are still as they were read. It locks the jurisdiction first, so that none can deadlock."""
     lock_jurisdiction(sites[0].jurisdiction)
     for site in sites:
         Site.objects.lock(site.pk)
-    return dict(Site.objects.filter(pk__in=[site.pk for site in sites]).values_list("pk", "data_version"))
+    return all(Site.objects.filter(pk=site.pk, data_version=site.data_version).exists() for site in sites)
 
 
 def _change_control(measures: Sequence[str], old: Site, new: Site) -> None:
@@ -119,7 +119,7 @@ def _change_control(measures: Sequence[str], old: Site, new: Site) -> None:
     rows.update(control=new, version=F("version") + 1)
 
 
-def _move_surveys(numbered: Sequence[tuple[Survey, int]], site: Site) -> None:
+def reassign_surveys(numbered: Sequence[tuple[Survey, int]], site: Site) -> None:
     """With their files and their history. An upload names a survey's entries by minus its number."""
     renamed = {-survey.number: -number for survey, number in numbered}
     for survey, number in numbered:

@@ -105,6 +105,8 @@ def _keeping_records(page, town):
     yield "edit_watched"
     page.goto(f"{survey}shift/clock/")
     yield "shift_clock"
+    page.goto(f"{survey}move/")
+    yield "move_survey"
 
 
 def _leaving_a_recording_unsent(page, town):
