@@ -10,8 +10,8 @@ def main() -> None:
     try:
         from config.cli import run
     except ModuleNotFoundError:
-        python = r".venv\Scripts\python" if os.name == "nt" else ".venv/bin/python"
-        sys.exit(f"This Python lacks what Passby needs. Run `python3 run.py` once, then use `{python} manage.py`.")
+        python, system = (r".venv\Scripts\python", "py") if os.name == "nt" else (".venv/bin/python", "python3")
+        sys.exit(f"This Python lacks what Passby needs. Run `{system} run.py` once, then use `{python} manage.py`.")
     run()
 
 

@@ -19,8 +19,8 @@ from surveys.api.access import Token
 from surveys.api.parsing import StrictParser
 
 DESCRIPTION = f"""\
-Sites, surveys, passbys, uploads, results and reports, for one jurisdiction. An admin makes a token under Settings,
-API tokens. To try a request here, press **Authorize** and enter the token.
+Sites, surveys, passbys, uploads, results and reports, for one jurisdiction. An admin makes a token under
+Settings → API. To try a request here, press **Authorize** and enter the token.
 
 A key ends in its unit, whatever units the pages show. A batch holds up to {limits.MOST_IN_A_BATCH:,} passbys, and a
 token may make {limits.REQUESTS_A_MINUTE} requests a minute. After a 429 or a 503, wait as `Retry-After` says.

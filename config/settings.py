@@ -16,9 +16,9 @@ _PACKAGE = Path(__file__).resolve().parent
 INSTALLED = (_PACKAGE / "_data").is_dir()  # from a wheel, rather than run in a checkout
 BASE_DIR = _PACKAGE / "_data" if INSTALLED else _PACKAGE.parent  # holds templates/ and static/
 # For messages that say what to type.
-_PYTHON = r".venv\Scripts\python" if os.name == "nt" else ".venv/bin/python"
+_PYTHON, _SYSTEM_PYTHON = (r".venv\Scripts\python", "py") if os.name == "nt" else (".venv/bin/python", "python3")
 COMMAND = "passby" if INSTALLED else f"{_PYTHON} manage.py"
-START_COMMAND = "passby serve" if INSTALLED else "python3 run.py"
+START_COMMAND = "passby serve" if INSTALLED else f"{_SYSTEM_PYTHON} run.py"
 
 DATA_DIR = environment.folder("PASSBY_DATA_DIR") or (environment.users_folder() if INSTALLED else BASE_DIR / "data")
 # A command that only reads a file must work where nothing can be written, so a failure here is left for

@@ -14,7 +14,7 @@ SECTIONS = {
     "roadside": r"/roadside/",
     "studies": r"(/jurisdictions/[^/]+)?/(studies|tools)/",
     "guide": r"/jurisdictions/[^/]+/guide/",
-    "settings": r"/jurisdictions/[^/]+/(people|settings|categories|tokens|backup)/|/(members|tokens)/",
+    "settings": r"(/jurisdictions/[^/]+)?/(people|members|settings|logo|instruments|categories|backup|tokens)/",
     "": r"/(account|new-jurisdiction|join|shared)/",
 }
 

@@ -133,7 +133,10 @@ class SettingsForm(JurisdictionForm):
     class Meta(JurisdictionForm.Meta):
         fields = [*JurisdictionForm.Meta.fields, "loud_dba", "tile_url", "tile_attribution"]
         labels = {"tile_attribution": "Credit to show"}
-        help_texts = {"tile_attribution": "A web address in the credit is shown as a link named “License”."}
+        help_texts = {
+            **JurisdictionForm.Meta.help_texts,
+            "tile_attribution": "A web address in the credit is shown as a link named “License”.",
+        }
 
     def clean(self) -> None:
         address = self.cleaned_data.get("tile_url")

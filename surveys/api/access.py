@@ -19,7 +19,7 @@ class TokenRequest(HttpRequest):
 
 
 class Token(HttpBearer):
-    openapi_description = "An admin makes a token under Settings, API tokens."
+    openapi_description = "An admin makes a token under Settings → API."
 
     def __init__(self) -> None:
         super().__init__()

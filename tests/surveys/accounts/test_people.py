@@ -1,3 +1,4 @@
+import re
 from urllib.parse import urlsplit
 
 import pytest
@@ -89,3 +90,11 @@ def test_a_removal_ends_the_links_in_that_persons_name_and_points_out_the_rest(s
         actions.invite(jurisdiction=town, invitee=invitee, role="admin", by=admin)
     page = signed_in(admin).post(reverse("remove_member", args=[viewer.memberships.get().pk]), follow=True)
     assert (Invitation.objects.get().invitee, "1 invitation link still works" in page_text(page)) == ("New", True)
+
+
+def test_the_masthead_marks_settings_on_each_of_its_tabs(signed_in, admin, town):
+    client = signed_in(admin)
+    first = client.get(reverse("people", args=[town.slug])).text
+    tabs = re.findall(r'href="([^"]+)"', re.search(r'<nav class="tabs".*?</nav>', first, re.S)[0])
+    assert len(tabs) == 7
+    assert [tab for tab in tabs if 'aria-current="page">Settings<' not in client.get(tab).text] == []
