@@ -4,9 +4,8 @@
 //   const outbox = new Outbox(setup.outbox, { onChange, onReply });  // setup.outbox is `outbox_setup(...)`
 //   outbox.send();                // once, when the page is ready. It then sends by itself
 //
-//   outbox.add(values, id?)       // a new item, with a random id unless one is given
+//   outbox.add(values)            // a new item, with a random id
 //   outbox.correct(id, values)    // its next revision. Values that are left out stay
-//   outbox.put(id, values)        // whichever of those two applies
 //   outbox.forget(id)             // drops it from this device
 //   outbox.find(id), .items, .unsent
 //   outbox.notes, .remember({})   // whatever else the page keeps on this device
@@ -19,8 +18,7 @@
 //
 // A request is  { items: [{ ...values, id, revision, corrected }] }, oldest first, and may be empty. `corrected` names
 // the values changed since the server last confirmed the item. Any request may arrive twice, or late.
-// A reply is    { refused: { id: reason }, stored: { id: values }, ... }, and confirms every item that it does not
-// refuse. `stored` is optional: what the server now holds. It replaces the values that have not changed here since.
+// A reply is    { refused: { id: reason }, ... }, and confirms every item that it does not refuse.
 // `onReply(reply)` gets the whole reply. `onChange()` follows every change, including one made in another tab.
 
 import { read, readAll, remove, write } from "./outbox-store.js";
@@ -117,9 +115,9 @@ export class Outbox extends StoredOutbox {
     return TROUBLE[this.connection] ?? "";
   }
 
-  add(values, id = newId()) {
+  add(values) {
     const order = (this.items.at(-1)?.order ?? 0) + 1; // the clock may be put back
-    return this.#changed({ id: String(id), order, revision: 1, confirmed: 0, corrected: [], values });
+    return this.#changed({ id: newId(), order, revision: 1, confirmed: 0, corrected: [], values });
   }
 
   correct(id, values) {
@@ -131,10 +129,6 @@ export class Outbox extends StoredOutbox {
       values: { ...item.values, ...values },
       refused: null,
     });
-  }
-
-  put(id, values) {
-    return this.find(id) ? this.correct(id, values) : this.add(values, id);
   }
 
   async send() {
@@ -171,21 +165,18 @@ export class Outbox extends StoredOutbox {
     // A Wi-Fi portal's page, or a proxy's, confirms nothing.
     const reply = await response.json().catch(() => null);
     if (!response.ok || !reply?.refused) return "offline";
-    for (const sent of batch) this.#settle(sent, reply.refused[sent.id], reply.stored?.[sent.id]);
+    for (const sent of batch) this.#settle(sent, reply.refused[sent.id]);
     this.onReply(reply);
     return "online";
   }
 
-  #settle(sent, refused, stored = {}) {
+  #settle(sent, refused) {
     const item = this.find(sent.id); // it may have been corrected or forgotten meanwhile
     const current = item?.revision === sent.revision;
     if (refused) {
       if (current) this.keep({ ...item, refused });
     } else if (sent.revision > item?.confirmed) {
-      const onServer = { ...sent.values, ...stored };
-      const since = differing(item.values, sent.values).map((name) => [name, item.values[name]]);
-      const values = { ...onServer, ...Object.fromEntries(since) };
-      this.keep({ ...item, values, onServer, corrected: current ? [] : item.corrected, confirmed: sent.revision, sentAt: Date.now() });
+      this.keep({ ...item, onServer: sent.values, corrected: current ? [] : item.corrected, confirmed: sent.revision, sentAt: Date.now() });
     }
   }
 
