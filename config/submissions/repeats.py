@@ -13,7 +13,6 @@ If the process is killed between a form's commit and the note of it, a repeat go
 import hashlib
 import json
 import logging
-import re
 import secrets
 from collections.abc import Callable
 from contextlib import ExitStack
@@ -23,6 +22,7 @@ from typing import Any
 from urllib.parse import urlsplit
 from uuid import UUID
 
+from django.apps import apps
 from django.conf import settings
 from django.contrib import messages
 from django.core.cache import cache
@@ -34,18 +34,24 @@ from django.utils import timezone
 from django.utils.crypto import salted_hmac
 from django.utils.html import format_html
 
+from assessment.models import StoredDraft, Summary
 from config.headers import Handler
 from config.models import Submission, UnsentForm
 from surveys.common.locks import process_lock
 from surveys.common.pages import to_whole_page
+from surveys.models import Change, Job, JobFilePart, Upload, UploadPart
 
 TOKEN_FIELD = "csrfmiddlewaretoken"
 RECENT = timedelta(minutes=30)
 ALREADY_SENT = "You had already sent this, so Passby did not do it a second time."
-# History, summaries and jobs only describe other records. A file is a draft, which may be sent again.
-NEW_RECORD = re.compile(
-    r'INSERT [A-Z ]*"(?!surveys_change"|assessment_summary"|surveys_upload|surveys_job)(accounts|surveys|assessment)_'
-)
+# These only describe other records, or are drafts, which may be sent again.
+NOT_RECORDS = (Change, Summary, Job, JobFilePart, StoredDraft, Upload, UploadPart)
+RECORD_TABLES = {
+    model._meta.db_table
+    for app in ("accounts", "surveys", "assessment")
+    for model in apps.get_app_config(app).get_models(include_auto_created=True)
+    if model not in NOT_RECORDS
+}
 
 logger = logging.getLogger(__name__)
 
@@ -75,7 +81,8 @@ class Post:
         return cls(_digest(content, page), content, _digest(request.path), request.user.pk, _count_errors(request))
 
     def __call__(self, execute: Callable[..., Any], sql: str, *rest: Any) -> Any:
-        self.created_records |= bool(NEW_RECORD.match(str(sql)))
+        """Django's `post_save` would miss the rows of `bulk_create`. An INSERT first quotes its table's name."""
+        self.created_records |= str(sql).startswith("INSERT") and not RECORD_TABLES.isdisjoint(sql.split('"', 2)[1:2])
         return execute(sql, *rest)
 
 

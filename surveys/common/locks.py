@@ -1,4 +1,8 @@
-"""Locks that hold across threads and processes, and outlast a transaction."""
+"""Locks that hold across threads and processes, and outlast a transaction.
+
+The two kinds differ on PostgreSQL. `named_lock` opens a connection, so it lasts while the caller's own is closed.
+`process_lock` uses the caller's, so it is cheap enough for every posted form, and ends if the work's connection does.
+"""
 
 from collections.abc import Iterator
 from contextlib import closing, contextmanager, suppress
@@ -17,8 +21,8 @@ _held_here: set[int] = set()
 def named_lock(name: str, *, shared: bool = False, wait: bool = True) -> Iterator[bool]:
     """Says whether the caller has it. It uses no table, and ends with its process even if that is killed.
 
-    On PostgreSQL it has a connection of its own. It ends if PostgreSQL restarts, and is not taken again.
-    The lock belongs to that session, so a connection pooler must work by session and not by transaction.
+    It ends if PostgreSQL restarts, and is not taken again.
+    It belongs to a session, so a connection pooler must work by session and not by transaction.
     """
     if connection.vendor == "postgresql":
         with closing(connection.copy()) as own, own.cursor() as cursor:
