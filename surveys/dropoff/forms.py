@@ -6,7 +6,7 @@ from django import forms
 
 from surveys.common.forms import EditForm
 from surveys.models import Reading, Run, SpeakerReading
-from surveys.sites.fields import RecordForm, datetime_input, day_field
+from surveys.sites.fields import LocalTimeField, RecordForm, day_field
 from surveys.uploads.typed_form import Grid, TypedForm
 from surveys.vocabulary.conditions import Cover
 from surveys.vocabulary.runs import LEVELS, RUN_RANGES, USUAL_HEIGHT_FT, USUAL_MINUTES, VOLUMES, WEATHER, disorder
@@ -69,7 +69,6 @@ class RunGridForm(TypedForm):
 class RunForm(RecordForm, EditForm, forms.ModelForm):
     instance: Run
 
-    time = forms.DateTimeField(label="Start", required=False, widget=datetime_input())
     minutes = ranged("minutes")
     cars_vph = ranged("cars_vph")
     medium_trucks_vph = ranged("medium_trucks_vph")
@@ -84,6 +83,7 @@ class RunForm(RecordForm, EditForm, forms.ModelForm):
 
     def __init__(self, *args: Any, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
+        self.fields["time"] = LocalTimeField(self.jurisdiction.zone, self.instance.time, label="Start")
         self.readings = list(self.instance.readings.all())
         self.sections = {"": ["name time minutes"]}
         if Reading.objects.filter(run=self.instance, log_offset_s__isnull=False).exists():  # its logs give these

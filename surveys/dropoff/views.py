@@ -10,7 +10,6 @@ from django.contrib import messages
 from django.core.paginator import Paginator
 from django.http import HttpResponse, HttpResponseBase
 from django.shortcuts import get_object_or_404, redirect
-from django.utils import timezone
 from django.views.decorators.http import require_POST
 
 from surveys.accounts.access import SignedInRequest
@@ -79,9 +78,8 @@ def edit(request: SignedInRequest, pk: int, listing: Listing) -> HttpResponse:
         messages.success(request, f"{row} is saved.")
         return redirect(listing.route, row.survey_id)
 
-    with timezone.override(row.jurisdiction.zone):
-        form = listing.form(**submitted(request), instance=_find(request, pk, listing), jurisdiction=row.jurisdiction)
-        return form_page(request, form, save, row.survey, title=str(row))
+    form = listing.form(**submitted(request), instance=_find(request, pk, listing), jurisdiction=row.jurisdiction)
+    return form_page(request, form, save, row.survey, title=str(row))
 
 
 @require_POST

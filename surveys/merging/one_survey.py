@@ -23,7 +23,7 @@ def move_survey(*, survey: Survey, target: Site, take_street: bool, by: User | N
         if not (lock_sites(source, target) and source.surveys.filter(pk=survey.pk).exists()):
             raise Refused("One of the sites has just changed, so nothing was moved. Try again.")
         refuse_archived(source, target)
-        _refuse_merged(survey)
+        _refuse_after_merge(survey)
         if obstacle := import_under_way(source, target):
             raise Refused(obstacle)
         if doubles:
@@ -42,7 +42,7 @@ def move_survey(*, survey: Survey, target: Site, take_street: bool, by: User | N
     return moved
 
 
-def _refuse_merged(survey: Survey) -> None:
+def _refuse_after_merge(survey: Survey) -> None:
     """Undoing a merge brings back the copies that it set aside, and would not check them against a third site."""
     merges = Merge.objects.in_force().filter(source__jurisdiction=survey.jurisdiction)
     if merge := merges.filter(record__surveys__has_key=str(survey.pk)).last():

@@ -7,6 +7,7 @@ from django.db import transaction
 from surveys.accounts.models import User
 from surveys.common.edits import Refused, apply_edit
 from surveys.models import Home, Site
+from surveys.sites.actions.sites import refuse_merged
 from surveys.sites.history import record_change
 
 MOST_HOMES = 12  # that one chart can show
@@ -15,6 +16,7 @@ MOST_HOMES = 12  # that one chart can show
 @transaction.atomic
 def add_home(*, site: Site, by: User | None, **values: Any) -> Home:
     Site.objects.lock(site.pk)
+    refuse_merged(site)
     if site.homes.present().count() >= MOST_HOMES:
         raise Refused(
             f"A site can have at most {MOST_HOMES} homes. Use one home to represent others at the same distance."

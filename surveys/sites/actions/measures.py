@@ -7,6 +7,7 @@ from django.db import transaction
 from surveys.accounts.models import User
 from surveys.common.edits import Refused, apply_edit
 from surveys.models import NoiseMeasure, Site
+from surveys.sites.actions.sites import refuse_merged
 from surveys.sites.history import record_change
 from surveys.vocabulary.details import written_date
 
@@ -14,8 +15,7 @@ from surveys.vocabulary.details import written_date
 @transaction.atomic
 def add_measure(*, site: Site, by: User | None, **values: Any) -> NoiseMeasure:
     Site.objects.lock(site.pk)
-    if merge := site.merges_away.in_force().first():
-        raise Refused(f"{merge}. Record the measure there.")
+    refuse_merged(site)
     if site.measures.present().filter(name__iexact=values["name"], started_on=values["started_on"]).exists():
         raise Refused("This measure is already recorded, with the same date.")
     measure = site.measures.create(**values)

@@ -104,7 +104,7 @@ def _let_session_follow(survey: Survey, changed: Set[str], by: User | None) -> N
 def set_archived(*, subject: Site | Survey, archived: bool, by: User | None) -> None:
     """An archived site leaves the dashboard; an archived survey leaves its site's result."""
     if apply_edit(subject, {"archived": archived}, version=None):
-        _refuse_merged(subject)
+        refuse_merged(subject)
         if isinstance(subject, Survey) and not archived:
             refuse_same_hours_in(subject)
         verb = "Archived" if archived else "Restored"
@@ -114,11 +114,11 @@ def set_archived(*, subject: Site | Survey, archived: bool, by: User | None) -> 
 def refuse_archived(*records: Site | Survey | None) -> None:
     for record in records:
         if record and record.archived:
-            _refuse_merged(record)
+            refuse_merged(record)
             raise Refused(f"{record} is archived. Restore it first.")
 
 
-def _refuse_merged(record: Site | Survey) -> None:
+def refuse_merged(record: Site | Survey) -> None:
     if isinstance(record, Site) and (merge := record.merges_away.in_force().first()):
         raise Refused(f"{merge}. Use that site, or undo the merge.")
 

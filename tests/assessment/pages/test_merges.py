@@ -236,6 +236,8 @@ def test_the_merged_site_takes_nothing_more_and_its_name_leads_on(browse, town, 
     assert site_named(town, "old road") == third
     browse.post(reverse("restore_site", args=[twin.pk]))
     assert "was merged into" in check_upload(draft(fresh(twin), timed_csv(MAY))).refusal
+    with pytest.raises(Refused, match="was merged into"):
+        add_home(site=twin, by=None, name="1 Elm", distance_ft=80)
     with pytest.raises(Refused, match="Undo the later merge"):
         undo_merge(merge=first, by=None)
     add_passby(survey=Survey.objects.get(pk=survey.pk), by=None, lmax_dba=70)

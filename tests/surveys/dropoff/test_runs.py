@@ -1,3 +1,5 @@
+from datetime import UTC, datetime
+
 import pytest
 from django.urls import reverse
 
@@ -7,7 +9,7 @@ from surveys.sites.actions.microphones import add_microphone
 from surveys.sites.actions.sites import create_site, create_survey
 from tests.dropoff import RUNS, SPEAKER, send_runs, upload_runs
 from tests.logs import import_log, log_csv
-from tests.records import body, form_values, page_text
+from tests.records import body, form_values, page_text, submit_form
 
 
 def test_a_file_makes_a_survey_keeps_its_original_counts_once_and_can_be_undone(browse, site):
@@ -93,3 +95,12 @@ def test_runs_are_made_once_from_the_time_that_logs_share(browse, survey):
     ]
     assert "No run was made" in page_text(browse.post(address, {"minutes": 10}))
     assert survey.microphones.count() == 2
+
+
+def test_a_run_in_the_hour_that_repeats_can_be_edited_and_keeps_its_time(browse, survey):
+    second = datetime(2025, 11, 2, 7, 30, tzinfo=UTC)  # 1:30 a.m. in Chicago, for the second time that night
+    run = Run.objects.create(survey=survey, name="1", time=second)
+    submit_form(browse, "edit_run", run.pk, name="Late", time="2025-11-02T01:30:00")
+    assert Run.objects.values_list("name", "time").get() == ("Late", second)
+    submit_form(browse, "edit_run", run.pk, time="2025-11-02T03:00:00")
+    assert Run.objects.get().time == datetime(2025, 11, 2, 9, tzinfo=UTC)
