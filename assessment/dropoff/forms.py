@@ -40,7 +40,7 @@ class DropoffForm(StudyForm):
             self.fields = {name: self.fields[name] for name in ("title", "chosen")}
 
     def offer(self, surveys: Sequence[Survey]) -> dict[Survey, str]:
-        heard = Passby.objects.of(*at_several_distances(surveys)).heard().exclude(vehicle_key="")
+        heard = Passby.objects.of(*at_several_distances(surveys)).not_excluded().exclude(vehicle_key="")
         held = {
             "run": dict(Run.objects.of(*surveys).counted().order_by().values_list("survey").annotate(Count("pk"))),
             "loudspeaker reading": dict(

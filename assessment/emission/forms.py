@@ -83,7 +83,10 @@ class EmissionForm(StudyForm):
             "waived", [(r.value, REASONS[r]) for r in Reason if any(r in p.waivable for p in PRESETS.values())]
         )
         self.set_choices("earlier", [("", "Nothing"), *curve_choices(), (OWN_MEANS, "The means below")])
-        catalogue, passbys = catalogue_of(self.jurisdiction), Passby.objects.of(*self.instance.surveys.all()).heard()
+        catalogue, passbys = (
+            catalogue_of(self.jurisdiction),
+            Passby.objects.of(*self.instance.surveys.all()).not_excluded(),
+        )
         present = {
             subtype or catalogue[code].name for subtype, code in passbys.values_list("subtype", "category").distinct()
         }

@@ -14,7 +14,7 @@ from assessment.published.emission_examples import ExampleSite, california_sites
 from assessment.results.study_actions import save_study
 from surveys.accounts.models import Jurisdiction
 from surveys.models import Microphone, Survey
-from surveys.passbys.actions import add_heard
+from surveys.passbys.actions import add_at_microphones
 from surveys.sites.actions.sites import create_site, create_survey
 from surveys.vocabulary.categories import UNCLASSIFIED
 from surveys.vocabulary.conditions import Fault
@@ -86,5 +86,5 @@ def _add(jurisdiction: Jurisdiction, published: ExampleSite, name: str, credit: 
         fault=np.where(events.flagged, Fault.INTERFERENCE.value, ""),
         ground=events.ground.values,
     )
-    add_heard(survey=survey, frame=frame, by=None)
+    add_at_microphones(survey=survey, frame=frame, by=None)
     return survey

@@ -67,7 +67,7 @@ def counted_elsewhere(stored: MeterLog, log: Analysis) -> set[int]:
     """The peaks that came as the survey measured a vehicle in another way: by eye, or from another log."""
     if stored.started_at is None or not log.peaks:
         return set()
-    others = Passby.objects.heard().filter(microphone=stored.microphone_id, lmax_dba__isnull=False)
+    others = Passby.objects.not_excluded().filter(microphone=stored.microphone_id, lmax_dba__isnull=False)
     others = others.exclude(upload=stored.upload_id).exclude(matched_peaks__log=stored)
     during = (stored.started_at, stored.started_at + timedelta(seconds=stored.seconds))
     times = list(others.filter(matched_peaks=None, time__range=during).values_list("time", flat=True))

@@ -56,7 +56,7 @@ def log_sources(logs: Sequence[MeterLog], passbys: pd.DataFrame, *, fit: bool) -
 
 def without_time_tapping(sources: Iterable[Source], survey: Survey) -> Iterator[Source]:
     """While an observer tapped vehicles and read no levels, it was the log that watched."""
-    entries = Passby.objects.of(survey).heard().filter(upload=None, time__isnull=False)
+    entries = Passby.objects.of(survey).not_excluded().filter(upload=None, time__isnull=False)
     tappers = entries.filter(tapped=True).values("observer")
     rows = entries.filter(observer__in=tappers).order_by("observer", "time").values_list("observer", "time", "tapped")
     tapping = Periods.union(_around_taps(own) for _, own in groupby(rows, itemgetter(0)))

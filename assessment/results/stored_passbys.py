@@ -15,7 +15,7 @@ def passby_frame(survey: Survey, fields: Sequence[str], *, paired_only: bool = F
     A length that was not recorded is the assumed one, and `past_stop_recorded` says which rows have their own.
     `paired_only` leaves out those that cannot be compared between microphones, having no vehicle key or no level.
     """
-    passbys = Passby.objects.of(survey).heard().in_turn().order_by("pk")
+    passbys = Passby.objects.of(survey).not_excluded().in_turn().order_by("pk")
     if paired_only:
         passbys = passbys.exclude(vehicle_key="").exclude(lmax_dba=None)
     own = [name for name in fields if name not in OF_MICROPHONE]

@@ -42,10 +42,10 @@ class MeasurementQuerySet(OwnedQuerySet[Row]):
 
     def counted(self) -> Self:
         """What enters a result. Nothing else repeats these conditions."""
-        return self.heard().filter(microphone__is_reference=True)
+        return self.not_excluded().filter(microphone__is_reference=True)
 
-    def heard(self) -> Self:
-        """The same at every microphone, for the methods that use them all."""
+    def not_excluded(self) -> Self:
+        """At every microphone, and with or without a level: what the methods that use them all start from."""
         return self._offered().filter(exclusion_reason="")
 
     def excluded(self) -> Self:
@@ -106,7 +106,7 @@ class PassbyQuerySet(MeasurementQuerySet["Passby"]):
 
     def waiting(self) -> Self:
         """Vehicles tapped at the roadside, whose levels a meter's log has yet to give."""
-        return self.heard().filter(tapped=True, lmax_dba=None)
+        return self.not_excluded().filter(tapped=True, lmax_dba=None)
 
     def vehicles_by_survey(self) -> dict[UUID, int]:
         """Each once, however many microphones heard it."""

@@ -89,7 +89,7 @@ def add_tallies(*, survey: Survey, rows: Iterable[tuple[Any, ...]], by: User | N
 
 
 @transaction.atomic
-def add_heard(*, survey: Survey, frame: pd.DataFrame, by: User | None) -> None:
+def add_at_microphones(*, survey: Survey, frame: pd.DataFrame, by: User | None) -> None:
     """Fill an empty survey from a frame of passbys that also has each one's microphone's position and ground.
 
     The microphone that heard the most becomes the reference.

@@ -23,7 +23,7 @@ class Bar:
 
 
 @dataclass(frozen=True)
-class Heard:
+class PreviewedMicrophone:
     """One of the file's microphones, as the survey will have it."""
 
     position: Position
@@ -33,10 +33,10 @@ class Heard:
     is_new: bool
 
 
-def microphones(upload: Upload, file: PassbyFile) -> list[Heard]:
+def microphones(upload: Upload, file: PassbyFile) -> list[PreviewedMicrophone]:
     of_positions = [file.layout.columns[name] for name in LENGTHS if name in file.layout.columns]
     return [
-        Heard(
+        PreviewedMicrophone(
             position=each.position,
             columns=list(each.columns.values()) or of_positions,
             vehicles=file.vehicles_at(at),

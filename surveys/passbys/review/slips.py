@@ -32,7 +32,7 @@ def likely_slips(survey: Survey) -> dict[int, str]:
 
 def _find_slips(survey: Survey) -> dict[int, str]:
     slips: dict[int, str] = {}
-    measured = Passby.objects.heard().exclude(lmax_dba=None)
+    measured = Passby.objects.not_excluded().exclude(lmax_dba=None)
     for microphone in survey.microphones.all():
         for rows, why in _doubts(measured.filter(microphone=microphone)):
             slips = dict.fromkeys(rows.values_list("pk", flat=True)[:MOST_OF_A_KIND], why) | slips

@@ -288,7 +288,7 @@ def test_what_one_row_says_of_a_vehicle_holds_at_its_other_microphones(site):
         LONG + b"1,car,,30,70,25,\n1,,defective,,64,50,\n2,car,,40,99,25,siren\n2,car,,40,93,50,\n",
         answers={"empty_exhaust": "normal"},
     )
-    assert list(Passby.objects.heard().values_list("exhaust", "speed_mph")) == [("defective", 30)] * 2
+    assert list(Passby.objects.not_excluded().values_list("exhaust", "speed_mph")) == [("defective", 30)] * 2
 
 
 def test_surveys_exported_together_keep_their_vehicles_at_the_reference(browse, town, site):

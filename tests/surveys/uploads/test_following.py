@@ -139,7 +139,7 @@ def test_a_second_microphones_readings_are_not_new_vehicles(site, send_to, press
     both = send_to(site, as_csv([(*row, round(row[2] - 6.1, 1)) for row in rows], headings))
     assert (offered(both), "has 40 additional readings" in page_text(both)) == (["replace", "all"], True)
     press(both, repeats="replace")
-    assert (held(), Passby.objects.heard().count(), Survey.objects.count()) == (40, 80, 1)
+    assert (held(), Passby.objects.not_excluded().count(), Survey.objects.count()) == (40, 80, 1)
 
 
 def test_one_file_cannot_replace_both_before_and_after(site, send_to):
