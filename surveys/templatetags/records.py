@@ -11,14 +11,22 @@ from django.utils import timezone
 from django.utils.dateparse import parse_date, parse_datetime
 
 from surveys.accounts.models import Jurisdiction
-from surveys.sites.specialist import offers_studies
+from surveys.sites import specialist
 from surveys.vocabulary import details
 from surveys.vocabulary.categories import Catalogue
 from surveys.vocabulary.positions import Position
 
 register = template.Library()
 register.filter("label", details.label)
-register.filter(offers_studies)
+
+
+@register.filter
+def offers_studies(jurisdiction: Jurisdiction) -> bool:
+    """A page asks in several places. Each request reads its own `jurisdiction`, so the answer is kept there."""
+    known = vars(jurisdiction)
+    if "offers_studies" not in known:
+        known["offers_studies"] = specialist.offers_studies(jurisdiction)
+    return bool(known["offers_studies"])
 
 
 @register.simple_tag(takes_context=True)

@@ -3,6 +3,8 @@
 import re
 
 import pytest
+from django.db import connection
+from django.test.utils import CaptureQueriesContext
 from django.urls import reverse
 
 from assessment.models import Ordinance
@@ -109,3 +111,9 @@ def test_a_limit_for_every_offered_category_also_judges_unknown_vehicles(town):
     limits = dict.fromkeys(offered(town) - {"unclassified"}, 76) | {"HT": 88}
     ordinance = Ordinance(jurisdiction=town, by_category=limits)
     assert ordinance.limit_on(25, catalogue_of(town)).levels_dba["unclassified"] == 88
+
+
+def test_a_page_looks_for_such_data_once(browse, survey):
+    with CaptureQueriesContext(connection) as queries:
+        browse.get(survey.get_absolute_url())
+    assert sum("assessment_study" in each["sql"] for each in queries) == 1
