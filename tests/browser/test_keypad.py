@@ -24,7 +24,7 @@ for name, where in (("ann", town), ("bob", town), ("cat", town), ("eve", other))
     user = User.objects.create_user(name + "@town.example", {PASSWORD!r}, name=name)
     where.memberships.create(user=user, role="admin")
 meters = [town.instruments.create(kind="meter", model=model) for model in ("Usual meter", "Spare meter")]
-for n in range(8):
+for n in range(9):
     site = create_site(jurisdiction=town, name=f"Main Street {{n}}", speed_limit_mph=25, by=None)
     create_survey(site=site, meter=meters[0], by=None)
 """
@@ -301,3 +301,13 @@ def test_an_iphone_is_told_that_its_home_screen_app_keeps_its_own_entries(pad):
         tab.add_init_script(f"navigator.standalone = {standalone}")
         tab.goto(pad.address)
         expect(tab.locator("#checks")).to_contain_text(words)
+
+
+def test_a_specialist_has_buttons_for_cars_by_their_cylinders(pad):
+    tools = "UPDATE accounts_jurisdiction SET specialist_tools = {} WHERE ? IS NOT NULL"
+    pad.sql(tools.format(1))
+    pad.begin()
+    pad.sql(tools.format(0))
+    pad.page.get_by_label("Car, 4 cyl.").tap()
+    pad.enter(601, "l702", 653)
+    assert pad.sent("category, lmax_dba") == [("IMP", 60.1), ("8&6", 70.2), ("CAR", 65.3)]

@@ -39,6 +39,7 @@ from surveys.passbys.roadside.progress import progress
 from surveys.sites.actions.sites import create_survey
 from surveys.sites.specialist import offered_categories
 from surveys.vocabulary import details
+from surveys.vocabulary.categories import LARGE_CARS, SMALL_CARS
 from surveys.vocabulary.meters import HIGHEST_DBA, LOWEST_DBA
 from surveys.vocabulary.ranges import RANGES
 from surveys.vocabulary.units import Units
@@ -55,6 +56,8 @@ BUTTONS = {
     "MT": ("Medium truck", "t"),
     "HT": ("Heavy truck", "h"),
 }
+# The EPA's two groups of cars get buttons too, where the jurisdiction is offered them.
+BUTTONS_OF_1978 = {LARGE_CARS: ("Car, 6 or 8 cyl.", "l"), SMALL_CARS: ("Car, 4 cyl.", "f")}
 # Unlike other pages these may be stored, so that a tab which the phone put to sleep can wake with no signal.
 restorable = cache_control(private=True, no_cache=True)
 
@@ -103,7 +106,7 @@ def screen(request: SignedInRequest, pk: UUID) -> HttpResponse:
     survey = Survey.objects.editable_by(request.user).filter(pk=pk).first()
     if survey is None:
         return home(request, not_found=True)  # where someone who has lost access can still save their entries
-    catalogue = catalogue_of(survey.jurisdiction)
+    catalogue, offered = catalogue_of(survey.jurisdiction), offered_categories(survey.jurisdiction)
     setup = {
         "survey": survey.pk,
         "name": f"{survey.site}, {str(survey).lower()}",
@@ -123,8 +126,8 @@ def screen(request: SignedInRequest, pk: UUID) -> HttpResponse:
         survey,
         survey=survey,
         setup=setup,
-        buttons=BUTTONS,
-        catalogue=offered_categories(survey.jurisdiction),
+        buttons=BUTTONS | {code: button for code, button in BUTTONS_OF_1978.items() if code in offered},
+        catalogue=offered,
         longest_note=LONGEST_NOTE,
         start_form=PromptForm(survey=survey, ending=False),
         end_form=PromptForm(survey=survey, ending=True),
