@@ -24,6 +24,7 @@ def test_a_site_is_ranked_by_its_hours_since_a_measure(browse, town, site):
     found = {name: (each["loud_per_hour"], each["rank_worst"]) for name, each in properties(browse, town).items()}
     assert found == {"Elm": (pytest.approx(5), 1), site.name: (pytest.approx(1), 2)}
     assert has_facts(page_text(browse.get(reverse("priorities", args=[town.slug]))), "12 hours", "since Jun 24, 2026")
+    assert properties(browse, town)[site.name]["loud_per_1000"] == pytest.approx(1000 * 12 / (4 * 91))
 
 
 @pytest.mark.parametrize(
