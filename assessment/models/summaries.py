@@ -14,7 +14,7 @@ FIRST_SURVEY = "A first survey"
 PEAKS_OF_A_LOG = "A survey or a finer log, since its log cannot show single vehicles"
 # What a survey did not count. Each includes the one before it.
 KINDS_LEFT_OUT = {Kinds.NO_TRUCKS: "trucks and buses", Kinds.CARS: "motorcycles, trucks and buses"}
-# Long, and only for comparing like hours, so lists of sites defer them.
+# Long, and only for matching one street's hours with another's, so lists of sites defer them.
 WEEK_HOUR_FIELDS = ("watched_by_week_hour", "loud_by_week_hour")
 
 

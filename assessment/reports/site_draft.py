@@ -186,7 +186,7 @@ class SiteDraft(Draft):
 
     def record(self) -> dict[str, Any]:
         result = self.result
-        as_issued = {each.key: each.chosen_sites() for each in self.yardstick_topics}
+        as_issued = {each.key: each.as_issued() for each in self.yardstick_topics}
         memo = {MEMO_DAY: self.memo_day.isoformat()} if self.memo_day else {}
         return {
             "campaign": result.campaign,

@@ -11,7 +11,7 @@ from assessment.results.result import Result
 from surveys.models import Site
 
 MOST_AN_HOUR = 20_000
-# Among an issued report's settings: each topic's `chosen_sites`, which it keeps to when the report is checked.
+# Among an issued report's settings: each topic's `as_issued`, which it keeps to when the report is checked.
 AS_ISSUED = "as issued"
 
 
@@ -50,8 +50,8 @@ class SiteTopic(Topic):
         """Every result that the sections rest on."""
         return {self.site: [self.result]}
 
-    def chosen_sites(self) -> list[str]:
-        """The keys of the other sites that it names of its own accord."""
+    def as_issued(self) -> list[Any]:
+        """What it chose of its own accord, such as the other sites that it names. It must be fit for JSON."""
         return []
 
     @classmethod

@@ -34,6 +34,15 @@ def site_results(site: Site) -> list[Result]:
     return cached(lambda: compute_results(town, [site])[site.pk], "results", site.pk, town.cache_key, site.data_version)
 
 
+def results_until(site: Site, last_passby: int) -> list[Result]:
+    """Without the passbys that its sensor has sent since that one, and with no baseline."""
+    town = site.jurisdiction
+    version = site.edit_version, town.settings_key
+    return cached(
+        lambda: _read_results(town, [site], last_passby)[site.pk], "until", site.pk, last_passby, version=version
+    )
+
+
 def baselines_of(local: LocalBaseline | None, *, judging: Site | None = None) -> Baselines:
     """With no local baseline, the EPA's."""
     if local and judging:
@@ -69,7 +78,9 @@ def compute_results(jurisdiction: Jurisdiction, sites: Sequence[Site]) -> dict[U
     return results
 
 
-def _read_results(jurisdiction: Jurisdiction, sites: Sequence[Site]) -> dict[UUID, list[Result]]:
+def _read_results(
+    jurisdiction: Jurisdiction, sites: Sequence[Site], last_passby: int | None = None
+) -> dict[UUID, list[Result]]:
     """The results have no baseline yet."""
     read_at = timezone.now()
     campaigns: dict[UUID, dict[str, list[Survey]]] = {site.pk: defaultdict(list) for site in sites}
@@ -79,7 +90,7 @@ def _read_results(jurisdiction: Jurisdiction, sites: Sequence[Site]) -> dict[UUI
         survey.site = by_key[survey.site_id]
         survey.site.jurisdiction = jurisdiction
         campaigns[survey.site_id][survey.campaign_name].append(survey)
-    data, catalogue = read_surveys(surveys), catalogue_of(jurisdiction)
+    data, catalogue = read_surveys(surveys, last_passby), catalogue_of(jurisdiction)
     with_homes = set(Home.objects.present().filter(site__in=sites).values_list("site", flat=True))
     measures = defaultdict(list)
     for each in NoiseMeasure.objects.present().filter(site__in=sites):

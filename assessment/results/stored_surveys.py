@@ -48,9 +48,10 @@ class SurveyData:
         return undated_logs(self.logs, self.sources)
 
 
-def read_surveys(surveys: Sequence[Survey]) -> dict[Survey, SurveyData]:
+def read_surveys(surveys: Sequence[Survey], last_passby: int | None = None) -> dict[Survey, SurveyData]:
     """In the same few queries however many there are. Each vehicle is in only one of the samples that are pooled."""
-    counted = read_passby_rows(Passby.objects.of(*surveys).counted())
+    passbys = Passby.objects.of(*surveys).counted()
+    counted = read_passby_rows(passbys if last_passby is None else passbys.filter(pk__lte=last_passby))
     data = dict(_without_single_vehicles(surveys, counted))
 
     def together(one: Survey, other: Survey) -> bool:

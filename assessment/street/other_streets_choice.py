@@ -1,5 +1,6 @@
 """Which of the town's streets to set a result against. The choice never looks at how loud they were."""
 
+from collections.abc import Sequence
 from datetime import date
 
 import numpy as np
@@ -8,7 +9,6 @@ from assessment.methods.baseline import Zone
 from assessment.methods.street.like_hours import LikeHours, compare_like_hours, match_hours
 from assessment.models import Summary
 from assessment.results.result import Result
-from assessment.results.stored import site_results
 from assessment.results.summaries import SITES_AT_ONCE, refresh, stale_sites, was_edited
 from surveys.common.caching import cached
 from surveys.models import Site
@@ -44,13 +44,13 @@ def best_matched_sites(site: Site, result: Result) -> list[str]:
 
     versions = list(others.values_list("site", "data_version", "site__data_version", "time_zone"))
     return cached(
-        choose, "like streets", site.pk, result.campaign, version=(site.data_version, town.cache_key, versions)
+        choose, "matched streets", site.pk, result.campaign, version=(site.data_version, town.cache_key, versions)
     )
 
 
-def like_campaign(result: Result, other: Site) -> tuple[Result, LikeHours] | None:
-    """Of its campaigns that have like hours, the nearest in time, so that a later one leaves the past as it was."""
-    for theirs in sorted(site_results(other), key=lambda each: abs(_last(each) - _last(result))):
+def matching_campaign(result: Result, others: Sequence[Result]) -> tuple[Result, LikeHours] | None:
+    """Of another street's campaigns with matching hours, the nearest in time, so that a later one changes nothing."""
+    for theirs in sorted(others, key=lambda each: abs(_last(each) - _last(result))):
         if theirs.kinds_missed != result.kinds_missed:  # the one that left out motorcycles would seem the quieter
             continue
         if compared := compare_like_hours(result.street, theirs.street):

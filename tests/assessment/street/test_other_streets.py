@@ -2,6 +2,7 @@
 
 import math
 from datetime import UTC, datetime, timedelta
+from itertools import count, islice
 
 import numpy as np
 import pytest
@@ -15,6 +16,7 @@ from assessment.street.other_streets_town import OtherStreet, clause, sentence
 from surveys.sites.actions.sites import edit_survey
 from surveys.vocabulary.conditions import Kinds
 from surveys.vocabulary.periods import Periods
+from tests.api.calls import caller, entry
 from tests.facts import has_facts
 from tests.records import SAMPLES, import_file, pdf_pages, timed_csv
 from tests.streets import WEEKEND_NIGHTS, quiet_street, weekend_nights
@@ -117,6 +119,27 @@ def test_a_report_names_the_best_match_and_goes_out_of_date_only_through_it(brow
     assert has_facts(topic_of(site, "streets").headline_clause(), "Beech Street", "none", "same hours")
     assert state_of(report) == "current"
     edit_survey(survey=control.surveys.order_by("number").first(), version=None, by=None, response="slow")
+    assert state_of(report) == "outdated"
+
+
+def test_a_report_ignores_what_the_other_streets_sensor_sends_later(browse, admin, town, site):
+    import_file(site, timed_csv(weekend_nights()))
+    survey = street_with(town, "Elm Street", weekend_nights(4, loud=["CAR"] * 14)).surveys.get()
+    api, numbers = caller(admin), count(1)
+
+    def send(n):
+        start = WEEKEND_NIGHTS[0][0].replace(tzinfo=town.zone)
+        batch = [entry(at, time=(start + timedelta(minutes=at)).isoformat(), lmax_dba=85) for at in islice(numbers, n)]
+        assert api.post(f"/surveys/{survey.pk}/passbys", {"passbys": batch}).json()["added"] == n
+
+    send(4)
+    browse.post(reverse("report_part", args=[site.pk, "streets"]))
+    report = issue_report(browse, site)
+    assert has_facts(" ".join(pdf_pages(bytes(report.pdf))), "Elm Street had 18")
+    send(20)
+    assert has_facts(topic_page(browse, site, "streets"), "Elm Street had 38")
+    assert state_of(report) == "current"
+    edit_survey(survey=survey, version=None, by=None, notes="A person has looked at the new data.")
     assert state_of(report) == "outdated"
 
 
