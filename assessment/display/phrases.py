@@ -77,12 +77,18 @@ def whose(baseline_name: str) -> str:
 
 
 def about_baseline(baselines: Baselines) -> str:
+    sites = baseline_sites(baselines)
+    return f"“{baselines.name}”, {sites}" if baselines.name else f"the EPA’s {sites}"
+
+
+def baseline_sites(baselines: Baselines) -> str:
+    """ "11 sites measured in 1978–80"."""
     years = sorted({site.year for site in baselines.sites if site.year})
     when = f" measured in {years[0]}" + (f"–{years[-1] % 100:02}" if len(years) > 1 else "") if years else ""
     sites = count_of(
         len({site.id for site in baselines.sites}), "other site" if baselines.own_site_left_out else "site"
     )
-    return f"“{baselines.name}”, {sites}{when}" if baselines.name else f"the EPA’s {sites}{when}"
+    return sites + when
 
 
 def group_name(code: str, catalogue: Catalogue) -> str:

@@ -101,10 +101,14 @@ def kind_noun(kind: str, catalogue: Catalogue, *, many: bool = True) -> str:
     return group_noun(kind, catalogue) if many else f"of the kind “{catalogue[kind].name}”"
 
 
-def loud_noun(street: Street) -> str:
+def counts_events(street: Street) -> bool:
     """A peak is no vehicle until someone has seen or heard what made it."""
     unheard_log = SourceKind.LOG in street.source_kinds and not street.n_loud and not street.per_vehicle
-    return "loud event" if street.n_unidentified or unheard_log else "loud vehicle"
+    return bool(street.n_unidentified) or unheard_log
+
+
+def loud_noun(street: Street) -> str:
+    return "loud event" if counts_events(street) else "loud vehicle"
 
 
 def end_sentence(text: str) -> str:

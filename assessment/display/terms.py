@@ -116,7 +116,7 @@ TERMS = (
     ),
     Term(
         "Drop-off rate",
-        r"per doubling(?! of distance; the differences)",
+        r"per doubling",
         "How many decibels the level falls each time that the distance from the road doubles.",
     ),
     Term(

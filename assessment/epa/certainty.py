@@ -50,10 +50,8 @@ def intervals_section(result: Result) -> Section:
         [name, *(Number(getattr(group.worksheet, line), interval=getattr(group.intervals, line)) for group in groups)]
         for line, name in WORKSHEET_LINES.items()
     ]
-    firmness = "too close to call" if not lead.verdict_is_firm else "provisional" if lead.few_defective else "firm"
-    firmness += " for this sample, though the comparison itself is only a guide" * (
-        firmness == "firm" and lead.indicative
-    )
+    firm = "firm for this sample, though the comparison itself is only a guide" if lead.indicative else "firm"
+    firmness = "too close to call" if not lead.verdict_is_firm else "provisional" if lead.few_defective else firm
     and_heard = " and which were heard" * assessment.overall.is_estimated
     verdict = f"On whether the defective vehicles are unusually loud, the verdict is {firmness}. {sureness(lead)}"
     return Section(

@@ -38,17 +38,23 @@ def written_finding(assessment: Assessment) -> str:
     if not (exhausts or driving):
         return f"{said}."
     which = "the result" if exhausts and driving else f"the result for the {'exhausts' if exhausts else 'driving'}"
-    if ", but " in said:
+    if _greater_source(assessment) or (finding == Finding.DRIVING and lead.withheld(Conclusion.VERDICT)):
+        # The headline has a "but" of its own.
         return f"{said}. {capitalize_first(which)} is too close to call."
     return f"{said}, but {which if finding == Finding.BOTH else 'the result'} is too close to call."
 
 
 def headline(assessment: Assessment) -> str:
     obstacle = assessment.lead.withheld(Conclusion.VERDICT)
-    causes = {Finding.REPAIRS: "defective exhausts", Finding.OTHERS: name_main_sources(assessment)}
-    cause = causes.get(finding_of(assessment))
+    cause = _greater_source(assessment)
     start = _headline_without_verdict(assessment, obstacle) if obstacle else _headline_with_verdict(assessment)
     return f"{start}, but {cause} make most of the sound energy" if cause else start
+
+
+def _greater_source(assessment: Assessment) -> str:
+    """What makes most of the sound energy, if the finding on the lead group would hide it."""
+    causes = {Finding.REPAIRS: "defective exhausts", Finding.OTHERS: name_main_sources(assessment)}
+    return causes.get(finding_of(assessment), "")
 
 
 def _headline_with_verdict(assessment: Assessment) -> str:

@@ -61,8 +61,8 @@ def departure(item: Item, record: SurveyRecord, flow: Flow, units: Units) -> str
     return {
         Item.DISTANCE: f"The microphone {'is assumed to have been' if record.distance_assumed else 'was'} {here} from "
         f"the lane center, so each level was {'raised' if record.correction_db > 0 else 'lowered'} by "
-        f"{db(abs(record.correction_db))} to match {wanted}. That is uncertain by about 1 dB per "
-        "doubling of distance; the differences between vehicles are unaffected.",
+        f"{db(abs(record.correction_db))} to match {wanted}. That is uncertain by about 1 dB for each "
+        "doubling of distance. The differences between vehicles are unaffected.",
         Item.HEIGHT: f"The microphone was {here} high, not {wanted}, which changes how much the ground absorbs.",
         Item.PAST_STOP: f"The microphone was {here} past the stop line, not {wanted}, so vehicles were at another "
         "stage of their acceleration.",

@@ -1,8 +1,9 @@
 """Sleep as a yardstick: the nights at a street's homes, beside the guidelines."""
 
 from collections.abc import Sequence
+from typing import NamedTuple
 
-from assessment.display.phrases import capitalize_first, db, decimal, join_with_and, roughly
+from assessment.display.phrases import db, decimal, join_with_and, roughly
 from assessment.display.section import Section
 from assessment.display.street_phrases import written_hour
 from assessment.display.table import Number, Row, Table
@@ -18,11 +19,24 @@ from assessment.results.result import Result
 from surveys.vocabulary.details import count_of, written_duration
 
 QUESTION = "How often could the traffic disturb sleep?"
-UNNAMED = "a home "  # begins what stands in for a name
 GUIDELINE = f"the WHO’s {whole(WHO_OUTSIDE_DBA)} guideline for sleep"
 
 
-def sleep_section(result: Result, homes: Sequence[tuple[str, Path]]) -> Section:
+class HomeName(NamedTuple):
+    heading: str
+    in_sentence: str
+
+    @classmethod
+    def of(cls, name: str, distance: str) -> "HomeName":
+        """A home whose distance someone typed has no name."""
+        return (
+            cls(name, f"“{name}”")
+            if name
+            else cls(f"A home {distance} from the lane", f"a home {distance} from the lane")
+        )
+
+
+def sleep_section(result: Result, homes: Sequence[tuple[HomeName, Path]]) -> Section:
     """Its sentences speak of the most exposed home."""
     street, (name, path) = result.street, max(homes, key=lambda home: home[1].gain_db)
     if not street.fit:
@@ -42,7 +56,7 @@ def sleep_section(result: Result, homes: Sequence[tuple[str, Path]]) -> Section:
         return Section(QUESTION, _without_a_night(result, name, path), method=method)
     level_dba = WHO_OUTSIDE_DBA - path.gain_db
     noun = "peaks" if street.has_unidentified else "vehicles"
-    answer = f"Outside {_in_sentence(name)}, {noun} {_how_often(night, level_dba)}."
+    answer = f"Outside {name.in_sentence}, {noun} {_how_often(night, level_dba)}."
     if night.loudest_dba is not None and night.count(level_dba):
         indoors = {window: whole(night.loudest_dba + path.gain_db - WINDOW_DB[window]) for window in ("open", "shut")}
         answer += f" Indoors, the loudest was about {indoors['open']} with the window open, or {indoors['shut']} shut."
@@ -62,14 +76,6 @@ def sleep_section(result: Result, homes: Sequence[tuple[str, Path]]) -> Section:
         f"keep out {windows}. These are the medians from {guidelines.WINDOW_SOURCE}. American windows may keep "
         "out less.",
     )
-
-
-def _heading(name: str) -> str:
-    return capitalize_first(name) if name.startswith(UNNAMED) else name
-
-
-def _in_sentence(name: str) -> str:
-    return name if name.startswith(UNNAMED) else f"“{name}”"
 
 
 def _span(night: NightTraffic) -> str:
@@ -107,7 +113,7 @@ def _indoors(night: NightTraffic, path: Path) -> str:
     )
 
 
-def _without_a_night(result: Result, name: str, path: Path) -> str:
+def _without_a_night(result: Result, name: HomeName, path: Path) -> str:
     street, level_dba = result.street, WHO_OUTSIDE_DBA - path.gain_db
     unknown = "Nothing is known to have been recorded at night."
     if not street.n:
@@ -115,14 +121,14 @@ def _without_a_night(result: Result, name: str, path: Path) -> str:
     count = round(loud_share(street.levels, level_dba).count)
     recorded = count_of(street.n, "peak" if street.has_unidentified else "vehicle")
     some = f"{count:,}" if count else "none"
-    return f"{unknown} Outside {_in_sentence(name)}, {some} of the {recorded} recorded would reach {GUIDELINE}."
+    return f"{unknown} Outside {name.in_sentence}, {some} of the {recorded} recorded would reach {GUIDELINE}."
 
 
-def _table(night: NightTraffic, homes: Sequence[tuple[str, Path]]) -> Table:
+def _table(night: NightTraffic, homes: Sequence[tuple[HomeName, Path]]) -> Table:
     outside_dba = [WHO_OUTSIDE_DBA, *(WHO_INSIDE_DBA + lost_db for lost_db in WINDOW_DB.values())]
     rows: list[Row] = [
         [
-            _heading(name),
+            name.heading,
             Number(night.loudest_dba and night.loudest_dba + path.gain_db, 0),
             *(Number(night.count(level_dba - path.gain_db), int(night.has_whole_night)) for level_dba in outside_dba),
         ]
@@ -136,7 +142,7 @@ def _table(night: NightTraffic, homes: Sequence[tuple[str, Path]]) -> Table:
     )
 
 
-def day_levels_section(measured: DayLevels, homes: Sequence[tuple[str, Path]]) -> Section:
+def day_levels_section(measured: DayLevels, homes: Sequence[tuple[HomeName, Path]]) -> Section:
     name, path = max(homes, key=lambda home: home[1].gain_db)
 
     def beside(measure: str, level_dba: float) -> str:
@@ -147,13 +153,12 @@ def day_levels_section(measured: DayLevels, homes: Sequence[tuple[str, Path]]) -
         return f"{measure} is about {whole(at_home_dba)}, {side} {author}’s {guideline.level_dba:g}"
 
     rows: list[Row] = [
-        [_heading(home), *(Number(dba + each.gain_db, 0) for dba in measured.levels_dba.values())]
-        for home, each in homes
+        [home.heading, *(Number(dba + each.gain_db, 0) for dba in measured.levels_dba.values())] for home, each in homes
     ]
     rows.append(["The guideline", *(Number(DAY_AND_NIGHT[measure].level_dba, 0) for measure in measured.levels_dba)])
     return Section(
         "How do the average levels compare with the guidelines?",
-        f"Outside {_in_sentence(name)}, {join_with_and([beside(*each) for each in measured.levels_dba.items()])}.",
+        f"Outside {name.in_sentence}, {join_with_and([beside(*each) for each in measured.levels_dba.items()])}.",
         ["Lden and Ldn need a whole day and night of logging."] * (len(measured.levels_dba) == 1),
         cautions=[
             f"The guidelines are for a year’s average. These are from {written_duration(measured.hours_logged)} of "

@@ -140,8 +140,8 @@ class HomeTopic(LimitFields, RemedyFields):
             return named(self.homes)
         return [("", dropoff.Home(*(self.settings[name] for name in TYPED)))]
 
-    def _name(self, name: str, home: dropoff.Home) -> str:
-        return name or f"a home {self.result.units.length(home.distance_ft)} from the lane"
+    def _name(self, name: str, home: dropoff.Home) -> sleep.HomeName:
+        return sleep.HomeName.of(name, self.result.units.length(home.distance_ft))
 
     def _sleep(self) -> Section:
         assessment, rates = self.result.assessment, self._evidence.vehicles

@@ -18,7 +18,7 @@ from assessment.display.street_phrases import (
 from assessment.methods.remedies.targets import DAWN_HOURS, Target, Timing, Verdict, find_targets, verdict_of
 from assessment.methods.street.kinds import TRUCKS
 from assessment.methods.street.worst_hours import WorstHours
-from assessment.remedies.advice import epa_addition
+from assessment.remedies.epa_advice import epa_addition
 from assessment.results.result import Result
 from surveys.vocabulary.categories import LIGHT, UNCLASSIFIED
 from surveys.vocabulary.details import count_of, written_duration
@@ -30,7 +30,7 @@ MEASURE_AGAIN = "Then measure the same hours again, to see whether it worked."
 
 @dataclass(frozen=True)
 class Step:
-    action: str  # an order, to follow "start by"
+    action: str  # to follow "start by"
     reasons: str
 
 
@@ -155,7 +155,7 @@ class Advice:
             return f"Watch longer before deciding: {self._few()}, which is too little to go by."
         whens = [self._when(each) for each in self.targets]
         if len(set(whens)) == 1:
-            kinds = [kind for each in self.targets for kind in self._noun(each).split(" and ")]
+            kinds = [kind for each in self.targets for kind in self._nouns(each)]
             whom = f"{join_with_and(kinds)} {whens[0]}".strip()
         else:
             aims = [f"{self._noun(each)} {when}".strip() for each, when in zip(self.targets, whens, strict=True)]
@@ -195,10 +195,13 @@ class Advice:
     def _step(self, target: Target) -> Step:
         return step_for(target, unidentified=2 * self.street.n_unidentified >= target.n)
 
-    def _noun(self, target: Target) -> str:
+    def _nouns(self, target: Target) -> list[str]:
         if target.kind == UNCLASSIFIED:
-            return f"{loud_noun(self.street)}s of unknown kind"
-        return "cars and pickups" if target.kind == LIGHT else kind_noun(target.kind, self.result.catalogue)
+            return [f"{loud_noun(self.street)}s of unknown kind"]
+        return ["cars", "pickups"] if target.kind == LIGHT else [kind_noun(target.kind, self.result.catalogue)]
+
+    def _noun(self, target: Target) -> str:
+        return join_with_and(self._nouns(target))
 
     def _watched_when(self) -> str:
         """ "" if it was watched by day and night, or its hours are not known."""
@@ -224,5 +227,5 @@ class Advice:
         step, facts = self._step(target), [f"They were {_some_of(target.n, self.street.n_loud)} loud ones"]
         if target.mostly_defective or target.mostly_normal:
             facts.append(f"{_some_of(target.defective, target.judged)} exhausts judged sounded defective or modified")
-        start = f"Start by {step.action}. " * (target is not self.targets[0])
+        start = f"{capitalize_first(self._verb)} by {step.action}. " * (target is not self.targets[0])
         return capitalize_first(self._noun(target)), f"{', and '.join(facts)}. {start}{step.reasons}"

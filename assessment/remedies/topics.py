@@ -15,8 +15,8 @@ from assessment.methods.remedies.week import average_week
 from assessment.methods.scenarios import Scenario
 from assessment.models import Assumptions, Ordinance
 from assessment.models.assumptions import STOP_MINUTES
-from assessment.remedies.advice import advice_section
 from assessment.remedies.assumptions import AssumptionsForm
+from assessment.remedies.epa_advice import epa_advice
 from assessment.remedies.forms import SHARED, LimitFields, as_fields, as_values, limit_as_values
 from assessment.remedies.limit import count_over, limit_section
 from assessment.remedies.options import Options
@@ -66,7 +66,7 @@ class RemediesTopic(RemedyFields):
     settings_under = 1
 
     def build(self) -> list[Section]:
-        return [advice_section(self.result.assessment), scenario_section(self.result, self.scenario())]
+        return [epa_advice(self.result.assessment).section, scenario_section(self.result, self.scenario())]
 
 
 class LimitTopic(LimitFields, SiteTopic):

@@ -4,10 +4,10 @@ import math
 
 from assessment.display.phrases import db, join_with_and
 from assessment.display.street_phrases import (
+    counts_events,
     every,
     is_day_and_night,
     kind_noun,
-    loud_noun,
     when_watched,
     written_worst_hours,
 )
@@ -43,7 +43,7 @@ def how_often(street: Street, units: Units, *, compared: str = "") -> str:
     if not (rate or street.n):
         return "Nothing was recorded that can be counted as a vehicle."
     if rate and rate.count >= FEWEST_FOR_A_RATE:
-        verb = "passed" if noun == "vehicle" else "occurred"
+        verb = "occurred" if counts_events(street) else "passed"
         often = f"{every(rate.value)} {setting}".strip()
         if worst := street.worst_hours:  # an average over the week would hide what the complaint is about
             hours = written_worst_hours(worst, units)
@@ -108,4 +108,4 @@ def who(street: Street, catalogue: Catalogue) -> str:
 
 def event_noun(street: Street) -> str:
     """For a sentence that gives the level, and so need not call a vehicle loud."""
-    return "vehicle" if loud_noun(street) == "loud vehicle" else "loud event" if street.n_loud else "sound"
+    return "vehicle" if not counts_events(street) else "loud event" if street.n_loud else "sound"

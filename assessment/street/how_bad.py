@@ -7,7 +7,7 @@ import numpy as np
 from assessment.display.charts.chart import Chart
 from assessment.display.part import NO_VALUE, KeyFigure, Note, Part, Remedy
 from assessment.display.phrases import capitalize_first, db, decimal, join_with_and, span
-from assessment.display.street_phrases import kind_noun, loud_noun, written_moment
+from assessment.display.street_phrases import counts_events, kind_noun, loud_noun, written_moment
 from assessment.methods.levels import Distribution
 from assessment.methods.resampling import Interval
 from assessment.methods.shares import SAME_LEVEL_DB, loud_share
@@ -150,7 +150,7 @@ def _too_few_days(street: Street) -> Note | None:
 
 def _chart(result: Result) -> Chart:
     street = result.street
-    noun = "peak" if loud_noun(street) == "loud event" else "vehicle"
+    noun = "peak" if counts_events(street) else "vehicle"
     label = f"Level at {result.units.length(EPA_DISTANCE_FT)}, dB" if street.fit else "Level as read, dB"
     alt = f"Of {count_of(street.n, noun)}, {street.n_loud:,} reached {street.loud_dba:g} dB."
     timed, quiet = street.loud.dropna(subset="at"), street.quiet_marks

@@ -97,9 +97,9 @@ class LawTopic(SiteTopic):
         street, certain, depending = self.result.street, over.certain, over.depending_on_kind
         if not (over.by_category or over.n_unknown):
             return f"{rule} has no limit for the kinds of vehicle that were recorded."
-        noun = "loud event" if street.has_unidentified and (over.unknown_over_lowest or not certain) else "vehicle"
+        unheard = street.has_unidentified and (over.unknown_over_lowest or not certain)
+        noun, kind = ("loud event", "what made them") if unheard else ("vehicle", "their kind")
         limit, short = f"the limit in “{rule}”", self._is_short(over)
-        kind = "their kind" if noun == "vehicle" else "what made them"
         if depending and not certain:
             return f"{count_of(depending, noun)} may have exceeded {limit}, depending on {kind}."
         if street.per_vehicle and round(street.per_vehicle.exposure) == street.n:

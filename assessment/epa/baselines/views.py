@@ -9,7 +9,7 @@ from django.shortcuts import get_object_or_404, redirect
 from django.views.decorators.http import require_POST
 
 from assessment.display.chart_views import requested_chart
-from assessment.display.phrases import about_baseline, group_name
+from assessment.display.phrases import baseline_sites, group_name
 from assessment.epa.baselines import actions as standards
 from assessment.epa.baselines.file import write_baseline
 from assessment.epa.baselines.forms import BuildForm, ImportForm
@@ -47,7 +47,7 @@ def baseline(request: SignedInRequest, pk: UUID) -> HttpResponse:
         "assessment/epa/baseline.html",
         local,
         baseline=local,
-        about=about_baseline(fitted).removeprefix(f"“{local.name}”, "),
+        about=baseline_sites(fitted),
         groups={code: group_name(code, catalogue) for code in fitted.groups},
         unused=sorted({site.code for site in local.sites} - {site.code for site in fitted.sites}),
         group=shown.group,

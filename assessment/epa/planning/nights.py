@@ -22,8 +22,8 @@ FEWEST_HOURS_MEASURED = 1.0
 LONGEST_SHIFT_HOURS = 4
 METHOD = (
     "The margin is half the width of the 95% interval. A survey of this length meets the margin, and shows the "
-    "reduction, about four times in five. Nights are assumed to vary independently, so spread them over several "
-    "weeks, and follow up in the same season."
+    "reduction, about four times in five. Each {unit} is assumed to vary independently, so spread them over "
+    "several weeks, and follow up in the same season."
 )
 
 
@@ -149,7 +149,7 @@ def nights_section(
         tables=[
             Table(f"{capitalize_first(unit)}s to watch", ["Goal", f"{unit.title()}s", "Weeks", "Hours"], rows, note)
         ],
-        method=METHOD.replace("Nights", f"{unit.title()}s"),
+        method=METHOD.format(unit=unit),
     )
 
 

@@ -1,6 +1,7 @@
 """What the EPA’s method adds to the advice: repairs and gentler driving. It draws on section 4 of its report."""
 
 import math
+from typing import NamedTuple
 
 from assessment.display.phrases import capitalize_first, db
 from assessment.display.section import Section
@@ -11,7 +12,6 @@ from assessment.results.phrases import name_main_sources, reason
 
 # The project's own. A program that gains less would be hard to hear, or to show.
 WORTHWHILE_DB = 1.0
-AIM = "Focus on"
 NEGLECTED = (
     "Neglected exhausts",
     "Their owners seldom want the noise, so a little enforcement goes a long way. Let officers cite what they hear "
@@ -31,13 +31,17 @@ DRIVING = (
 )
 
 
-def advice_section(assessment: Assessment) -> Section:
+class EpaAdvice(NamedTuple):
+    section: Section
+    has_aim: bool  # whether it names something to focus on
+
+
+def epa_advice(assessment: Assessment) -> EpaAdvice:
     question, finding = "What does the EPA’s method suggest?", finding_of(assessment)
     exhaust, driving = assessment.exhaust_gain, assessment.lead.driving
     if obstacle := assessment.exhaust_gain_withheld:
-        return Section(
-            question, "The EPA’s method adds nothing to the advice under “Options”.", [reason(obstacle, assessment)]
-        )
+        answer = "The EPA’s method adds nothing to the advice under “Options”."
+        return EpaAdvice(Section(question, answer, [reason(obstacle, assessment)]), has_aim=False)
     assert exhaust is not None
     source, groups = name_main_sources(assessment), main_sources(assessment)
     repairs = exhaust.gain_db >= WORTHWHILE_DB or (finding in (Finding.EXHAUSTS, Finding.BOTH) and not source)
@@ -60,11 +64,11 @@ def advice_section(assessment: Assessment) -> Section:
     if driving and driving.position == Side.ABOVE and (felt_db >= WORTHWHILE_DB or not source):
         aims.append((felt_db, f"hard driving, where about {db(felt_db)} can be gained"))
         points.append(DRIVING)
-    answer = f"{AIM} {', and then on '.join(aim for _, aim in sorted(aims, reverse=True))}."
+    answer = f"Focus on {', and then on '.join(aim for _, aim in sorted(aims, reverse=True))}."
     if not aims:
         answer = "Neither repairs nor gentler driving is shown to gain much."
     mix = "The survey does not distinguish neglected exhausts from modified ones, but the observer’s notes may."
-    return Section(
+    section = Section(
         question,
         answer,
         paragraphs=[mix] * repairs,
@@ -74,14 +78,13 @@ def advice_section(assessment: Assessment) -> Section:
         method="This advice follows section 4 of the EPA report, which is based on the experience of a few US towns "
         "before 1982." * bool(points),
     )
+    return EpaAdvice(section, has_aim=bool(aims))
 
 
 def epa_addition(assessment: Assessment) -> list[tuple[str, str]]:
     """One point to follow the street's own advice, if the method has something to aim at."""
-    section = advice_section(assessment)
-    if not section.answer.startswith(AIM):
-        return []
-    return [("By the EPA’s method", " ".join([section.answer, *section.cautions]))]
+    section, has_aim = epa_advice(assessment)
+    return [("By the EPA’s method", " ".join([section.answer, *section.cautions]))] * has_aim
 
 
 def _firmer(assessment: Assessment) -> str:
