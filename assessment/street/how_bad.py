@@ -71,15 +71,16 @@ def _loudest(result: Result) -> KeyFigure:
     street = result.street
     if street.loudest_dba is None:
         return KeyFigure("Loudest", NO_VALUE)
-    category = max(street.counts, key=lambda count: count.level_dba).category
+    # Several may share the highest level, so the kind and the time must come from one row.
+    top = street.loud[street.loud["level_dba"] >= street.loudest_dba - SAME_LEVEL_DB][:1]
+    category = next(iter(top["category"]), max(street.counts, key=lambda count: count.level_dba).category)
     kind = kind_of(category, result.catalogue)
     facts = [kind_noun(kind, result.catalogue, many=False)] * (kind != UNCLASSIFIED)
     times = street.loud["at"].dropna()
     dated = len(times) > 1 and (times.max() - times.min()).days >= 6  # a weekday alone would not say which
-    loudest_at = street.loud.nlargest(1, "level_dba")["at"].dropna()
-    facts += [written_moment(at, result.units, dated=dated) for at in loudest_at]
-    label = "Loudest, at least" if street.n_overloaded else "Loudest"
-    return KeyFigure(label, decimal(street.loudest_dba), "dB", capitalize_first(", ".join(facts)))
+    facts += [written_moment(at, result.units, dated=dated) for at in top["at"].dropna()]
+    unit = "dB or more" if street.n_overloaded else "dB"
+    return KeyFigure("Loudest", decimal(street.loudest_dba), unit, capitalize_first(", ".join(facts)))
 
 
 def _recorded(street: Street) -> KeyFigure:

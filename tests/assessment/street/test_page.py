@@ -16,6 +16,7 @@ from assessment.display.section import Section
 from assessment.epa.caveats import ROUGH
 from assessment.models import Report
 from assessment.reports import yardsticks
+from assessment.reports.overview import Overview
 from assessment.reports.site_draft import SiteDraft
 from assessment.reports.site_topics import TOPICS
 from assessment.results.site_topic import SiteTopic
@@ -260,3 +261,11 @@ def test_the_workbook_and_the_terminal_give_the_street(browse, site):
     call_command("assess", "--jurisdiction=testville", "--site=MAIN", stdout=(out := io.StringIO()))
     for words in ("every 8 minutes", "Loud vehicles an hour: 7.3", "Motorcycles 16 4 0 12", "11 p.m. to 2 a.m."):
         assert words in squeezed(out.getvalue())
+
+
+@pytest.mark.parametrize(("first", "second"), [("CAR", "M/C"), ("M/C", "CAR")])
+def test_of_two_equally_loud_vehicles_the_loudest_has_its_own_kind_and_time(site, first, second):
+    rows = [("2026-06-12 23:10:00", first, "normal", 90), ("2026-06-12 23:20:00", second, "normal", 90)]
+    import_file(site, timed_csv([*rows, ("2026-06-12 23:30:00", "CAR", "normal", 60)]))
+    note = Overview.of(site_result(site)).how_bad.figures[2].note
+    assert has_facts(note, {"CAR": "car", "M/C": "motorcycle"}[first], "11:10 p.m.")
