@@ -13,7 +13,8 @@ from assessment.display.table import Number, Row, Table, percentage
 from assessment.methods.levels import distance_correction_db
 from assessment.methods.limits import Caught, Limit, LimitEffect, apply_limit, sweep_limit
 from assessment.methods.shares import Share
-from assessment.methods.street.law import count_exceedances
+from assessment.methods.street.answer import Street
+from assessment.methods.street.law import Exceedances, count_exceedances
 from assessment.methods.traffic import unrepresentative
 from assessment.results.phrases import estimate_cautions
 from assessment.results.result import Result
@@ -77,16 +78,21 @@ def count_over(result: Result, limit: Limit, name: str = "it") -> str:
     over = count_exceedances(street.counts, limit, result.catalogue)
     noun = "event" if street.has_unidentified else "vehicle"
     some = f"{over.certain:,}" if over.certain else "None"
-    rate = _per_hour(result, over.certain)
+    rate = _per_hour(street, over)
     hourly = f", or {decimal(rate)} an hour in the time watched" if rate else ""
     more = f" Another {over.depending_on_kind:,} may have, depending on their kind." * bool(over.depending_on_kind)
     return f"{some} of the {count_of(street.n, noun)} recorded exceeded {name}{hourly}.{more}"
 
 
-def _per_hour(result: Result, count: int) -> float | None:
-    """None unless every loud one passed in the time watched."""
-    rate = result.street.per_hour
-    return count / rate.exposure if rate and round(rate.count) == result.street.n_loud else None
+def _per_hour(street: Street, over: Exceedances) -> float | None:
+    """None unless every vehicle that could have exceeded the limit passed in the time watched."""
+    rate, share = street.per_hour, street.per_vehicle
+    if not rate or round(rate.count) != street.n_loud:
+        return None
+    catches_quiet_ones = over.lowest_dba is not None and over.lowest_dba < street.loud_dba
+    if catches_quiet_ones and share and round((street.vehicles_per_hour or 0) * rate.exposure) < share.exposure:
+        return None
+    return over.certain / rate.exposure
 
 
 def _counts_section(result: Result, limit: Limit) -> Section:
@@ -104,7 +110,7 @@ def _counts_section(result: Result, limit: Limit) -> Section:
         if short and not by_db:
             cautions.append("Only loud vehicles were recorded. Quieter ones may have exceeded this limit too.")
         if not (short and by_db < 0):
-            rows.append([name, Number(over.certain, 0), Number(_per_hour(result, over.certain))])
+            rows.append([name, Number(over.certain, 0), Number(_per_hour(street, over))])
     if street.has_unidentified:
         cautions.append("A peak that nobody has reviewed may have been a siren or some other sound.")
     return Section(

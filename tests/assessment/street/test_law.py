@@ -8,6 +8,7 @@ from assessment.methods.street.law import count_exceedances
 from assessment.models import Ordinance
 from assessment.published.laws import LAWS
 from surveys.vocabulary.categories import BUILT_IN
+from tests.assessment.evaluation.streets import NOW, nights, watch
 from tests.facts import has_facts
 from tests.logs import humps, import_log, log_csv
 from tests.records import as_csv, fleet, form_values, import_file, page_text
@@ -95,3 +96,15 @@ def test_unfit_readings_are_set_against_no_yardstick(town, site):
     site.homes.create(name="12 Elm Street", distance_ft=50)
     import_file(site, as_csv(fleet("CAR", normal=range(55, 95))), response="slow")
     assert [brief(site, key) for key in ("law", "home", "streets")] == ["", "", ""]
+
+
+def test_quiet_vehicles_outside_the_time_watched_are_in_no_hourly_rate(browse, site):
+    def tried():
+        form = form_values(browse.get(reverse("topic", args=[site.pk, "limit"])), set=1, level_dba=70)
+        return topic_page(browse, site, "limit", **form)
+
+    watch(site, nights(NOW, 1, cars=6))
+    assert has_facts(tried(), "6 of the 91", "2.0 an hour")  # in 3 hours
+    import_file(site, as_csv(fleet("CAR", unjudged=[61, 62, 63, 72] * 30)), campaign="2026")
+    text = tried()
+    assert (has_facts(text, "36 of the 211"), "12.0 an hour" in text) == (True, False)
