@@ -33,7 +33,7 @@ def stored_picture(load_photo: LoadPhoto, caption: str, key: str) -> Picture:
 
 def suggested_follow_up(result: Result, today: date) -> date | None:
     """The campaign's next anniversary, on the nearest day that has its weekday. None if no measure is called for."""
-    if result.dates is None or verdict_of(result.street) != Verdict.ACT:
+    if result.dates is None or verdict_of(result.street_since_measure) != Verdict.ACT:
         return None
     start, end = result.dates
     years = 1
@@ -49,8 +49,8 @@ def follow_up_text(result: Result, chosen: date | None, today: date, nights_need
 
 def _watch_first(result: Result) -> str:
     """Once a measure has begun, it is too late to add to the nights before it."""
-    watched = len(result.street.nights)
-    if verdict_of(result.street) != Verdict.ACT or not 0 < watched < LEAST_NIGHTS:
+    watched = len({*result.street.hours.day.tolist(), *(night.date for night in result.street.nights)})
+    if verdict_of(result.street_since_measure) != Verdict.ACT or not 0 < watched < LEAST_NIGHTS:
         return ""
     return (
         f"Showing that a new measure works usually takes at least {LEAST_NIGHTS} days or nights before it begins and "
@@ -63,7 +63,11 @@ def _when_to_follow_up(result: Result, chosen: date | None, today: date) -> str:
         return f"The follow-up is set for {written_date(chosen)}."
     if day := suggested_follow_up(result, today):
         return f"Measuring again from {written_date(day)} would compare the same season and days of the week."
-    return "None is planned." if verdict_of(result.street) == Verdict.NOTHING_NEEDED else "No date has been set."
+    return (
+        "None is planned."
+        if verdict_of(result.street_since_measure) == Verdict.NOTHING_NEEDED
+        else "No date has been set."
+    )
 
 
 def add_second_page(document: Document, memo: MemoContent, site: str) -> None:

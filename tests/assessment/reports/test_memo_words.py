@@ -1,12 +1,13 @@
 """What a council member is told about the options and the follow-up. The traffic is simulated."""
 
-from datetime import date
+from datetime import date, timedelta
 
 from assessment.remedies.assumptions import save_assumptions
 from surveys.sites.actions.measures import add_measure
 from tests.assessment.evaluation.streets import NOW, THEN, nights, watch
 from tests.assessment.evaluation.test_measures import headline
 from tests.assessment.reports.test_memo import current
+from tests.facts import has_facts
 
 
 def test_options_that_cost_the_same_are_a_tie_and_a_patrol_stops_only_some(town, site):
@@ -33,3 +34,10 @@ def test_a_halving_too_unsure_to_claim_is_not_called_no_change_and_the_advice_kn
     assert all(words in headline(site) for words in ("from 24 to 12", "could be chance"))
     assert "remain after “Signs”" in current(site).memo_content.recommendation
     assert "Signs" not in current(site, "2025").memo_content.recommendation
+
+
+def test_days_count_like_nights_toward_the_watch_before_a_measure(site):
+    watch(site, nights(THEN.replace(hour=12), 3, cars=12))
+    assert has_facts(current(site).memo_content.follow_up, "based on 3")
+    watch(site, nights(THEN + timedelta(weeks=4), 3, cars=12))
+    assert "based on" not in current(site).memo_content.follow_up
