@@ -9,6 +9,7 @@ from assessment.methods.groups import Group, Rank
 from assessment.methods.limits import Limit
 from assessment.methods.resampling import Interval
 from assessment.methods.street.law import Figure, Law
+from assessment.published.laws import LAWS
 from surveys.vocabulary.categories import BUILT_IN, CODES_OF_1978, LIGHT, Catalogue
 from surveys.vocabulary.conditions import EPA_DISTANCE_FT
 from surveys.vocabulary.details import count_of
@@ -53,6 +54,16 @@ def roughly(count: float) -> str:
 
 def db(value: float) -> str:
     return f"{decimal(value)}\N{NO-BREAK SPACE}dB"
+
+
+def stated_db(value: float) -> str:
+    """A level that someone chose, such as a limit, so "80 dB" and not "80.0 dB"."""
+    return f"{value:g}\N{NO-BREAK SPACE}dB"
+
+
+def plain_spaces(text: str) -> str:
+    """For JSON, where a program would not expect a no-break space."""
+    return text.replace("\N{NO-BREAK SPACE}", " ")
 
 
 def join_with_and(items: Sequence[str]) -> str:
@@ -131,10 +142,15 @@ def stated_law(law: Law, units: Units) -> str:
 
     def stated(figure: Figure) -> str:
         faster = f", or {figure.fast_dba:g} in zones over {units.speed(figure.up_to_mph, 0)}"
-        text = f"{figure.slow_dba:g}\N{NO-BREAK SPACE}dB at {units.length(figure.distance_ft)}"
+        text = f"{stated_db(figure.slow_dba)} at {units.length(figure.distance_ft)}"
         return text + faster * (figure.fast_dba != figure.slow_dba)
 
     return " ".join(f"{capitalize_first(name)}: {stated(figure)}." for name, figure in law.figures.items())
+
+
+def stated_laws(units: Units) -> list[tuple[str, str, str]]:
+    """The key, title and limits of each published law."""
+    return [(key, law.title, stated_law(law, units)) for key, law in LAWS.items()]
 
 
 def level_label(units: Units) -> str:

@@ -24,6 +24,14 @@ KINDS = {
     "M/C": ("a motorcycle", "motorcycles"),
     "BUS": ("a bus", "buses"),
 }
+MAY_BE_A_SIREN = "A peak that nobody has reviewed may have been a siren or some other sound."
+
+
+def not_comparable(yardstick: str) -> str:
+    return (
+        f"These readings cannot be compared with {yardstick}, because they are not fast, A-weighted maximum levels "
+        "from a meter."
+    )
 
 
 def every(per_hour: float) -> str:

@@ -3,6 +3,7 @@
 import math
 from typing import Any
 
+from assessment.display.phrases import plain_spaces
 from assessment.methods.change.counting import Count, Counts
 from assessment.methods.change.effect import Barrier, Change, Effect
 from assessment.methods.change.nights_needed import nights_needed
@@ -14,7 +15,7 @@ EFFECT_KEYS = ("basis", "loud_dba", "before", "after", "control", "without_contr
 
 def change_json(found: Effect | Barrier | None, headline: str) -> dict[str, Any]:
     """Where a control was asked for and cannot be used, only `without_control` has a ratio."""
-    words = {"headline": headline.replace("\N{NO-BREAK SPACE}", " ")}
+    words = {"headline": plain_spaces(headline)}
     if not isinstance(found, Effect):
         return words | NO_RATIO | dict.fromkeys((*EFFECT_KEYS, "nights_needed")) | {"kinds": {}}
     overall = found.overall

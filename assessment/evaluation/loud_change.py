@@ -7,7 +7,7 @@ from datetime import date
 from assessment.display.charts.chart import Chart
 from assessment.display.charts.rows import Pairs, rows_size
 from assessment.display.charts.xy import XY, Series
-from assessment.display.phrases import capitalize_first, percent
+from assessment.display.phrases import capitalize_first, percent, stated_db
 from assessment.display.section import Section
 from assessment.display.table import Number, Row, Table
 from assessment.methods.change.counting import Count, Counts
@@ -85,7 +85,7 @@ class LoudChange:
             "The days of the week differ, so weekends are matched with weekends and weekdays with weekdays.": (
                 not effect.same_days
             ),
-            f"Only vehicles of {effect.level_dba:g}\N{NO-BREAK SPACE}dB or more are compared. One record holds only "
+            f"Only vehicles of {stated_db(effect.level_dba)} or more are compared. One record holds only "
             "loud vehicles and has none much below that level, so its trigger may have been set there.": effect.raised,
             "The count includes unidentified peaks in a meter log, and some may not be vehicles.": effect.unheard,
             f"{self.control} was watched in other hours of the week than this street.": effect.control_in_other_hours,
@@ -161,7 +161,7 @@ class LoudChange:
                 series=points,
                 guides=means,
                 x_label="Day or night",
-                y_label="Loud vehicles an hour",
+                y_label=self._unit,
                 y_limits=(0, None),
                 x_ticks={(span[0] + span[-1]) / 2: name for span, name in zip(spans, ("Before", "After"), strict=True)},
                 x_names={x: written_date(day) for (_, day), x in place.items()},

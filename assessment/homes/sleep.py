@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from assessment.display.phrases import db, decimal, join_with_and, roughly
 from assessment.display.section import Section
-from assessment.display.street_phrases import written_hour
+from assessment.display.street_phrases import not_comparable, written_hour
 from assessment.display.table import Number, Row, Table
 from assessment.homes.day_levels import DayLevels
 from assessment.homes.sections import whole
@@ -40,11 +40,7 @@ def sleep_section(result: Result, homes: Sequence[tuple[HomeName, Path]]) -> Sec
     """Its sentences speak of the most exposed home."""
     street, (name, path) = result.street, max(homes, key=lambda home: home[1].gain_db)
     if not street.fit:
-        return Section(
-            QUESTION,
-            "These readings cannot be compared with the guideline, because they are not fast, A-weighted maximum "
-            "levels from a meter.",
-        )
+        return Section(QUESTION, not_comparable("the guideline"))
     night = night_traffic(street)
     from_hour, to_hour = (written_hour(hour, result.units) for hour in (NIGHT_FROM_HOUR, NIGHT_TO_HOUR))
     method = (

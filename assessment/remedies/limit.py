@@ -9,6 +9,7 @@ from assessment.display.charts.chart import Chart
 from assessment.display.charts.xy import XY, Series
 from assessment.display.phrases import db, decimal, group_name, group_noun, join_with_and, percent
 from assessment.display.section import Section
+from assessment.display.street_phrases import MAY_BE_A_SIREN
 from assessment.display.table import Number, Row, Table, percentage
 from assessment.methods.levels import distance_correction_db
 from assessment.methods.limits import Caught, Limit, LimitEffect, apply_limit, sweep_limit
@@ -112,7 +113,7 @@ def _counts_section(result: Result, limit: Limit) -> Section:
         if not (short and by_db < 0):
             rows.append([name, Number(over.certain, 0), Number(_per_hour(street, over))])
     if street.has_unidentified:
-        cautions.append("A peak that nobody has reviewed may have been a siren or some other sound.")
+        cautions.append(MAY_BE_A_SIREN)
     return Section(
         QUESTION,
         count_over(result, limit, "this limit"),

@@ -10,7 +10,7 @@ from django.shortcuts import get_object_or_404, redirect
 from django.utils.http import url_has_allowed_host_and_scheme
 from django.views.decorators.http import require_POST
 
-from assessment.display.phrases import stated_law
+from assessment.display.phrases import stated_laws
 from assessment.methods.street.law import count_exceedances
 from assessment.models import Ordinance
 from assessment.published.laws import LAWS
@@ -33,13 +33,12 @@ def ordinances(request: SignedInRequest, slug: str) -> HttpResponse:
     jurisdiction = get_object_or_404(Jurisdiction.objects.visible_to(request.user), slug=slug)
     stored = [(each, in_words(each)) for each in jurisdiction.ordinances.all()]
     everywhere = next((each for each, _ in stored if not each.zone), None)
-    laws = [(key, law.title, stated_law(law, jurisdiction.units)) for key, law in LAWS.items()]
     return page(
         request,
         "assessment/remedies/ordinances.html",
         jurisdiction,
         ordinances=stored,
-        laws=[] if everywhere and not everywhere.published else laws,
+        laws=[] if everywhere and not everywhere.published else stated_laws(jurisdiction.units),
         chosen=everywhere and everywhere.published,
     )
 

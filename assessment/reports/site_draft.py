@@ -7,6 +7,7 @@ from functools import cached_property
 from typing import Any
 
 from assessment.display.blocks import Document
+from assessment.display.phrases import plain_spaces
 from assessment.epa.caveats import caveats
 from assessment.evaluation.topics import ChangeTopic, current_lead
 from assessment.models import Assumptions, Memo, Report
@@ -112,7 +113,7 @@ class SiteDraft(Draft):
 
     @cached_property
     def finding(self) -> str:
-        return (self.lead.brief or Banner.of(self.result, self.yardsticks).answer).replace("\N{NO-BREAK SPACE}", " ")
+        return plain_spaces(self.lead.brief or Banner.of(self.result, self.yardsticks).answer)
 
     @cached_property
     def memo(self) -> Memo:

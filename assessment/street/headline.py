@@ -2,7 +2,7 @@
 
 import math
 
-from assessment.display.phrases import db, join_with_and
+from assessment.display.phrases import db, join_with_and, stated_db
 from assessment.display.street_phrases import (
     counts_events,
     every,
@@ -36,7 +36,7 @@ def after_how_often(street: Street, catalogue: Catalogue) -> str:
 def how_often(street: Street, units: Units, *, compared: str = "") -> str:
     """`compared` is a clause such as "three times as often as on Elm Street"."""
     rate, noun = street.per_hour, event_noun(street)
-    level = f"{street.loud_dba:g}\N{NO-BREAK SPACE}dB{'' if street.fit else ' as read'}"
+    level = f"{stated_db(street.loud_dba)}{'' if street.fit else ' as read'}"
     setting = when_watched(street.hours)
     if not street.can_count:
         return without_events(street)

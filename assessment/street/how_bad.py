@@ -6,7 +6,7 @@ import numpy as np
 
 from assessment.display.charts.chart import Chart
 from assessment.display.part import NO_VALUE, KeyFigure, Note, Part, Remedy
-from assessment.display.phrases import capitalize_first, db, decimal, join_with_and, span
+from assessment.display.phrases import capitalize_first, db, decimal, join_with_and, span, stated_db
 from assessment.display.street_phrases import counts_events, kind_noun, loud_noun, written_moment
 from assessment.methods.levels import Distribution
 from assessment.methods.resampling import Interval
@@ -101,7 +101,7 @@ def _shared_out(street: Street) -> Note | None:
         return None
     n, loud = sum(c.n for c in across), loud_share(Distribution.of([c.entry for c in across]), level_dba).count
     return Note(
-        f"The tally has {n:,} vehicles in a range that includes {level_dba:g}\N{NO-BREAK SPACE}dB. About {loud:,.0f} "
+        f"The tally has {n:,} vehicles in a range that includes {stated_db(level_dba)}. About {loud:,.0f} "
         "of them count as loud, in proportion to how much of the range is above that level."
     )
 
@@ -122,7 +122,7 @@ def _high_trigger(street: Street) -> Note | None:
         return None
     return Note(
         f"No recorded vehicle is under {db(lowest_dba)}. If the trigger was set above "
-        f"{street.loud_dba:g}\N{NO-BREAK SPACE}dB, these counts are too low.",
+        f"{stated_db(street.loud_dba)}, these counts are too low.",
         Remedy.LOUD_LEVEL,
     )
 

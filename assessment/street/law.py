@@ -2,13 +2,13 @@
 
 from functools import cached_property
 
-from assessment.display.phrases import db, group_name, stated_law, stated_limit
+from assessment.display.phrases import db, group_name, stated_law, stated_laws, stated_limit
 from assessment.display.section import Section
+from assessment.display.street_phrases import MAY_BE_A_SIREN, not_comparable
 from assessment.display.table import Number, Row, Table
 from assessment.methods.limits import Limit
 from assessment.methods.street.law import Exceedances, count_exceedances
 from assessment.models import Ordinance
-from assessment.published.laws import LAWS
 from assessment.results.result import Result
 from assessment.results.site_topic import SiteTopic
 from surveys.vocabulary.categories import UNCLASSIFIED
@@ -28,8 +28,7 @@ class LawTopic(SiteTopic):
 
     @property
     def laws(self) -> list[tuple[str, str, str]]:
-        """The key, title and limits of each published law."""
-        return [(key, law.title, stated_law(law, self.jurisdiction.units)) for key, law in LAWS.items()]
+        return stated_laws(self.jurisdiction.units)
 
     def inputs(self) -> object:
         rule = self.ordinance
@@ -55,13 +54,7 @@ class LawTopic(SiteTopic):
     def build(self) -> list[Section]:
         street, rule = self.result.street, self.ordinance
         if not street.fit:
-            return [
-                Section(
-                    QUESTION,
-                    "These readings cannot be compared with a limit, because they are not fast, A-weighted maximum "
-                    "levels from a meter.",
-                )
-            ]
+            return [Section(QUESTION, not_comparable("a limit"))]
         if rule is None:
             return [Section(QUESTION, "No limit has been chosen for this street.")]
         if not street.n:
@@ -142,7 +135,7 @@ class LawTopic(SiteTopic):
                 f"{units.length(EPA_DISTANCE_FT)}. Quieter ones may have exceeded the limit too."
             )
         if street.has_unidentified and round(over.unknown_over_lowest):
-            cautions.append("A peak that nobody has reviewed may have been a siren or some other sound.")
+            cautions.append(MAY_BE_A_SIREN)
         speeds = {sample.record.speed_limit_mph for sample in self.result.street_samples} - {None}
         if len(speeds) > 1:
             used = units.speed(self.result.assessment.speed_limit_mph, 0)

@@ -7,6 +7,7 @@ from django import forms
 from django.db.models.functions import Lower
 
 from assessment.display.section import Section
+from assessment.display.street_phrases import not_comparable
 from assessment.results.result import Result
 from assessment.results.site_topic import AS_ISSUED, SiteTopic
 from assessment.results.stored import results_until, site_results
@@ -15,6 +16,7 @@ from assessment.street.other_streets_choice import MOST_STREETS, best_matched_si
 from assessment.street.other_streets_published import epa_section, geneva_section
 from surveys.models import Site
 
+NO_MATCH = "No other street has been watched in similar hours."
 NEEDS_HOURS = "A comparison needs the times of the vehicles, and the hours that were watched."
 
 
@@ -121,15 +123,11 @@ class OtherStreetsTopic(SiteTopic):
     def without_brief(cls, result: Result) -> str:
         if not result.street.can_count:
             return super().without_brief(result)
-        return "No other street has been watched in similar hours." if len(result.street.hours) else NEEDS_HOURS
+        return NO_MATCH if len(result.street.hours) else NEEDS_HOURS
 
     def build(self) -> list[Section]:
         if not self.result.street.fit:
-            why = (
-                "These readings cannot be compared with other streets, because they are not fast, A-weighted maximum "
-                "levels from a meter."
-            )
-            return [Section(town.QUESTION, why)]
+            return [Section(town.QUESTION, not_comparable("other streets"))]
         return [self._in_town(), *self._published()]
 
     def _published(self) -> list[Section]:
@@ -140,7 +138,7 @@ class OtherStreetsTopic(SiteTopic):
             return Section(town.QUESTION, NEEDS_HOURS)
         if not (others := self._others(MOST_STREETS)):
             remedy = "To find out, watch a street that nobody complains about, in the same hours."
-            return Section(town.QUESTION, "No other street has been watched in similar hours.", [remedy])
+            return Section(town.QUESTION, NO_MATCH, [remedy])
         passed_over = self.settings.get("street") not in (None, "", others[0].key)
         notice = "The street you chose was not watched in similar hours, so the best match is shown." * passed_over
         return town.town_section(others, self.result.loud_dba, notice=notice)

@@ -2,7 +2,7 @@
 
 from assessment.display.charts.chart import Chart
 from assessment.display.charts.rows import Estimates, rows_size
-from assessment.display.phrases import decimal, percent
+from assessment.display.phrases import decimal, percent, stated_db
 from assessment.display.section import Section
 from assessment.methods.shares import loud_share
 from assessment.methods.street.elsewhere import cars_and_motorcycles, loud_cars_and_motorcycles, share_exceeding
@@ -18,7 +18,7 @@ from surveys.vocabulary.conditions import Flow
 def geneva_section(result: Result) -> Section | None:
     if (share := share_exceeding(result.street, GENEVA_DBA, GENEVA_FT)) is None:
         return None
-    interval, level = share.share_interval.times(1000), f"{GENEVA_DBA:g}\N{NO-BREAK SPACE}dB"
+    interval, level = share.share_interval.times(1000), stated_db(GENEVA_DBA)
     beside = "not clearly different from"
     if not interval.low <= GENEVA_PER_1000 <= interval.high:
         beside = "more than" if interval.low > GENEVA_PER_1000 else "fewer than"

@@ -3,6 +3,7 @@
 import calendar
 from typing import Any
 
+from assessment.display.phrases import plain_spaces
 from assessment.methods.resampling import Interval
 from assessment.methods.street.answer import Street
 from assessment.street.headline import street_headline
@@ -13,7 +14,7 @@ from surveys.vocabulary.units import Units
 def street_json(street: Street, catalogue: Catalogue, units: Units) -> dict[str, Any]:
     rate, share, worst = street.per_hour, street.per_vehicle, street.worst_hours
     return {
-        "headline": street_headline(street, catalogue, units).replace("\N{NO-BREAK SPACE}", " "),
+        "headline": plain_spaces(street_headline(street, catalogue, units)),
         "loud_dba": street.loud_dba,
         "n_loud": street.n_loud if street.can_count else None,
         "n_unidentified": street.n_unidentified if street.can_count else None,

@@ -26,16 +26,14 @@ class Ranks:
             (theirs,) = axes.plot(rank.baseline_dba, strip, marker="o", alpha=0.7, **style.EPA_SITE)
             (ours,) = axes.plot(rank.level_dba, row, **style.HERE)
             axes.annotate(decimal(rank.level_dba), (rank.level_dba, row), (0, 7), textcoords="offset points", **label)
-        wide = figure.get_figwidth() > style.SIZE_IN[0]
         names = [MEASURES[rank.measure] for rank in ranks]
-        axes.set_yticks(range(len(ranks)), names if wide else [name.replace(" ", "\n") for name in names])
+        axes.set_yticks(range(len(ranks)), [name.replace(" ", "\n") for name in names])
         axes.set(ylim=(len(ranks) - 0.5, -0.8), xlabel=self.level_label)
         axes.margins(x=0.08)
         axes.locator_params(axis="x", steps=[1, 2, 5, 10])
         axes.tick_params(axis="y", length=0, labelcolor=style.INK)
         axes.spines["left"].set_visible(False)
-        place: dict[str, Any] = {"loc": "outside right center"} if wide else {"loc": "outside lower center", "ncols": 2}
-        figure.legend([ours, theirs], ["This site", "Baseline"], handlelength=1.2, **place)
+        figure.legend([ours, theirs], ["This site", "Baseline"], handlelength=1.2, loc="outside lower center", ncols=2)
 
     def tables(self) -> list[Table]:
         rows: list[Row] = [

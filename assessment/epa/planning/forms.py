@@ -19,7 +19,7 @@ from assessment.methods.planner import Mix, local_mix
 from assessment.methods.street.hours import Hours
 from assessment.methods.street.sources import SourceKind
 from assessment.published.epa_mix import PERCENT_DEFECTIVE, epa_mix
-from assessment.results.site_topic import MOST_AN_HOUR, SiteTopic, volume_field
+from assessment.results.site_topic import SiteTopic, volume_field
 from surveys.common.caching import cached
 from surveys.sites.specialist import offered_categories
 from surveys.vocabulary.categories import BUILT_IN, LARGE_CARS
@@ -180,8 +180,8 @@ class PlanTopic(PlanTool, SiteTopic):
             if (mix := local_mix(assessment, code))
         }
         self.offer_mixes(assessment.zone, mixes)
-        if street.vehicles_per_hour:
-            self.initial["vehicles_per_hour"] = min(max(round(street.vehicles_per_hour), 1), MOST_AN_HOUR)
+        if self.measured_volume:
+            self.initial["vehicles_per_hour"] = self.measured_volume
 
     def derived_fields(self) -> list[list[str]]:
         return [*super().derived_fields(), ["days", "from_hour", "to_hour"], ["equipment"]]

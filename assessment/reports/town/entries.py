@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from typing import Any
 
-from assessment.display.phrases import capitalize_first, db
+from assessment.display.phrases import capitalize_first, db, plain_spaces
 from assessment.display.street_phrases import written_worst_hours
 from assessment.display.table import Number
 from assessment.methods.resampling import Interval
@@ -135,10 +135,10 @@ class Entry:
             "standing": self.standing,
             "rank_best": self.rank and self.rank.best,
             "rank_worst": self.rank and self.rank.worst,
-            "loud_label": self.label.replace("\N{NO-BREAK SPACE}", " "),
+            "loud_label": plain_spaces(self.label),
             **{name: getattr(summary, name) for name in FIGURES},
             "n_unidentified": None if summary.n_loud is None else summary.n_unidentified,
             "may_be_more": summary.may_be_more,
             "part_of_week": summary.part_of_week or None,
-            "worst_hours_label": self.worst_hours.replace("\N{NO-BREAK SPACE}", " ") or None,
+            "worst_hours_label": plain_spaces(self.worst_hours) or None,
         }

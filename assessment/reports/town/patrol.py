@@ -7,7 +7,7 @@ import numpy as np
 
 from assessment.display.charts.chart import Chart
 from assessment.display.charts.rows import Estimates, rows_size
-from assessment.display.phrases import capitalize_first, db, join_with_and
+from assessment.display.phrases import capitalize_first, db, join_with_and, stated_db
 from assessment.display.section import Section
 from assessment.display.street_phrases import every, kind_noun
 from assessment.display.table import Number, Row, Table
@@ -35,7 +35,7 @@ ORDER = (
 
 def patrol_answer(ranking: Ranking, town: Jurisdiction) -> Section:
     """In words alone."""
-    level, first = f"{town.loud_dba:g}\N{NO-BREAK SPACE}dB", ranking.first
+    level, first = stated_db(town.loud_dba), ranking.first
     unfit = [each for each in ranking.summaries if each.standing == Standing.UNFIT]
     cautions = [f"The readings at {_named(ranking, unfit)} are not suitable for comparison."] * bool(unfit)
     if first is None:
