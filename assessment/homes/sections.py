@@ -6,7 +6,7 @@ from dataclasses import replace
 
 from assessment.display.charts.chart import Chart
 from assessment.display.charts.rows import HomeLevel, LevelsAtHomes, rows_size
-from assessment.display.phrases import capitalize_first, db, decimal, join_with_and, percent, stated_db, stated_limit
+from assessment.display.phrases import capitalize_first, db, decimal, join_with_and, percent, stated_limit
 from assessment.display.section import Section
 from assessment.display.table import Number, Row, Table
 from assessment.dropoff.wording import NO_BARRIERS, outside_studied_range, rate_source, setup_name
@@ -125,7 +125,7 @@ class HomeSections:
         return "No level can be given yet"
 
     def _threshold(self) -> str:
-        return stated_db(self.first.threshold_dba)
+        return f"{self.first.threshold_dba:g}\N{NO-BREAK SPACE}dB"
 
     def _often(self) -> str:
         if self.first.vehicles is None:
