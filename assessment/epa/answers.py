@@ -168,12 +168,13 @@ def _gains(assessment: Assessment) -> Answer:
         return Answer(question, NOT_ESTIMATED, _other_reason(obstacle, assessment))
     assert exhaust is not None
     cars = kind(lead, assessment.catalogue, many=True)
-    short = f"Repairs {db(exhaust.gain_db)}; gentler driving {db(driving.gain_db) if driving else 'not estimated'}."
+    of_driving = f", and gentler driving {db(driving.gain_db)}." if driving else ". Gentler driving is not estimated."
+    short = f"Repairs would gain {db(exhaust.gain_db)}{of_driving}"
     sentences = ["Repairs lower the average level of all vehicles."]
     if driving and driving.gain_db >= SMALLEST_GAIN_DB:
         only = f", which make only {percent(assessment.share_of_energy(lead))} of the sound energy"
         sentences.append(
-            f"Gentler driving is judged on the {cars}{only if main_sources(assessment) else ''}. The two gains add up."
+            f"Gentler driving applies to the {cars}{only if main_sources(assessment) else ''}. The two gains add up."
         )
     if lead.verdict and lead.all_placement and lead.all_placement.position != Side.WITHIN:
         more = "more" if lead.all_placement.position == Side.ABOVE else "less"

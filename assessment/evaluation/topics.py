@@ -56,7 +56,7 @@ class ChangeTopic(SiteTopic):
         }
         if self._kept and self._kept[0] != self.site:  # it stays chosen, though that site is archived
             others[self._kept[1].source] = _site_label(self._kept[0], self._kept[1].campaign)
-        nothing = "Only what came before the measure" if self.result.follows_a_measure else "Nothing"
+        nothing = "Only the time before the measure" if self.result.follows_a_measure else "Nothing"
         self.set_choices("against", [("", nothing), *own, *others.items()])
         # Across a measure, two campaigns alone would give a second answer, without its control street.
         default = (self.campaigns[at + 1 :] + self.campaigns[:at])[:1]

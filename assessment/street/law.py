@@ -96,9 +96,10 @@ class LawTopic(SiteTopic):
         if depending and not certain:
             return f"{count_of(depending, noun)} may have exceeded {limit}, depending on {kind}."
         if street.per_vehicle and round(street.per_vehicle.exposure) == street.n:
-            covered = count_of(street.n - over.n_without_limit, noun) + " with a limit" * bool(over.n_without_limit)
+            covered = count_of(street.n - over.n_without_limit, noun)
+            if over.n_without_limit:
+                covered, limit = f"{covered} covered by “{rule}”", "its limit"
             subject = f"{f'{certain:,}' if certain else 'None'} of the {covered}"
-            limit = f"it, under {rule}" if over.n_without_limit else limit
         else:
             subject = (
                 "At least " * (short or street.may_be_more) + count_of(certain, noun)

@@ -92,7 +92,7 @@ def _where_and_when(ranking: Ranking, first: Summary, level: str, units: Units) 
         return f"{name}: {count_of(n, noun)} reached {level}. How often they come is not known."
     where = ", ".join(filter(None, [name, _when(entry)]))
     if n < FEWEST_FOR_A_RATE:
-        return f"No site had many. At {name}, {count_of(n, noun)} reached {level} in {entry.watched}."
+        return f"No site had many loud vehicles. At {name}, {count_of(n, noun)} reached {level} in {entry.watched}."
     return f"{where}: a {noun} of {level} or more {verb} {every(first.peak_per_hour or 0)}."
 
 
@@ -201,7 +201,7 @@ def _same_hours_table(ranking: Ranking, first: Summary, units: Units) -> Table:
         if hours >= LEAST_WATCHED_HOURS
     ]
     missed = [each for each, (hours, _) in counted.items() if hours < LEAST_WATCHED_HOURS and each != first]
-    note = f"Not watched in those hours, and so not ruled out: {_named(ranking, missed)}."
+    note = f"These sites were not watched in those hours, so they may be as bad then: {_named(ranking, missed)}."
     when = Entry(first, units).worst_hours or f"those watched at {ranking.name(first)}"
     headings = ["Site", "Hours watched", "Loud", "An hour"]
     return Table(f"In the same hours: {when}", headings, rows * (len(counted) > 1), note * bool(missed))

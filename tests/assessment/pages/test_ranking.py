@@ -107,7 +107,7 @@ def test_each_kind_of_street_has_its_place_in_the_list_the_files_and_the_priorit
         assert has_facts(text, "Tally Road and Camera Way", "also", "loud")
     assert "None (at most 0.6 an hour)" in listed  # -ln 0.025 / 6
     assert "Week Avenue 6.0 36 6.0" in ranked  # in Main Street's hours
-    assert "not ruled out: Log Place" in ranked
+    assert has_facts(ranked, "not watched in those hours", "Log Place")
 
 
 def test_a_brief_watch_does_not_come_first_by_luck(browse, town):

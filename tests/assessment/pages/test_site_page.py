@@ -97,7 +97,7 @@ def test_a_quiet_modern_fleet_gets_a_ranking_and_no_verdict(page_of):
     # Defective cars have 10^1.8 times the energy: 10 lg((40 + 4 × 63.1) / 44) = 8.2.
     assert page.answers[1:] == [
         "No verdict.",
-        "Repairs 8.2 dB; gentler driving not estimated.",
+        "Repairs would gain 8.2 dB. Gentler driving is not estimated.",
     ]
     assert has_facts(page.text, "quieter", "any", "11 sites")
     assert page.text.count("both differences larger") == 1
@@ -107,7 +107,11 @@ def test_a_quiet_modern_fleet_gets_a_ranking_and_no_verdict(page_of):
 def test_no_defective_vehicle_still_judges_the_driving(page_of):
     page = page_of(fleet(normal=around(69, 10)))
     assert has_facts(page.headline, "No defective exhaust", "driving appears", "loud")
-    assert page.answers[1:] == ["There were none.", "It seems so.", "Repairs 0.0 dB; gentler driving 1.8 dB."]
+    assert page.answers[1:] == [
+        "There were none.",
+        "It seems so.",
+        "Repairs would gain 0.0 dB, and gentler driving 1.8 dB.",
+    ]
     assert "consistent with hard acceleration" in page.text
     assert "dm-band" not in page.charts
     assert "Against the EPA’s bands" not in page.text
@@ -127,7 +131,11 @@ def test_no_category_column_gives_levels_and_a_gain_but_no_comparison(page_of):
     page = page_of([row[1:] for row in rows], ("exhaust", "lmax_dba"))
     assert has_facts(page.headline, "Without", "categories", "cannot be compared")
     # 10 lg(190 / 100)
-    assert page.answers == ["Typically 70.0 dB.", "No verdict.", "Repairs 2.8 dB; gentler driving not estimated."]
+    assert page.answers == [
+        "Typically 70.0 dB.",
+        "No verdict.",
+        "Repairs would gain 2.8 dB. Gentler driving is not estimated.",
+    ]
     assert page.charts == ["histogram", "cumulative"]
     assert "Whether trucks were counted is not recorded" in page.text
 
@@ -216,7 +224,7 @@ def test_each_departure_from_the_protocol_is_a_caveat(browse, site, k1):
     }
     edit_survey(survey=k1, version=None, by=None, **departures)
     caveats = Page(browse, site).text
-    for words in ("raised by 6.0 dB", "1 dB per doubling", "9 ft high", "30 ft past", "reflections", "class 2"):
+    for words in ("raised by 6.0 dB", "1 dB for each doubling", "9 ft high", "30 ft past", "reflections", "class 2"):
         assert caveats.count(words) == 1, words
     for words in ("drifted by 1.2 dB", "wind reached 20 mph", "not dry"):
         assert caveats.count(words) == 1, words
