@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from assessment.display.part import Note, Remedy
+from assessment.display.panel import Fix, Note
 from assessment.results.result import Result, SampleProgress
 from surveys.vocabulary.details import count_of
 
@@ -37,7 +37,7 @@ def _notes_on(progress: SampleProgress) -> Iterator[Note]:
             f"Listen to {clips} of {progress.name}, and give each vehicle a kind or an exhaust. Until then, this "
             f"assessment leaves out {count_of(progress.n_waiting, 'recorded peak')}, since the loud ones alone are "
             "not a fair sample.",
-            Remedy.LISTEN,
+            Fix.LISTEN,
             logs=(progress.log,),
         )
     if progress.n_lost:

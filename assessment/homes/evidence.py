@@ -11,7 +11,7 @@ from surveys.vocabulary.categories import Catalogue
 Homes = Sequence[tuple[str, dropoff.Home]]
 
 
-def named(homes: Sequence[Home]) -> Homes:
+def places_of(homes: Sequence[Home]) -> Homes:
     return [(home.name, dropoff.Home(home.distance_ft, home.height_ft, home.ground)) for home in homes]
 
 

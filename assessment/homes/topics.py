@@ -11,7 +11,7 @@ from assessment.display.section import Section
 from assessment.dropoff.logs import hourly_level, usable_logs
 from assessment.homes import sleep
 from assessment.homes.day_levels import day_levels
-from assessment.homes.evidence import Evidence, Homes, named
+from assessment.homes.evidence import Evidence, Homes, places_of
 from assessment.homes.sections import HomeSections
 from assessment.methods import dropoff
 from assessment.methods.dropoff.homes import THRESHOLD_DBA, stream_path, vehicle_path
@@ -137,7 +137,7 @@ class HomeTopic(LimitFields, RemedyFields):
     def _places(self) -> Homes:
         """The site's homes, or else one that someone typed."""
         if self.homes or self.settings["home_ft"] is None:
-            return named(self.homes)
+            return places_of(self.homes)
         return [("", dropoff.Home(*(self.settings[name] for name in TYPED)))]
 
     def _name(self, name: str, home: dropoff.Home) -> sleep.HomeName:

@@ -13,7 +13,7 @@ from assessment.epa import explanations, tables
 from assessment.epa.answers import Answer, answers
 from assessment.epa.caveats import ROUGH, lasting_caveats, missing_details
 from assessment.epa.charts.listing import group_charts
-from assessment.epa.part import baseline_would_help
+from assessment.epa.panel import baseline_would_help
 from assessment.evaluation.topics import current_lead
 from assessment.methods.street.sources import SourceKind
 from assessment.recordings.sections import recording_sections

@@ -24,7 +24,7 @@ from surveys.accounts.models import Jurisdiction
 from surveys.common.pages import page
 from surveys.models import Site
 
-# The topics that have a tab of the site. The rest are reached from a part of the result.
+# The topics that have a tab of the site. The rest are reached from a panel of the result.
 TABS = {"What to do": ("options", "limit", "remedies"), "Did it work": ("change",)}
 
 

@@ -42,7 +42,7 @@ def hours_field(initial: int) -> forms.IntegerField:
     return forms.IntegerField(label="Officer-hours a week", min_value=1, max_value=HOURS_IN_WEEK, initial=initial)
 
 
-def plan_section(
+def shifts_section(
     question: str,
     plan: PatrolPlan,
     units: Units,
@@ -140,7 +140,7 @@ class TownPatrols(Topic):
             )
         unheard = [timed[at] for at in sorted({shift.site for shift in plan.shifts}) if timed[at].n_unidentified]
         return [
-            plan_section(
+            shifts_section(
                 question,
                 plan,
                 self.jurisdiction.units,

@@ -20,7 +20,7 @@ from assessment.remedies.epa_advice import epa_advice
 from assessment.remedies.forms import SHARED, LimitFields, as_fields, as_values, limit_as_values
 from assessment.remedies.limit import count_over, limit_section
 from assessment.remedies.options import Options
-from assessment.remedies.patrols import hours_field, plan_section
+from assessment.remedies.patrols import hours_field, shifts_section
 from assessment.remedies.scenario import scenario_section
 from assessment.remedies.street_advice import Advice
 from assessment.results.change_phrases import named
@@ -194,7 +194,7 @@ class OptionsTopic(SiteTopic):
             )
         else:
             unheard = "at this site" * bool(result.street.n_unidentified)
-            patrols = plan_section(
+            patrols = shifts_section(
                 PATROLS, plan, result.units, paragraphs=options.patrol_difference(), unidentified=unheard
             )
         return [advice, options.section(), patrols]

@@ -39,7 +39,7 @@ def full_report(
         document.heading(name)
         for section in sections:
             document.section(section, level=2)
-    if street_tables := [table for part in overview.street_parts for table in part.more_tables]:
+    if street_tables := [table for panel in overview.street_panels for table in panel.more_tables]:
         document.heading("Who and when, in detail")
         for table in street_tables:
             document.table(table)

@@ -1,19 +1,19 @@
-"""What a site's page and its report lead with: the banner, and the four parts of the result."""
+"""What a site's page and its report lead with: the banner, and the four panels of the result."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 from assessment.display.charts.chart import Chart
-from assessment.display.part import Note, Part
+from assessment.display.panel import Note, Panel
 from assessment.epa.caveats import level_caveats, unfit_caveats
 from assessment.epa.findings import verdict
-from assessment.epa.part import epa_part
+from assessment.epa.panel import epa_panel
 from assessment.results.change_phrases import Lead
 from assessment.results.result import Result
 from assessment.street.headline import after_how_often, how_often
-from assessment.street.how_bad import how_bad_part
-from assessment.street.when import when_part
-from assessment.street.who import who_part
+from assessment.street.how_bad import how_bad_panel
+from assessment.street.when import when_panel
+from assessment.street.who import who_panel
 
 
 @dataclass(frozen=True)
@@ -56,30 +56,30 @@ class Banner:
 
 @dataclass(frozen=True)
 class Overview:
-    how_bad: Part
-    who: Part
-    when: Part
-    epa: Part
+    how_bad: Panel
+    who: Panel
+    when: Panel
+    epa: Panel
 
     @classmethod
     def of(cls, result: Result) -> "Overview":
-        """What limits the levels themselves goes with the first part to use them."""
-        how_bad = how_bad_part(result)
+        """What limits the levels themselves goes with the first panel to use them."""
+        how_bad = how_bad_panel(result)
         how_bad = replace(
             how_bad,
             notes=[*map(Note, unfit_caveats(result)), *how_bad.notes],
             more_notes=[Note(text) for text in level_caveats(result)],
         )
-        return cls(how_bad, who_part(result), when_part(result), epa_part(result))
+        return cls(how_bad, who_panel(result), when_panel(result), epa_panel(result))
 
     @property
-    def street_parts(self) -> list[Part]:
+    def street_panels(self) -> list[Panel]:
         return [self.how_bad, self.who, self.when]
 
     @property
-    def parts(self) -> list[Part]:
-        return [*self.street_parts, self.epa]
+    def panels(self) -> list[Panel]:
+        return [*self.street_panels, self.epa]
 
     @property
     def charts(self) -> list[Chart]:
-        return [part.chart for part in self.parts if part.chart]
+        return [panel.chart for panel in self.panels if panel.chart]

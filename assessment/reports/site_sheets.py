@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from assessment.display.part import Part
+from assessment.display.panel import Panel
 from assessment.display.table import Number, Row, Table, table_sheet
 from assessment.epa.answers import answers
 from assessment.epa.caveats import lasting_caveats, missing_details
@@ -18,14 +18,14 @@ from surveys.common.spreadsheets import Sheet
 
 def result_sheets(result: Result) -> list[Sheet]:
     assessment, overview = result.assessment, Overview.of(result)
-    tables = [table for part in overview.parts for table in (part.table, *part.more_tables) if table]
+    tables = [table for panel in overview.panels for table in (panel.table, *panel.more_tables) if table]
     listening = recording_sections(result.recordings)
     tables += [table for section in listening for table in section.tables]
     summary = [
         ("Site", f"{result.site} ({' · '.join(setting(result))})"),
         ("Campaign", result.campaign),
         ("The street", Banner.of(result).answer),
-        *(row for part in overview.street_parts for row in _summary_rows(part)),
+        *(row for panel in overview.street_panels for row in _summary_rows(panel)),
         ("Finding", written_finding(assessment)),
         *_summary_rows(overview.epa),
         *((answer.question, f"{answer.short} {answer.text}") for answer in answers(assessment)),
@@ -40,9 +40,9 @@ def result_sheets(result: Result) -> list[Sheet]:
     ]
 
 
-def _summary_rows(part: Part) -> Iterator[tuple[str, str]]:
-    yield part.title, part.answer
-    yield from (("Caveat", note.text) for note in (*part.notes, *part.more_notes))
+def _summary_rows(panel: Panel) -> Iterator[tuple[str, str]]:
+    yield panel.title, panel.answer
+    yield from (("Caveat", note.text) for note in (*panel.notes, *panel.more_notes))
 
 
 def _street_table(street: Street) -> Table:

@@ -5,7 +5,7 @@ from dataclasses import asdict, replace
 
 from assessment.display.blocks import DRAFT_STAMP, Block, Document
 from assessment.display.charts.chart import Chart
-from assessment.display.part import Part
+from assessment.display.panel import Panel
 from assessment.epa.caveats import lasting_caveats
 from assessment.reports.memo import MemoContent
 from assessment.reports.overview import Banner, Overview, Yardstick
@@ -15,7 +15,7 @@ from assessment.results.result import Result
 from surveys.vocabulary.details import count_of
 
 CAVEATS_HEADING, EPA_HEADING = "Exclusions and caveats", "The EPA assessment, in detail"
-# It must stay on one page, so a part takes its further caveats, the gravest first, up to this many characters.
+# It must stay on one page, so a panel takes its further caveats, the gravest first, up to this many characters.
 CAVEAT_CHARACTERS = 260
 
 
@@ -34,15 +34,15 @@ def summary_page(
     epa = replace(overview.epa, more_notes=[*overview.epa.notes, *overview.epa.more_notes])
     on_verdict, later_on_verdict = _split_caveats(epa, CAVEAT_CHARACTERS * bool(banner.verdict), EPA_HEADING)
 
-    def block(part: Part, notes: Sequence[str] = (), *, with_chart: bool = True) -> Block:
-        table = part.table and [[str(cell) for cell in row] for row in (part.table.headings, *part.table.rows)]
+    def block(panel: Panel, notes: Sequence[str] = (), *, with_chart: bool = True) -> Block:
+        table = panel.table and [[str(cell) for cell in row] for row in (panel.table.headings, *panel.table.rows)]
         return {
-            "title": part.title,
-            "answer": part.answer,
-            "figures": [asdict(figure) for figure in part.figures],
+            "title": panel.title,
+            "answer": panel.answer,
+            "figures": [asdict(figure) for figure in panel.figures],
             "table": table or [],
-            "picture": document.chart(part.chart) if part.chart and with_chart else None,
-            "notes": [*(note.text for note in part.notes), *notes],
+            "picture": document.chart(panel.chart) if panel.chart and with_chart else None,
+            "notes": [*(note.text for note in panel.notes), *notes],
         }
 
     logo = memo and memo.logo and document.picture(memo.logo, "jpg", title="Logo", alt=f"Logo of {result.jurisdiction}")
@@ -75,8 +75,8 @@ def summary_page(
     }
 
 
-def _split_caveats(part: Part, characters: int, heading: str) -> tuple[list[str], list[str]]:
-    rest = [note.text for note in part.more_notes]
+def _split_caveats(panel: Panel, characters: int, heading: str) -> tuple[list[str], list[str]]:
+    rest = [note.text for note in panel.more_notes]
     shown: list[str] = []
     while rest and len("".join([*shown, rest[0]])) <= characters:
         shown.append(rest.pop(0))

@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from assessment.display.charts.chart import Chart
-from assessment.display.part import NO_VALUE, KeyFigure, Note, Part, Remedy
+from assessment.display.panel import NO_VALUE, Fix, KeyFigure, Note, Panel
 from assessment.display.phrases import capitalize_first, db, decimal, join_with_and, span, stated_db
 from assessment.display.street_phrases import counts_events, kind_noun, loud_noun, written_moment
 from assessment.methods.levels import Distribution
@@ -31,15 +31,15 @@ KINDS_MISSED = {
 }
 
 
-def how_bad_part(result: Result) -> Part:
+def how_bad_panel(result: Result) -> Panel:
     street = result.street
     left_out = [Note(text) for text in result.not_counted]
     if not street.can_count:
         answer = "To count loud vehicles, set the meter to log LAFmax every second."
-        return Part(title="How bad", answer=answer, notes=left_out)
+        return Panel(title="How bad", answer=answer, notes=left_out)
     notes = [_shared_out(street), _outside_time_watched(street), _high_trigger(street)]
     notes += [*_kinds_missed(result), _too_few_days(street)]
-    return Part(
+    return Panel(
         title="How bad",
         answer=loud_means(result),
         figures=[_an_hour(street), _per_1000(street), _loudest(result), _recorded(street)],
@@ -108,12 +108,12 @@ def _shared_out(street: Street) -> Note | None:
 
 def _outside_time_watched(street: Street) -> Note | None:
     if street.per_hour is None:
-        return Note("An hourly rate needs the time watched.", Remedy.TIME_WATCHED)
+        return Note("An hourly rate needs the time watched.", Fix.TIME_WATCHED)
     if not (outside := street.n_loud - round(street.per_hour.count)):
         return None
     return Note(
         f"The hourly rate leaves out {count_of(outside, loud_noun(street))} outside the time watched.",
-        Remedy.TIME_WATCHED,
+        Fix.TIME_WATCHED,
     )
 
 
@@ -123,7 +123,7 @@ def _high_trigger(street: Street) -> Note | None:
     return Note(
         f"No recorded vehicle is under {db(lowest_dba)}. If the trigger was set above "
         f"{stated_db(street.loud_dba)}, these counts are too low.",
-        Remedy.LOUD_LEVEL,
+        Fix.LOUD_LEVEL,
     )
 
 
@@ -132,7 +132,7 @@ def _kinds_missed(result: Result) -> list[Note]:
     for kinds, effect in KINDS_MISSED.items():
         if samples := [sample for sample in result.street_samples if sample.record.kinds == kinds]:
             names = join_with_and([sample.name for sample in samples])
-            notes.append(Note(f"{names} {effect}.", Remedy.SURVEY, tuple(sample.key for sample in samples)))
+            notes.append(Note(f"{names} {effect}.", Fix.SURVEY, tuple(sample.key for sample in samples)))
     return notes
 
 
@@ -145,7 +145,7 @@ def _too_few_days(street: Street) -> Note | None:
     cause = f"With so few {unit}s, the" if len(hours) else "Without times, the"
     subject = "intervals do" if len(rates) > 1 else "interval does"
     return Note(
-        f"{cause} {subject} not allow for how one {unit} differs from the next.", Remedy.PLANNER if len(hours) else None
+        f"{cause} {subject} not allow for how one {unit} differs from the next.", Fix.PLANNER if len(hours) else None
     )
 
 

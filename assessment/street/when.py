@@ -5,7 +5,7 @@ import calendar
 import numpy as np
 
 from assessment.display.charts.chart import Chart
-from assessment.display.part import Note, Part, Remedy
+from assessment.display.panel import Fix, Note, Panel
 from assessment.display.phrases import capitalize_first, percent
 from assessment.display.street_phrases import (
     end_sentence,
@@ -28,16 +28,16 @@ from surveys.vocabulary.units import Units
 
 # The project's own. In less of an hour than this, one vehicle would color it as the worst of the week.
 LEAST_SHOWN_HOURS = 10 / 60
-INFERRED = Note("The time watched was estimated from the times when vehicles passed.", Remedy.TIME_WATCHED)
+INFERRED = Note("The time watched was estimated from the times when vehicles passed.", Fix.TIME_WATCHED)
 
 
-def when_part(result: Result) -> Part:
+def when_panel(result: Result) -> Panel:
     street, units = result.street, result.units
     if not street.can_count:
-        return Part(title="When", answer="The log’s own page gives its levels hour by hour.")
+        return Panel(title="When", answer="The log’s own page gives its levels hour by hour.")
     if len(street.hours):
         answer = " ".join(filter(None, [_worst_hours(street, units), _at_night(street, units)]))
-        return Part(
+        return Panel(
             title="When",
             answer=answer,
             chart=_rates_chart(street, units, answer),
@@ -46,7 +46,7 @@ def when_part(result: Result) -> Part:
         )
     if not len(at := street.loud["at"].dropna().to_numpy()):
         timed = len(street.quiet_marks) and not street.n_loud
-        return Part(title="When", answer="Nothing was loud." if timed else "No times of day were recorded.")
+        return Panel(title="When", answer="Nothing was loud." if timed else "No times of day were recorded.")
     answer = _night_sentence(int(is_night(at).sum()), len(at), units)
     counts = np.bincount(hour_of_week(at), minlength=HOURS_IN_WEEK)
     label = f"{capitalize_first(loud_noun(street))}s"
@@ -54,7 +54,7 @@ def when_part(result: Result) -> Part:
     chart = Chart(
         "week", "The week, hour by hour", "A blank hour may not have been watched.", answer, plot, WEEK_SIZE_IN
     )
-    return Part(title="When", answer=answer, chart=chart, more_tables=_nights_tables(street))
+    return Panel(title="When", answer=answer, chart=chart, more_tables=_nights_tables(street))
 
 
 def _worst_hours(street: Street, units: Units) -> str:

@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 
-from assessment.display.part import Note, Part, Remedy
+from assessment.display.panel import Fix, Note, Panel
 from assessment.display.phrases import capitalize_first
 from assessment.display.street_phrases import kind_noun, loud_noun, written_moment
 from assessment.display.table import Number, Row, Table
@@ -17,18 +17,18 @@ NOT_IDENTIFIED = "Not identified"
 LOUDEST_LISTED, MOMENTS_LISTED = 10, 5
 
 
-def who_part(result: Result) -> Part:
+def who_panel(result: Result) -> Panel:
     street = result.street
     if not street.can_count or (street.may_be_more and not street.n_loud):
-        return Part(title="Who", answer="The log does not show what made the noise.")
+        return Panel(title="Who", answer="The log does not show what made the noise.")
     if not street.n_loud:
-        return Part(title="Who", answer="Nothing was loud.", table=_quiet_table(result))
+        return Panel(title="Who", answer="Nothing was loud.", table=_quiet_table(result))
     n, kinds = street.n_unidentified, _exhausts_by_kind(result)
     unidentified = Note(
         f"Nobody has identified {'the ' * (not kinds)}{count_of(n, 'loud event')}, so some may be sirens or shouts.",
-        None if street.logs and all(log.is_coarse for log in street.logs) else Remedy.REVIEW,
+        None if street.logs and all(log.is_coarse for log in street.logs) else Fix.REVIEW,
     )
-    return Part(
+    return Panel(
         title="Who",
         answer=_exhausts(kinds, street.n_loud) if kinds else "Levels alone cannot tell what made the noise.",
         table=_kinds_table(kinds, result) if kinds else _loudest_moments(result),

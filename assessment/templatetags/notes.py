@@ -1,6 +1,6 @@
 from django import template
 
-from assessment.display.part import Note
+from assessment.display.panel import Note
 from assessment.display.table import Link
 from assessment.pages.note_links import links_for
 

@@ -10,7 +10,7 @@ from django.views.decorators.http import require_POST
 
 from assessment.display.chart_views import requested_chart
 from assessment.display.phrases import baseline_sites, group_name
-from assessment.epa.baselines import actions as standards
+from assessment.epa.baselines import actions
 from assessment.epa.baselines.file import write_baseline
 from assessment.epa.baselines.forms import BuildForm, ImportForm
 from assessment.epa.baselines.sections import baseline_section
@@ -82,7 +82,7 @@ def _adding(
     request: SignedInRequest, form: BuildForm | ImportForm, jurisdiction: Jurisdiction, **context: Any
 ) -> HttpResponse:
     def save(**values: Any) -> HttpResponse:
-        return redirect(standards.add_baseline(jurisdiction=jurisdiction, by=request.user, **values))
+        return redirect(actions.add_baseline(jurisdiction=jurisdiction, by=request.user, **values))
 
     return form_page(request, form, save, jurisdiction, **context)
 
@@ -97,7 +97,7 @@ def export(request: SignedInRequest, pk: UUID) -> HttpResponseBase:
 @require_POST
 def use(request: SignedInRequest, pk: UUID) -> HttpResponse:
     local = get_object_or_404(LocalBaseline.objects.administered_by(request.user), pk=pk)
-    standards.use_baseline(jurisdiction=local.jurisdiction, baseline=local)
+    actions.use_baseline(jurisdiction=local.jurisdiction, baseline=local)
     messages.success(request, f"Every site is now assessed against “{local}”.")
     return redirect(local.jurisdiction)
 
@@ -105,7 +105,7 @@ def use(request: SignedInRequest, pk: UUID) -> HttpResponse:
 @require_POST
 def use_epa(request: SignedInRequest, slug: str) -> HttpResponse:
     jurisdiction = get_object_or_404(Jurisdiction.objects.administered_by(request.user), slug=slug)
-    standards.use_baseline(jurisdiction=jurisdiction, baseline=None)
+    actions.use_baseline(jurisdiction=jurisdiction, baseline=None)
     messages.success(request, "Every site is now assessed against the EPA’s sites.")
     return redirect(jurisdiction)
 
@@ -114,7 +114,7 @@ def use_epa(request: SignedInRequest, slug: str) -> HttpResponse:
 def remove(request: SignedInRequest, pk: UUID) -> HttpResponse:
     local = get_object_or_404(LocalBaseline.objects.administered_by(request.user), pk=pk)
     try:
-        standards.remove_baseline(baseline=local)
+        actions.remove_baseline(baseline=local)
     except Refused as refusal:
         messages.error(request, str(refusal))
     return redirect("baselines", local.jurisdiction.slug)

@@ -4,14 +4,13 @@ from django.http import HttpResponse, HttpResponseBase
 from django.shortcuts import get_object_or_404
 
 from assessment.display.typesetting import to_pdf
-from assessment.epa.guide import papers as field_papers
-from assessment.epa.guide import steps
+from assessment.epa.guide import papers, steps
 from surveys.accounts.access import SignedInRequest
 from surveys.accounts.models import Jurisdiction
 from surveys.common.downloads import PDF, download
 from surveys.common.pages import page
 
-PAPERS = {"field-sheet": field_papers.field_sheet, "measuring-guide": field_papers.guide}
+PAPERS = {"field-sheet": papers.field_sheet, "measuring-guide": papers.guide}
 
 
 def guide(request: SignedInRequest, slug: str) -> HttpResponse:

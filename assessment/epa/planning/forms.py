@@ -12,7 +12,7 @@ from assessment.display.street_phrases import written_days, written_hour
 from assessment.display.topic import Topic, number_field
 from assessment.epa.guide.steps import ALMOST_NONE_PER_HOUR, USUAL_CUT, USUAL_MARGIN, Equipment
 from assessment.epa.planning.nights import Complaint, Expected, NightAims, nights_section
-from assessment.epa.planning.sections import CHANGES, PRECISIONS, Aims, plan_section
+from assessment.epa.planning.sections import CHANGES, PRECISIONS, Aims, vehicles_section
 from assessment.methods.baseline import Zone
 from assessment.methods.measures import Measure
 from assessment.methods.planner import Mix, local_mix
@@ -151,7 +151,7 @@ class PlanTool(Topic):
         aims = Aims(
             (Measure(chosen["precision_of"]), chosen["precision_db"]), (Measure(chosen["fall_in"]), chosen["fall"])
         )
-        section = plan_section(
+        section = vehicles_section(
             mix,
             aims,
             vehicles=vehicles,

@@ -18,7 +18,7 @@ class Aims:
     fall: tuple[Measure, float]  # in the measure's unit
 
 
-def plan_section(mix: Mix, aims: Aims, *, vehicles: str, vehicles_per_hour: float, loud_dba: float) -> Section:
+def vehicles_section(mix: Mix, aims: Aims, *, vehicles: str, vehicles_per_hour: float, loud_dba: float) -> Section:
     """`vehicles` names those of interest, in mid-sentence."""
     defective = plan_defective(mix)
     answer = "No vehicle in this mix is known to be defective, so enter the share that you expect."

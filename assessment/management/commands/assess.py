@@ -52,7 +52,7 @@ class Command(PassbyCommand):
 
 
 def _text(result: Result) -> str:
-    from assessment.reports.site_text import result_text  # it loads the parts of a page, and their charts
+    from assessment.reports.site_text import result_text  # it loads the panels of a page, and their charts
 
     return result_text(result)
 

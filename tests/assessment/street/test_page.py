@@ -127,7 +127,7 @@ def test_each_record_gets_its_answer_on_the_page_and_in_an_issued_report(browse,
     unfolded = Unfolded(response).words
     assert (len(unfolded) < 420, unfolded.count("verdict")) == (True, 1)
 
-    notes = [note.text for part in response.context["overview"].parts for note in (*part.notes, *part.more_notes)]
+    notes = [note.text for each in response.context["overview"].panels for note in (*each.notes, *each.more_notes)]
     how_sure = page_text(browse.get(reverse("topic", args=[site.pk, "certainty"])))  # a fold of the page
     for text in (page_text(response) + ROUGH * how_sure.count(ROUGH), " ".join([first, *rest])):
         assert {text.count(squeezed(note)) for note in notes} == {1}

@@ -1,6 +1,6 @@
-"""The EPA assessment as a part of a site's result: four figures, the band chart, and the verdict or why it has none."""
+"""The EPA assessment's panel: four figures, the band chart, and the verdict or why there is none."""
 
-from assessment.display.part import NO_VALUE, KeyFigure, Note, Part, Remedy
+from assessment.display.panel import NO_VALUE, Fix, KeyFigure, Note, Panel
 from assessment.display.phrases import decimal, kind, lowercase_first, span
 from assessment.epa.answers import placed
 from assessment.epa.caveats import assessment_caveats, carried, why_no_verdict
@@ -22,16 +22,16 @@ from surveys.vocabulary.details import count_of
 HALF_THE_ENERGY_DB = 3.01
 
 
-def epa_part(result: Result) -> Part:
+def epa_panel(result: Result) -> Panel:
     assessment, why = result.assessment, why_no_verdict(result)
     no_verdict = why and f"The method gives no verdict on the exhausts: {lowercase_first(why)}"
     dominant = _one_dominant_vehicle(result)
-    return Part(
+    return Panel(
         title="The EPA assessment",
         answer=f"{no_verdict or _against_the_band(assessment)} {standfirst(assessment)}".strip(),
         figures=_figures(assessment),
         chart=band_chart(assessment),
-        notes=[*listening_notes(result), *(Note(text, Remedy.VEHICLES) for text in dominant)],
+        notes=[*listening_notes(result), *(Note(text, Fix.VEHICLES) for text in dominant)],
         more_notes=[Note(text) for text in assessment_caveats(result) if text not in (why, *dominant)],
         more_tables=number_tables(result),
     )

@@ -1,4 +1,4 @@
-"""One part of a site's result, such as "How bad". The page, the PDF, the workbook and the terminal all show it."""
+"""One panel of a site's result, such as "How bad". The page, the PDF, the workbook and the terminal all show it."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -10,7 +10,7 @@ from assessment.display.table import Table
 NO_VALUE = "–"
 
 
-class Remedy(StrEnum):
+class Fix(StrEnum):
     """Where someone can do something about a note. A page makes links of it."""
 
     REVIEW = "review"
@@ -27,7 +27,7 @@ class Note:
     """A caveat, in one sentence."""
 
     text: str
-    remedy: Remedy | None = None
+    fix: Fix | None = None
     surveys: tuple[str, ...] = ()  # the keys of those that it is about, if not all
     logs: tuple[str, ...] = ()  # the keys of those whose samples are to be heard
 
@@ -41,7 +41,7 @@ class KeyFigure:
 
 
 @dataclass(frozen=True, kw_only=True)
-class Part:
+class Panel:
     title: str
     answer: str
     figures: Sequence[KeyFigure] = ()
