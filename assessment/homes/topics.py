@@ -24,6 +24,7 @@ from assessment.results.site_topic import volume_field
 from surveys.common.caching import Made, cached
 from surveys.models import Home, MeterLog
 from surveys.sites.forms.homes import HOME_HELP, home_distance_field
+from surveys.vocabulary.categories import UNCLASSIFIED
 from surveys.vocabulary.conditions import EPA_DISTANCE_FT, Cover
 from surveys.vocabulary.runs import USUAL_HEIGHT_FT
 
@@ -66,9 +67,14 @@ class HomeTopic(LimitFields, RemedyFields):
     def homes(self) -> list[Home]:
         return list(self.site.homes.present()) if self.result.has_homes else []
 
+    @property
+    def _has_unknown_kinds(self) -> bool:
+        """Such a vehicle could be of any kind, so every kind's limit bears on it."""
+        return UNCLASSIFIED in self.result.assessment.groups
+
     def prepare(self) -> None:
         super().prepare()
-        self.add_categories(self.result.assessment.categories)
+        self.add_categories(self.result.catalogue if self._has_unknown_kinds else self.result.assessment.categories)
         for name in TYPED * bool(self.homes):
             del self.fields[name]
         self.initial.update(
@@ -195,6 +201,7 @@ class HomeTopic(LimitFields, RemedyFields):
     def _scenario(self, chosen: Mapping[str, Any]) -> Scenario | None:
         fields, scenario = as_fields(chosen), self.scenario()
         if fields["level_dba"] or fields["by_category"]:
-            limit = Ordinance(**fields).limit(self.result.assessment.catalogue)
+            rule, catalogue, mph = Ordinance(**fields), self.result.catalogue, self.result.assessment.speed_limit_mph
+            limit = rule.limit_on(mph, catalogue) if self._has_unknown_kinds else rule.limit(catalogue)
             return replace(scenario, limit=limit, compliance=chosen["compliance"] / 100)
         return scenario if scenario.repair_share or scenario.calm_db or scenario.removed else None

@@ -7,6 +7,8 @@ from django.urls import reverse
 
 from assessment.methods.limits import Limit
 from assessment.methods.scenarios import Scenario, run_scenario
+from assessment.models import Ordinance
+from assessment.remedies.actions import save_ordinance
 from assessment.reports.site_draft import SiteDraft
 from assessment.reports.states import state_of
 from assessment.results.stored import site_result
@@ -142,3 +144,14 @@ def test_a_report_that_tests_a_limit_gives_that_limits_gain_at_the_home(browse, 
     add_home(browse, site)
     text = " ".join(pdf_pages(bytes(issue(browse, site).pdf)))
     assert has_facts(text, "80.0 dB at 25 ft", "75%", "loud vehicles", "100 to 25")
+
+
+def test_at_the_home_too_a_vehicle_of_unknown_kind_is_caught_only_by_the_highest_limit(browse, town, site):
+    import_file(site, as_csv(fleet("unclassified", normal=[66] * 90, defective=[82] * 6 + [92] * 4)))
+    save_ordinance(ordinance=Ordinance(jurisdiction=town), title="Code", zone="", level_dba=75, by_category={"M/C": 90})
+    add_home(browse, site)
+    limit = form_values(browse.get(reverse("topic", args=[site.pk, "limit"])), set=1, compliance=100)
+    assert has_facts(page_text(browse.get(reverse("topic", args=[site.pk, "limit"]), limit)), "4 of the 100")
+    assert has_facts(
+        page_text(browse.get(reverse("topic", args=[site.pk, "home"]), limit)), "loud vehicles", "100 to 60"
+    )
