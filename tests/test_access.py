@@ -25,7 +25,7 @@ ROLES = ["viewer", "surveyor", "admin"]
 # Each route, under the least role that may use it and the record that its address names.
 ROUTES = {
     "viewer": {
-        "jurisdiction": "dashboard geojson priorities patrols programme_pdf town_reports baselines ordinances plan "
+        "jurisdiction": "dashboard geojson priorities patrols town_draft town_reports baselines ordinances plan "
         "studies tool reports guide printed_guide field_sheet template",
         "site": "site topic export_results export_data site_reports draft_report draft_cover "
         "draft_word site_history site_surveys",

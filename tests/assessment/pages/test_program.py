@@ -35,7 +35,7 @@ def test_the_priorities_rank_by_gain_and_say_who_needs_data(browse, town, three_
 
 def test_one_pdf_covers_the_active_sites(browse, town, site, three_sites):
     set_archived(subject=town.sites.get(name="New Road"), archived=True, by=None)
-    text = " ".join(pdf_pages(body(browse.get(reverse("programme_pdf", args=[town.slug])))))
+    text = " ".join(pdf_pages(body(browse.get(reverse("town_draft", args=[town.slug])))))
     for words in ("Main Street has the most to gain", "Quiet Lane", "not a legal limit"):
         assert words in text
     assert "New Road" not in text

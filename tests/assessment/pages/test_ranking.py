@@ -100,7 +100,7 @@ def test_each_kind_of_street_has_its_place_in_the_list_the_files_and_the_priorit
     assert first["items"][0].items() - main.items() == {("site_id", str(town.sites.get(name="Main Street").pk))}
 
     listed, ranked = (page_text(browse.get(reverse(name, args=[town.slug]))) for name in ("dashboard", "priorities"))
-    first_page = pdf_pages(body(browse.get(reverse("programme_pdf", args=[town.slug]))))[0]
+    first_page = pdf_pages(body(browse.get(reverse("town_draft", args=[town.slug]))))[0]
     for text in (listed, ranked, first_page):
         assert has_facts(text, "Main Street", "weekend nights", "80 dB", "every 8 minutes")
         assert has_facts(text, "Week Avenue", "Friday and Saturday", "11 p.m. to 2 a.m.", "as bad")
