@@ -47,13 +47,15 @@ SAMPLING_ONLY = (
 
 
 @dataclass(frozen=True)
-class Side:
+class NamedResult:
+    """One of the results that are compared, with the hours that it covers."""
+
     name: str
     result: Result
     hours: Hours
 
 
-def comparison_section(before: Side, after: Side) -> Section:
+def comparison_section(before: NamedResult, after: NamedResult) -> Section:
     """Of two sites, `after` is the one that the reader is at. At one site, `LoudChange` judges the loud vehicles."""
     same_site = before.result.key == after.result.key
     question = "Did the levels of all the vehicles change?" if same_site else f"Does it differ from {before.name}?"
@@ -151,7 +153,7 @@ def _other_measures(found: Comparison, same_site: bool) -> list[str]:
     return sentences
 
 
-def _split_table(found: Comparison, before: Side, after: Side, word: str) -> Table:
+def _split_table(found: Comparison, before: NamedResult, after: NamedResult, word: str) -> Table:
     catalogue = after.result.assessment.catalogue
     rows: list[Row] = [
         [MEASURES[measure][0], Number(split.mix, signed=True), Number(split.within, signed=True)]

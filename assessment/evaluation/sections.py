@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from assessment.display.section import Section
-from assessment.evaluation.change import CAUTIONS, UNDATED, Side, comparison_section
+from assessment.evaluation.change import CAUTIONS, UNDATED, NamedResult, comparison_section
 from assessment.evaluation.loud_change import NO_CONTROL, LoudChange
 from assessment.methods.change.effect import Barrier, Effect
 from assessment.methods.change.ratios import Shown
@@ -96,6 +96,8 @@ def _levels(before: Period, after: Period, names: tuple[str, str], key: str) -> 
     """Nothing for an unreviewed log or a camera, which has no sample of all the vehicles."""
     if any(unrepresentative(each.result.assessment) for each in (before, after)):
         return []
-    sides = (Side(name, each.result, each.spell.hours) for name, each in zip(names, (before, after), strict=True))
+    sides = (
+        NamedResult(name, each.result, each.spell.hours) for name, each in zip(names, (before, after), strict=True)
+    )
     section = comparison_section(*sides)
     return [replace(section, charts=[replace(chart, key=f"{key}-{chart.key}") for chart in section.charts])]

@@ -9,7 +9,7 @@ from typing import Any
 from django import forms
 
 from assessment.display.section import Section
-from assessment.evaluation.change import Side, comparison_section
+from assessment.evaluation.change import NamedResult, comparison_section
 from assessment.evaluation.sections import QUESTION, campaign_sections, earlier_section, measure_sections
 from assessment.evaluation.trend import trend_section
 from assessment.results.before_and_after import Evaluation, evaluate_measures, in_force
@@ -161,7 +161,9 @@ class ChangeTopic(SiteTopic):
         if earlier := [each for each in self.evaluations if each.after and each is not current]:
             sections.append(earlier_section(earlier, self.result))
         if self.in_trend:
-            sections.append(trend_section([Side(each.campaign, each, each.street.hours) for each in self.in_trend]))
+            sections.append(
+                trend_section([NamedResult(each.campaign, each, each.street.hours) for each in self.in_trend])
+            )
         return sections or [
             Section(QUESTION, "To find out, the street must be watched both before and after a measure.", [HOW])
         ]
@@ -174,7 +176,9 @@ class ChangeTopic(SiteTopic):
             return []
         site, other = self.other
         if site != self.site:
-            sides = (Side(f"{each.site}, {each.campaign}", each, each.street.hours) for each in (other, self.result))
+            sides = (
+                NamedResult(f"{each.site}, {each.campaign}", each, each.street.hours) for each in (other, self.result)
+            )
             return [comparison_section(*sides)]
         is_later = any(each.source == other.source for each in self.campaigns[: self.at])
         return campaign_sections(*((self.result, other) if is_later else (other, self.result)))

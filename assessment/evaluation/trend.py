@@ -11,7 +11,7 @@ from assessment.display.charts.xy import XY, Series
 from assessment.display.phrases import join_with_and
 from assessment.display.section import Section
 from assessment.display.table import Number, Row, Table
-from assessment.evaluation.change import CAUTIONS, MEASURES, SAMPLING_ONLY, Side
+from assessment.evaluation.change import CAUTIONS, MEASURES, SAMPLING_ONLY, NamedResult
 from assessment.methods.comparison import FEWEST_CAMPAIGNS, Trend, trends
 from assessment.methods.likeness import Difference, differences
 from assessment.methods.measures import Measure
@@ -19,11 +19,11 @@ from assessment.methods.resampling import Interval
 from assessment.methods.traffic import counts_of, unrepresentative
 
 
-def trend_section(campaigns: Sequence[Side]) -> Section:
+def trend_section(campaigns: Sequence[NamedResult]) -> Section:
     """A site's campaigns, the latest first."""
     question, latest = "Is there a trend?", campaigns[0]
 
-    def unlike(side: Side) -> list[Difference]:
+    def unlike(side: NamedResult) -> list[Difference]:
         return differences(side.result.assessment, latest.result.assessment, (side.hours, latest.hours))
 
     usable = [
