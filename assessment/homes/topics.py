@@ -11,7 +11,7 @@ from assessment.display.section import Section
 from assessment.dropoff.logs import hourly_level, usable_logs
 from assessment.homes import sleep
 from assessment.homes.day_levels import day_levels
-from assessment.homes.evidence import Evidence, Homes, named
+from assessment.homes.evidence import Evidence, Homes, places_of
 from assessment.homes.sections import HomeSections
 from assessment.methods import dropoff
 from assessment.methods.dropoff.homes import THRESHOLD_DBA, stream_path, vehicle_path
@@ -24,6 +24,7 @@ from assessment.results.site_topic import volume_field
 from surveys.common.caching import Made, cached
 from surveys.models import Home, MeterLog
 from surveys.sites.forms.homes import HOME_HELP, home_distance_field
+from surveys.vocabulary.categories import UNCLASSIFIED
 from surveys.vocabulary.conditions import EPA_DISTANCE_FT, Cover
 from surveys.vocabulary.runs import USUAL_HEIGHT_FT
 
@@ -66,9 +67,14 @@ class HomeTopic(LimitFields, RemedyFields):
     def homes(self) -> list[Home]:
         return list(self.site.homes.present()) if self.result.has_homes else []
 
+    @property
+    def _has_unknown_kinds(self) -> bool:
+        """Such a vehicle could be of any kind, so every kind's limit bears on it."""
+        return UNCLASSIFIED in self.result.assessment.groups
+
     def prepare(self) -> None:
         super().prepare()
-        self.add_categories(self.result.assessment.categories)
+        self.add_categories(self.result.catalogue if self._has_unknown_kinds else self.result.assessment.categories)
         for name in TYPED * bool(self.homes):
             del self.fields[name]
         self.initial.update(
@@ -137,11 +143,11 @@ class HomeTopic(LimitFields, RemedyFields):
     def _places(self) -> Homes:
         """The site's homes, or else one that someone typed."""
         if self.homes or self.settings["home_ft"] is None:
-            return named(self.homes)
+            return places_of(self.homes)
         return [("", dropoff.Home(*(self.settings[name] for name in TYPED)))]
 
-    def _name(self, name: str, home: dropoff.Home) -> str:
-        return name or f"a home {self.result.units.length(home.distance_ft)} from the lane"
+    def _name(self, name: str, home: dropoff.Home) -> sleep.HomeName:
+        return sleep.HomeName.of(name, self.result.units.length(home.distance_ft))
 
     def _sleep(self) -> Section:
         assessment, rates = self.result.assessment, self._evidence.vehicles
@@ -195,6 +201,7 @@ class HomeTopic(LimitFields, RemedyFields):
     def _scenario(self, chosen: Mapping[str, Any]) -> Scenario | None:
         fields, scenario = as_fields(chosen), self.scenario()
         if fields["level_dba"] or fields["by_category"]:
-            limit = Ordinance(**fields).limit(self.result.assessment.catalogue)
+            rule, catalogue, mph = Ordinance(**fields), self.result.catalogue, self.result.assessment.speed_limit_mph
+            limit = rule.limit_on(mph, catalogue) if self._has_unknown_kinds else rule.limit(catalogue)
             return replace(scenario, limit=limit, compliance=chosen["compliance"] / 100)
         return scenario if scenario.repair_share or scenario.calm_db or scenario.removed else None

@@ -15,12 +15,12 @@ from assessment.methods.remedies.week import average_week
 from assessment.methods.scenarios import Scenario
 from assessment.models import Assumptions, Ordinance
 from assessment.models.assumptions import STOP_MINUTES
-from assessment.remedies.advice import advice_section
 from assessment.remedies.assumptions import AssumptionsForm
+from assessment.remedies.epa_advice import epa_advice
 from assessment.remedies.forms import SHARED, LimitFields, as_fields, as_values, limit_as_values
 from assessment.remedies.limit import count_over, limit_section
 from assessment.remedies.options import Options
-from assessment.remedies.patrols import hours_field, plan_section
+from assessment.remedies.patrols import hours_field, shifts_section
 from assessment.remedies.scenario import scenario_section
 from assessment.remedies.street_advice import Advice
 from assessment.results.change_phrases import named
@@ -66,7 +66,7 @@ class RemediesTopic(RemedyFields):
     settings_under = 1
 
     def build(self) -> list[Section]:
-        return [advice_section(self.result.assessment), scenario_section(self.result, self.scenario())]
+        return [epa_advice(self.result.assessment).section, scenario_section(self.result, self.scenario())]
 
 
 class LimitTopic(LimitFields, SiteTopic):
@@ -194,7 +194,7 @@ class OptionsTopic(SiteTopic):
             )
         else:
             unheard = "at this site" * bool(result.street.n_unidentified)
-            patrols = plan_section(
+            patrols = shifts_section(
                 PATROLS, plan, result.units, paragraphs=options.patrol_difference(), unidentified=unheard
             )
         return [advice, options.section(), patrols]

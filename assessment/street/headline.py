@@ -2,12 +2,12 @@
 
 import math
 
-from assessment.display.phrases import db, join_with_and
+from assessment.display.phrases import db, join_with_and, stated_db
 from assessment.display.street_phrases import (
+    counts_events,
     every,
     is_day_and_night,
     kind_noun,
-    loud_noun,
     when_watched,
     written_worst_hours,
 )
@@ -36,14 +36,14 @@ def after_how_often(street: Street, catalogue: Catalogue) -> str:
 def how_often(street: Street, units: Units, *, compared: str = "") -> str:
     """`compared` is a clause such as "three times as often as on Elm Street"."""
     rate, noun = street.per_hour, event_noun(street)
-    level = f"{street.loud_dba:g}\N{NO-BREAK SPACE}dB{'' if street.fit else ' as read'}"
+    level = f"{stated_db(street.loud_dba)}{'' if street.fit else ' as read'}"
     setting = when_watched(street.hours)
     if not street.can_count:
         return without_events(street)
     if not (rate or street.n):
         return "Nothing was recorded that can be counted as a vehicle."
     if rate and rate.count >= FEWEST_FOR_A_RATE:
-        verb = "passed" if noun == "vehicle" else "occurred"
+        verb = "occurred" if counts_events(street) else "passed"
         often = f"{every(rate.value)} {setting}".strip()
         if worst := street.worst_hours:  # an average over the week would hide what the complaint is about
             hours = written_worst_hours(worst, units)
@@ -108,4 +108,4 @@ def who(street: Street, catalogue: Catalogue) -> str:
 
 def event_noun(street: Street) -> str:
     """For a sentence that gives the level, and so need not call a vehicle loud."""
-    return "vehicle" if loud_noun(street) == "loud vehicle" else "loud event" if street.n_loud else "sound"
+    return "vehicle" if not counts_events(street) else "loud event" if street.n_loud else "sound"

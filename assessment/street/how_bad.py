@@ -5,9 +5,9 @@ import math
 import numpy as np
 
 from assessment.display.charts.chart import Chart
-from assessment.display.part import NO_VALUE, KeyFigure, Note, Part, Remedy
-from assessment.display.phrases import capitalize_first, db, decimal, join_with_and, span
-from assessment.display.street_phrases import kind_noun, loud_noun, written_moment
+from assessment.display.panel import NO_VALUE, Fix, KeyFigure, Note, Panel
+from assessment.display.phrases import capitalize_first, db, decimal, join_with_and, span, stated_db
+from assessment.display.street_phrases import counts_events, kind_noun, loud_noun, written_moment
 from assessment.methods.levels import Distribution
 from assessment.methods.resampling import Interval
 from assessment.methods.shares import SAME_LEVEL_DB, loud_share
@@ -31,15 +31,15 @@ KINDS_MISSED = {
 }
 
 
-def how_bad_part(result: Result) -> Part:
+def how_bad_panel(result: Result) -> Panel:
     street = result.street
     left_out = [Note(text) for text in result.not_counted]
     if not street.can_count:
         answer = "To count loud vehicles, set the meter to log LAFmax every second."
-        return Part(title="How bad", answer=answer, notes=left_out)
+        return Panel(title="How bad", answer=answer, notes=left_out)
     notes = [_shared_out(street), _outside_time_watched(street), _high_trigger(street)]
     notes += [*_kinds_missed(result), _too_few_days(street)]
-    return Part(
+    return Panel(
         title="How bad",
         answer=loud_means(result),
         figures=[_an_hour(street), _per_1000(street), _loudest(result), _recorded(street)],
@@ -71,15 +71,16 @@ def _loudest(result: Result) -> KeyFigure:
     street = result.street
     if street.loudest_dba is None:
         return KeyFigure("Loudest", NO_VALUE)
-    category = max(street.counts, key=lambda count: count.level_dba).category
+    # Several may share the highest level, so the kind and the time must come from one row.
+    top = street.loud[street.loud["level_dba"] >= street.loudest_dba - SAME_LEVEL_DB][:1]
+    category = next(iter(top["category"]), max(street.counts, key=lambda count: count.level_dba).category)
     kind = kind_of(category, result.catalogue)
     facts = [kind_noun(kind, result.catalogue, many=False)] * (kind != UNCLASSIFIED)
     times = street.loud["at"].dropna()
     dated = len(times) > 1 and (times.max() - times.min()).days >= 6  # a weekday alone would not say which
-    loudest_at = street.loud.nlargest(1, "level_dba")["at"].dropna()
-    facts += [written_moment(at, result.units, dated=dated) for at in loudest_at]
-    label = "Loudest, at least" if street.n_overloaded else "Loudest"
-    return KeyFigure(label, decimal(street.loudest_dba), "dB", capitalize_first(", ".join(facts)))
+    facts += [written_moment(at, result.units, dated=dated) for at in top["at"].dropna()]
+    unit = "dB or more" if street.n_overloaded else "dB"
+    return KeyFigure("Loudest", decimal(street.loudest_dba), unit, capitalize_first(", ".join(facts)))
 
 
 def _recorded(street: Street) -> KeyFigure:
@@ -100,19 +101,19 @@ def _shared_out(street: Street) -> Note | None:
         return None
     n, loud = sum(c.n for c in across), loud_share(Distribution.of([c.entry for c in across]), level_dba).count
     return Note(
-        f"The tally has {n:,} vehicles in a range that includes {level_dba:g}\N{NO-BREAK SPACE}dB. About {loud:,.0f} "
+        f"The tally has {n:,} vehicles in a range that includes {stated_db(level_dba)}. About {loud:,.0f} "
         "of them count as loud, in proportion to how much of the range is above that level."
     )
 
 
 def _outside_time_watched(street: Street) -> Note | None:
     if street.per_hour is None:
-        return Note("An hourly rate needs the time watched.", Remedy.TIME_WATCHED)
+        return Note("An hourly rate needs the time watched.", Fix.TIME_WATCHED)
     if not (outside := street.n_loud - round(street.per_hour.count)):
         return None
     return Note(
         f"The hourly rate leaves out {count_of(outside, loud_noun(street))} outside the time watched.",
-        Remedy.TIME_WATCHED,
+        Fix.TIME_WATCHED,
     )
 
 
@@ -121,8 +122,8 @@ def _high_trigger(street: Street) -> Note | None:
         return None
     return Note(
         f"No recorded vehicle is under {db(lowest_dba)}. If the trigger was set above "
-        f"{street.loud_dba:g}\N{NO-BREAK SPACE}dB, these counts are too low.",
-        Remedy.LOUD_LEVEL,
+        f"{stated_db(street.loud_dba)}, these counts are too low.",
+        Fix.LOUD_LEVEL,
     )
 
 
@@ -131,7 +132,7 @@ def _kinds_missed(result: Result) -> list[Note]:
     for kinds, effect in KINDS_MISSED.items():
         if samples := [sample for sample in result.street_samples if sample.record.kinds == kinds]:
             names = join_with_and([sample.name for sample in samples])
-            notes.append(Note(f"{names} {effect}.", Remedy.SURVEY, tuple(sample.key for sample in samples)))
+            notes.append(Note(f"{names} {effect}.", Fix.SURVEY, tuple(sample.key for sample in samples)))
     return notes
 
 
@@ -144,13 +145,13 @@ def _too_few_days(street: Street) -> Note | None:
     cause = f"With so few {unit}s, the" if len(hours) else "Without times, the"
     subject = "intervals do" if len(rates) > 1 else "interval does"
     return Note(
-        f"{cause} {subject} not allow for how one {unit} differs from the next.", Remedy.PLANNER if len(hours) else None
+        f"{cause} {subject} not allow for how one {unit} differs from the next.", Fix.PLANNER if len(hours) else None
     )
 
 
 def _chart(result: Result) -> Chart:
     street = result.street
-    noun = "peak" if loud_noun(street) == "loud event" else "vehicle"
+    noun = "peak" if counts_events(street) else "vehicle"
     label = f"Level at {result.units.length(EPA_DISTANCE_FT)}, dB" if street.fit else "Level as read, dB"
     alt = f"Of {count_of(street.n, noun)}, {street.n_loud:,} reached {street.loud_dba:g} dB."
     timed, quiet = street.loud.dropna(subset="at"), street.quiet_marks

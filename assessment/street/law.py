@@ -2,13 +2,13 @@
 
 from functools import cached_property
 
-from assessment.display.phrases import db, group_name, stated_law, stated_limit
+from assessment.display.phrases import db, group_name, stated_law, stated_laws, stated_limit
 from assessment.display.section import Section
+from assessment.display.street_phrases import MAY_BE_A_SIREN, not_comparable
 from assessment.display.table import Number, Row, Table
 from assessment.methods.limits import Limit
 from assessment.methods.street.law import Exceedances, count_exceedances
 from assessment.models import Ordinance
-from assessment.published.laws import LAWS
 from assessment.results.result import Result
 from assessment.results.site_topic import SiteTopic
 from surveys.vocabulary.categories import UNCLASSIFIED
@@ -28,8 +28,7 @@ class LawTopic(SiteTopic):
 
     @property
     def laws(self) -> list[tuple[str, str, str]]:
-        """The key, title and limits of each published law."""
-        return [(key, law.title, stated_law(law, self.jurisdiction.units)) for key, law in LAWS.items()]
+        return stated_laws(self.jurisdiction.units)
 
     def inputs(self) -> object:
         rule = self.ordinance
@@ -55,13 +54,7 @@ class LawTopic(SiteTopic):
     def build(self) -> list[Section]:
         street, rule = self.result.street, self.ordinance
         if not street.fit:
-            return [
-                Section(
-                    QUESTION,
-                    "These readings cannot be compared with a limit, because they are not fast, A-weighted maximum "
-                    "levels from a meter.",
-                )
-            ]
+            return [Section(QUESTION, not_comparable("a limit"))]
         if rule is None:
             return [Section(QUESTION, "No limit has been chosen for this street.")]
         if not street.n:
@@ -97,15 +90,16 @@ class LawTopic(SiteTopic):
         street, certain, depending = self.result.street, over.certain, over.depending_on_kind
         if not (over.by_category or over.n_unknown):
             return f"{rule} has no limit for the kinds of vehicle that were recorded."
-        noun = "loud event" if street.has_unidentified and (over.unknown_over_lowest or not certain) else "vehicle"
+        unheard = street.has_unidentified and (over.unknown_over_lowest or not certain)
+        noun, kind = ("loud event", "what made them") if unheard else ("vehicle", "their kind")
         limit, short = f"the limit in “{rule}”", self._is_short(over)
-        kind = "their kind" if noun == "vehicle" else "what made them"
         if depending and not certain:
             return f"{count_of(depending, noun)} may have exceeded {limit}, depending on {kind}."
         if street.per_vehicle and round(street.per_vehicle.exposure) == street.n:
-            covered = count_of(street.n - over.n_without_limit, noun) + " with a limit" * bool(over.n_without_limit)
+            covered = count_of(street.n - over.n_without_limit, noun)
+            if over.n_without_limit:
+                covered, limit = f"{covered} covered by “{rule}”", "its limit"
             subject = f"{f'{certain:,}' if certain else 'None'} of the {covered}"
-            limit = f"it, under {rule}" if over.n_without_limit else limit
         else:
             subject = (
                 "At least " * (short or street.may_be_more) + count_of(certain, noun)
@@ -142,7 +136,7 @@ class LawTopic(SiteTopic):
                 f"{units.length(EPA_DISTANCE_FT)}. Quieter ones may have exceeded the limit too."
             )
         if street.has_unidentified and round(over.unknown_over_lowest):
-            cautions.append("A peak that nobody has reviewed may have been a siren or some other sound.")
+            cautions.append(MAY_BE_A_SIREN)
         speeds = {sample.record.speed_limit_mph for sample in self.result.street_samples} - {None}
         if len(speeds) > 1:
             used = units.speed(self.result.assessment.speed_limit_mph, 0)

@@ -1,20 +1,31 @@
-"""Other streets as a yardstick: the town's own in like hours, a trial in Geneva, and the EPA's sites."""
+"""Other streets as a yardstick: the town's own in matching hours, a trial in Geneva, and the EPA's sites."""
 
 from functools import cached_property
+from typing import NamedTuple
 
 from django import forms
 from django.db.models.functions import Lower
 
 from assessment.display.section import Section
+from assessment.display.street_phrases import not_comparable
 from assessment.results.result import Result
 from assessment.results.site_topic import AS_ISSUED, SiteTopic
-from assessment.results.stored import site_results
+from assessment.results.stored import results_until, site_results
 from assessment.street import other_streets_town as town
-from assessment.street.other_streets_choice import MOST_STREETS, best_matched_sites, like_campaign
+from assessment.street.other_streets_choice import MOST_STREETS, best_matched_sites, matching_campaign
 from assessment.street.other_streets_published import epa_section, geneva_section
 from surveys.models import Site
 
+NO_MATCH = "No other street has been watched in similar hours."
 NEEDS_HOURS = "A comparison needs the times of the vehicles, and the hours that were watched."
+
+
+class StreetAsIssued(NamedTuple):
+    """A street that a report names, and how far its data went."""
+
+    key: str
+    edit_version: str
+    last_passby: int
 
 
 class OtherStreetsTopic(SiteTopic):
@@ -40,20 +51,32 @@ class OtherStreetsTopic(SiteTopic):
         return self.result.street.fit and len(self.result.street.hours) > 0
 
     @cached_property
+    def _issued(self) -> dict[str, StreetAsIssued]:
+        streets = map(StreetAsIssued._make, self.saved.get(AS_ISSUED, {}).get(self.key, []))
+        return {each.key: each for each in streets}
+
+    def _results_of(self, site: Site) -> list[Result]:
+        """Another street's sensor never stops, so an issued report counts only what it had sent by then."""
+        then = self._issued.get(str(site.pk))
+        if then and then.edit_version == str(site.version_before_sensor):
+            return results_until(site, then.last_passby)
+        return site_results(site)
+
+    @cached_property
     def _candidates(self) -> list[Site]:
         """An issued report keeps to the streets that it named, whatever has been surveyed since."""
         if not self._has_hours:
             return []
-        if AS_ISSUED in self.saved:
-            keys = self.saved[AS_ISSUED].get(self.key, [])
-        else:
-            keys = [self.settings.get("street"), *best_matched_sites(self.site, self.result)]
+        keys = list(self._issued)
+        if AS_ISSUED not in self.saved:
+            keys = [self.settings.get("street", ""), *best_matched_sites(self.site, self.result)]
         keys = list(dict.fromkeys(filter(None, keys)))[:MOST_STREETS]
         sites = self.jurisdiction.sites.filter(pk__in=keys).exclude(pk=self.site.pk)
         return sorted(sites, key=lambda site: keys.index(str(site.pk)))
 
     def inputs(self) -> object:
-        return self.site.data_version, self.result.source, [(each.pk, each.data_version) for each in self._candidates]
+        others = [(each.pk, each.data_version) for each in self._candidates]
+        return self.site.data_version, self.result.source, others, list(self._issued.values())
 
     @cached_property
     def _named(self) -> list[town.OtherStreet]:
@@ -64,8 +87,8 @@ class OtherStreetsTopic(SiteTopic):
         def compare() -> list[town.OtherStreet]:
             found: list[town.OtherStreet] = []
             for site in self._candidates:
-                if len(found) < most and (like := like_campaign(self.result, site)):
-                    theirs, compared = like
+                if len(found) < most and (match := matching_campaign(self.result, self._results_of(site))):
+                    theirs, compared = match
                     unheard = bool(self.result.street.n_unidentified or theirs.street.n_unidentified)
                     short = self.result.street.may_be_more, theirs.street.may_be_more
                     found.append(town.OtherStreet(str(site.pk), site.name, theirs.campaign, compared, unheard, *short))
@@ -73,12 +96,19 @@ class OtherStreetsTopic(SiteTopic):
 
         return self.remembered(compare, f"{most} others")
 
-    def chosen_sites(self) -> list[str]:
-        return [each.key for each in self._named]
+    @property
+    def _named_results(self) -> dict[Site, list[Result]]:
+        named = {each.key for each in self._named}
+        return {site: self._results_of(site) for site in self._candidates if str(site.pk) in named}
+
+    def as_issued(self) -> list[StreetAsIssued]:
+        return [
+            StreetAsIssued(str(site.pk), str(site.edit_version), max(each.last_passby for each in results))
+            for site, results in self._named_results.items()
+        ]
 
     def sources(self) -> dict[Site, list[Result]]:
-        named = self.chosen_sites()
-        return super().sources() | {site: site_results(site) for site in self._candidates if str(site.pk) in named}
+        return super().sources() | self._named_results
 
     def headline_clause(self) -> str:
         return town.clause(self._named[0], self.result.loud_dba) if self._named else ""
@@ -93,15 +123,11 @@ class OtherStreetsTopic(SiteTopic):
     def without_brief(cls, result: Result) -> str:
         if not result.street.can_count:
             return super().without_brief(result)
-        return "No other street has been watched in similar hours." if len(result.street.hours) else NEEDS_HOURS
+        return NO_MATCH if len(result.street.hours) else NEEDS_HOURS
 
     def build(self) -> list[Section]:
         if not self.result.street.fit:
-            why = (
-                "These readings cannot be compared with other streets, because they are not fast, A-weighted maximum "
-                "levels from a meter."
-            )
-            return [Section(town.QUESTION, why)]
+            return [Section(town.QUESTION, not_comparable("other streets"))]
         return [self._in_town(), *self._published()]
 
     def _published(self) -> list[Section]:
@@ -112,7 +138,7 @@ class OtherStreetsTopic(SiteTopic):
             return Section(town.QUESTION, NEEDS_HOURS)
         if not (others := self._others(MOST_STREETS)):
             remedy = "To find out, watch a street that nobody complains about, in the same hours."
-            return Section(town.QUESTION, "No other street has been watched in similar hours.", [remedy])
+            return Section(town.QUESTION, NO_MATCH, [remedy])
         passed_over = self.settings.get("street") not in (None, "", others[0].key)
         notice = "The street you chose was not watched in similar hours, so the best match is shown." * passed_over
         return town.town_section(others, self.result.loud_dba, notice=notice)

@@ -12,14 +12,14 @@ from assessment.display.street_phrases import written_days, written_hour
 from assessment.display.topic import Topic, number_field
 from assessment.epa.guide.steps import ALMOST_NONE_PER_HOUR, USUAL_CUT, USUAL_MARGIN, Equipment
 from assessment.epa.planning.nights import Complaint, Expected, NightAims, nights_section
-from assessment.epa.planning.sections import CHANGES, PRECISIONS, Aims, plan_section
+from assessment.epa.planning.sections import CHANGES, PRECISIONS, Aims, vehicles_section
 from assessment.methods.baseline import Zone
 from assessment.methods.measures import Measure
 from assessment.methods.planner import Mix, local_mix
 from assessment.methods.street.hours import Hours
 from assessment.methods.street.sources import SourceKind
 from assessment.published.epa_mix import PERCENT_DEFECTIVE, epa_mix
-from assessment.results.site_topic import MOST_AN_HOUR, SiteTopic, volume_field
+from assessment.results.site_topic import SiteTopic, volume_field
 from surveys.common.caching import cached
 from surveys.sites.specialist import offered_categories
 from surveys.vocabulary.categories import BUILT_IN, LARGE_CARS
@@ -151,7 +151,7 @@ class PlanTool(Topic):
         aims = Aims(
             (Measure(chosen["precision_of"]), chosen["precision_db"]), (Measure(chosen["fall_in"]), chosen["fall"])
         )
-        section = plan_section(
+        section = vehicles_section(
             mix,
             aims,
             vehicles=vehicles,
@@ -180,8 +180,8 @@ class PlanTopic(PlanTool, SiteTopic):
             if (mix := local_mix(assessment, code))
         }
         self.offer_mixes(assessment.zone, mixes)
-        if street.vehicles_per_hour:
-            self.initial["vehicles_per_hour"] = min(max(round(street.vehicles_per_hour), 1), MOST_AN_HOUR)
+        if self.measured_volume:
+            self.initial["vehicles_per_hour"] = self.measured_volume
 
     def derived_fields(self) -> list[list[str]]:
         return [*super().derived_fields(), ["days", "from_hour", "to_hour"], ["equipment"]]

@@ -7,7 +7,7 @@ import numpy as np
 
 from assessment.display.charts.chart import Chart
 from assessment.display.charts.rows import Estimates, rows_size
-from assessment.display.phrases import capitalize_first, db, join_with_and
+from assessment.display.phrases import capitalize_first, db, join_with_and, stated_db
 from assessment.display.section import Section
 from assessment.display.street_phrases import every, kind_noun
 from assessment.display.table import Number, Row, Table
@@ -35,7 +35,7 @@ ORDER = (
 
 def patrol_answer(ranking: Ranking, town: Jurisdiction) -> Section:
     """In words alone."""
-    level, first = f"{town.loud_dba:g}\N{NO-BREAK SPACE}dB", ranking.first
+    level, first = stated_db(town.loud_dba), ranking.first
     unfit = [each for each in ranking.summaries if each.standing == Standing.UNFIT]
     cautions = [f"The readings at {_named(ranking, unfit)} are not suitable for comparison."] * bool(unfit)
     if first is None:
@@ -92,7 +92,7 @@ def _where_and_when(ranking: Ranking, first: Summary, level: str, units: Units) 
         return f"{name}: {count_of(n, noun)} reached {level}. How often they come is not known."
     where = ", ".join(filter(None, [name, _when(entry)]))
     if n < FEWEST_FOR_A_RATE:
-        return f"No site had many. At {name}, {count_of(n, noun)} reached {level} in {entry.watched}."
+        return f"No site had many loud vehicles. At {name}, {count_of(n, noun)} reached {level} in {entry.watched}."
     return f"{where}: a {noun} of {level} or more {verb} {every(first.peak_per_hour or 0)}."
 
 
@@ -201,7 +201,7 @@ def _same_hours_table(ranking: Ranking, first: Summary, units: Units) -> Table:
         if hours >= LEAST_WATCHED_HOURS
     ]
     missed = [each for each, (hours, _) in counted.items() if hours < LEAST_WATCHED_HOURS and each != first]
-    note = f"Not watched in those hours, and so not ruled out: {_named(ranking, missed)}."
+    note = f"These sites were not watched in those hours, so they may be as bad then: {_named(ranking, missed)}."
     when = Entry(first, units).worst_hours or f"those watched at {ranking.name(first)}"
     headings = ["Site", "Hours watched", "Loud", "An hour"]
     return Table(f"In the same hours: {when}", headings, rows * (len(counted) > 1), note * bool(missed))
