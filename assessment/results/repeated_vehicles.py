@@ -143,7 +143,7 @@ def repeats_among(passbys: PassbyQuerySet, surveys: Iterable[Survey]) -> set[int
     A fit reading never gives way to an unfit one, such as a phone's.
     """
     surveys = list(surveys)
-    logs = MeterLog.objects.of(*surveys).not_undone().giving_levels().filter(microphone__is_reference=True)
+    logs = MeterLog.objects.of(*surveys).not_undone().feeding_passbys().filter(microphone__is_reference=True)
     logs = logs.select_related("microphone__survey", "upload__jurisdiction")
     if not (sites := {log.survey.site_id for log in logs}):
         return set()

@@ -182,7 +182,7 @@ def changing_peaks(log: MeterLog, remarks: Sequence[str], by: User | None) -> It
         log.refresh_from_db(fields=["started_at"])  # someone may just have corrected it
         with refusing_mixture(log):
             yield
-        if not log.gives_levels():
+        if not log.feeds_passbys():
             upload.update(warnings=[])
         elif remarks:
             upload.update(warnings=list(remarks))

@@ -47,8 +47,8 @@ class MeterLogQuerySet(OwnedQuerySet["MeterLog"]):
     def of(self, *surveys: Survey) -> Self:
         return self.filter(microphone__survey__in=surveys)
 
-    def giving_levels(self) -> Self:
-        """To a passby of their own or to a tap."""
+    def feeding_passbys(self) -> Self:
+        """Those that give a level to a passby of their own or to a tap."""
         return self.filter(models.Exists(Peak.objects.filter(log=models.OuterRef("pk")).exclude(passby=None, tap=None)))
 
 
@@ -106,8 +106,8 @@ class MeterLog(models.Model):
     def title(self) -> str:
         return "Levels from audio" if self.own_recording else "Meter log"
 
-    def gives_levels(self) -> bool:
-        return MeterLog.objects.not_undone().giving_levels().filter(pk=self.pk).exists()
+    def feeds_passbys(self) -> bool:
+        return MeterLog.objects.not_undone().feeding_passbys().filter(pk=self.pk).exists()
 
     @property
     def meter(self) -> MeterSettings:

@@ -82,7 +82,7 @@ def settings_of_files(survey: Survey) -> dict[str, str]:
 
 def settings_of_logs(survey: Survey) -> dict[str, str]:
     """Those of the logs that give the survey some of its levels."""
-    logs = MeterLog.objects.of(survey).not_undone().giving_levels().order_by("upload")
+    logs = MeterLog.objects.of(survey).not_undone().feeding_passbys().order_by("upload")
     return {name: str(value) for log in logs for name, value in asdict(log.meter).items() if value}
 
 

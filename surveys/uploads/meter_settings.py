@@ -17,7 +17,7 @@ def refusing_mixture(log: MeterLog) -> Iterator[None]:
     survey = Survey.objects.get(pk=log.microphone.survey_id)
     yield
     held = {name: getattr(survey, name) or fit for name, fit in FIT_SETTINGS.items()}
-    if (clash := _clash(survey, asdict(log.meter), held)) and log.gives_levels():
+    if (clash := _clash(survey, asdict(log.meter), held)) and log.feeds_passbys():
         others = Passby.objects.of(survey).recorded().exclude(lmax_dba=None).exclude(upload=log.upload_id)
         if others.exclude(matched_peaks__log=log).exists() or Tally.objects.of(survey).recorded().exists():
             raise Refused(f"{clash} Undo this import, and upload the log to the site as a separate survey.")
