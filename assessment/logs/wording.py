@@ -24,7 +24,7 @@ from assessment.methods.logs.summary import DAYTIME_FROM, NIGHT_FROM, WHOLE_DAY
 from assessment.methods.protocol import MOST_DRIFT_DB
 from assessment.results.log_analysis import Analysis
 from surveys.readers.audio.result import Recording
-from surveys.vocabulary.details import count_of, written_elapsed, written_time
+from surveys.vocabulary.details import count_of, written_elapsed, written_seconds, written_time
 from surveys.vocabulary.meters import Weighting
 from surveys.vocabulary.schedules import written_clock
 from surveys.vocabulary.units import Units
@@ -43,14 +43,6 @@ LEAST_COMPARED_HOURS = 0.5
 SAME_DB = 1.0
 TABLE_STEPS_S = (1, 5, 10, 30, 60, 300, 600, 1800, 3600, 3 * 3600, 6 * 3600, 12 * 3600, 86_400)
 MOST_STEPS = 60
-
-
-def written_seconds(seconds: float) -> str:
-    """From parts of a second up to days. For time watched use `written_duration`, which never gives days."""
-    for unit, size, from_s in (("day", 86_400, 172_800), ("hour", 3600, 5400), ("minute", 60, 60)):
-        if seconds >= from_s:
-            return f"{round(seconds / size, 1):g} {unit}{'s' * (round(seconds / size, 1) != 1)}"
-    return f"{round(seconds, 3):g} second{'s' * (round(seconds, 3) != 1)}"
 
 
 def when(log: Analysis, at_s: float) -> str:

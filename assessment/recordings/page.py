@@ -8,13 +8,13 @@ from django.shortcuts import get_object_or_404
 
 from assessment.display.chart_views import charts_of, requested_chart
 from assessment.display.street_phrases import written_moment
-from assessment.logs.wording import written_seconds
 from assessment.recordings.descriptions import describe_clips, peak_levels
 from assessment.recordings.sound_times import sounds_section
 from surveys.accounts.access import SignedInRequest
 from surveys.common.pages import page
 from surveys.models import Clip, Recording
 from surveys.recordings.clips.actions import MOST_CHOSEN, chosen_clips
+from surveys.vocabulary.details import written_seconds
 
 CLIPS_PER_PAGE = 20
 

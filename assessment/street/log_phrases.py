@@ -3,7 +3,7 @@
 from assessment.display.phrases import db, join_with_and
 from assessment.methods.street.answer import Street
 from assessment.methods.street.log_notes import LogLimit, SetAside
-from surveys.vocabulary.details import count_of
+from surveys.vocabulary.details import count_of, written_seconds
 
 UNDERSTATED = {
     LogLimit.AVERAGES: "holds average levels, which understate a passing vehicle",
@@ -21,8 +21,8 @@ def without_events(street: Street) -> str:
     """In place of a count, where the only records are logs that cannot give one."""
     log = street.logs[0]
     return (
-        f"The meter’s log cannot show how often a loud vehicle passes, because its readings are {_step(log.step_s)} "
-        "apart and include no maximum levels."
+        f"The meter’s log cannot show how often a loud vehicle passes, because its readings are "
+        f"{written_seconds(log.step_s)} apart and include no maximum levels."
     )
 
 
@@ -36,7 +36,7 @@ def log_sentences(street: Street) -> str:
 def _may_be_more(street: Street) -> str:
     reasons = [words for limit, words in UNDERSTATED.items() if any(limit in log.limits for log in street.logs)]
     if street.n_loud and (steps_s := [log.step_s for log in street.logs if LogLimit.LONG_STEPS in log.limits]):
-        reasons.append(f"gives only the loudest sound in each step of {_step(max(steps_s))}")
+        reasons.append(f"gives only the loudest sound in each step of {written_seconds(max(steps_s))}")
     start = "There may have been more" if street.n_loud else "Loud vehicles may have been missed"
     return f"{start}, because the log {', and '.join(reasons)}." if reasons else ""
 
@@ -56,9 +56,3 @@ def _set_aside(street: Street) -> str:
     parts = [f"{f'{n:,} ' * (len(counts) > 1)}as {SET_ASIDE[why][n > 1]}" for why, n in counts.items()]
     start = count_of(sum(counts.values()), "loud peak was", "loud peaks were")
     return f"{start} set aside{':' * (len(counts) > 1)} {join_with_and(parts)}."
-
-
-def _step(seconds: float) -> str:
-    unit, size = ("hour", 3600) if seconds >= 3600 else ("minute", 60) if seconds >= 60 else ("second", 1)
-    number = round(seconds / size, 1)
-    return f"{number:g} {unit}{'s' * (number != 1)}"

@@ -185,11 +185,17 @@ def written_elapsed(at_s: float) -> str:
     return f"{at_s // 3600:.0f}:{at_s // 60 % 60:02.0f}:{at_s // 1 % 60:02.0f}"
 
 
+def written_seconds(seconds: float, *, in_days: bool = True) -> str:
+    """A length of time in the unit that suits it: "0.125 seconds", "1.5 minutes", "36 hours" or "2 days"."""
+    units = [("day", 86_400, 2)] * in_days + [("hour", 3600, 1), ("minute", 60, 1)]
+    unit, size = next(((unit, size) for unit, size, fewest in units if seconds >= fewest * size), ("second", 1))
+    number = f"{seconds / size:,.{3 if size == 1 else 1}f}".rstrip("0").removesuffix(".")
+    return f"{number} {unit}{'s' * (number != '1')}"
+
+
 def written_duration(hours: float) -> str:
-    if hours < 1:
-        return count_of(max(round(60 * hours), 1), "minute")
-    number = f"{hours:,.1f}".removesuffix(".0")
-    return f"{number} hour{'s' * (number != '1')}"
+    """Time watched. It is in whole minutes or in hours, since "2 days" would be taken for two visits."""
+    return written_seconds(3600 * hours if hours >= 1 else 60 * max(round(60 * hours), 1), in_days=False)
 
 
 def written_dates(first: date, last: date | None) -> str:

@@ -6,7 +6,7 @@ from dataclasses import replace
 from datetime import date
 from typing import Any
 
-from assessment.logs.wording import drift_cautions, written_seconds
+from assessment.logs.wording import drift_cautions
 from assessment.recordings.importing.cutting import cut_recording
 from assessment.recordings.importing.file import RecordingFile, read_recording
 from assessment.recordings.importing.preview import preview_context
@@ -29,6 +29,7 @@ from surveys.uploads import compared
 from surveys.uploads.checked import Checked
 from surveys.uploads.kinds import FileKind, Finish, Progress
 from surveys.vocabulary.clocks import days_logged, later_by
+from surveys.vocabulary.details import written_seconds
 from surveys.vocabulary.periods import Periods
 
 

@@ -2,13 +2,12 @@
 
 from typing import Any
 
-from assessment.logs.wording import written_seconds
 from assessment.recordings.importing.file import RecordingFile
 from surveys.models import Upload
 from surveys.readers.audio.starts import NO_START
 from surveys.uploads.recovery import DRAFT_LIFE
 from surveys.vocabulary.clocks import later_by
-from surveys.vocabulary.details import count_of, written_time
+from surveys.vocabulary.details import count_of, written_seconds, written_time
 from surveys.vocabulary.periods import HOUR_S, Periods
 
 MOST_LISTED = 200

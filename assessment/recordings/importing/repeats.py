@@ -6,7 +6,6 @@ from datetime import datetime
 
 import numpy as np
 
-from assessment.logs.wording import written_seconds
 from assessment.recordings.importing.file import START, RecordingFile
 from surveys.common.edits import Refused
 from surveys.models import Peak, Recording, Shift, Upload
@@ -24,7 +23,7 @@ from surveys.uploads import destination
 from surveys.uploads.checked import Checked
 from surveys.uploads.repeats import ONLY_NEW, REPLACE, find_repeat_of_file
 from surveys.vocabulary.clocks import later_by
-from surveys.vocabulary.details import count_of
+from surveys.vocabulary.details import count_of, written_seconds
 from surveys.vocabulary.periods import HOUR_S, Periods
 
 

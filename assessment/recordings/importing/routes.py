@@ -3,7 +3,6 @@
 from dataclasses import replace
 from functools import cached_property
 
-from assessment.logs.wording import written_seconds
 from assessment.methods.logs import History
 from assessment.methods.logs.alignment import AudioAlignment, Unaligned, align
 from assessment.recordings.importing.file import RecordingFile
@@ -16,7 +15,7 @@ from surveys.readers.notes import Note
 from surveys.sites.log_hours import is_at_another_microphone, overlap_s, periods_left
 from surveys.uploads import destination
 from surveys.uploads.checked import Checked
-from surveys.vocabulary.details import written_time
+from surveys.vocabulary.details import written_seconds, written_time
 from surveys.vocabulary.periods import HOUR_S, Periods
 
 LEVELS = "levels"  # the question's key. An answer is one of these two, or a log's key
