@@ -23,7 +23,7 @@ from assessment.methods.logs.crowding import is_crowded
 from assessment.methods.logs.summary import DAYTIME_FROM, NIGHT_FROM, WHOLE_DAY
 from assessment.methods.protocol import MOST_DRIFT_DB
 from assessment.results.log_analysis import Analysis
-from surveys.readers.audio.result import Recording
+from surveys.readers.audio.result import AudioLog
 from surveys.vocabulary.details import count_of, written_elapsed, written_seconds, written_time
 from surveys.vocabulary.meters import Weighting
 from surveys.vocabulary.schedules import written_clock
@@ -159,7 +159,7 @@ def _spans(log: Analysis, spans: tuple[Span, ...], name: str) -> str:
     return end_sentence(f"There are {count_of(len(spans), name)}, which add up to {total}. The first is at {first}")
 
 
-def drift_cautions(recording: Recording | None) -> list[str]:
+def drift_cautions(recording: AudioLog | None) -> list[str]:
     drift_db = recording.calibration.drift_db if recording and recording.calibration else None
     if drift_db is None or round(drift_db, 1) <= MOST_DRIFT_DB:
         return []

@@ -12,7 +12,7 @@ from surveys.readers import Choices
 from surveys.readers.audio.calibration import CALIBRATOR_RANGE_DB, FULL_SCALE_RANGE_DB
 from surveys.readers.audio.files import Source, has_audio_name, looks_like_audio
 from surveys.readers.audio.reader import read_audio
-from surveys.readers.audio.result import Recording
+from surveys.readers.audio.result import AudioLog
 
 FOR_AUDIO = ("full_scale_db", "calibration", "calibration_db", "time_zone")
 FOR_A_TABLE = ("column", "sheet", "date_order", "day", "file_site")
@@ -40,7 +40,7 @@ def add_audio_options(parser: CommandParser, *, with_zone: bool = True) -> None:
         group.add_argument("--time-zone", type=time_zone_named, metavar="NAME", help="the street's, as America/Chicago")
 
 
-def read_if_audio(path: Path, options: Mapping[str, Any], choices: Choices) -> Recording | None:
+def read_if_audio(path: Path, options: Mapping[str, Any], choices: Choices) -> AudioLog | None:
     """None if it is some other file."""
     tone = options["calibration"]
     try:

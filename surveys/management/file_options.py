@@ -11,7 +11,7 @@ from django.core.management.base import CommandError, CommandParser
 
 from surveys.readers import FIELDS, LEAVE_OUT, MAX_BYTES, Choices, PassbyFile, Question, ReadFile
 from surveys.readers.audio.calibration import FULL_SCALE
-from surveys.readers.audio.result import Recording
+from surveys.readers.audio.result import AudioLog
 from surveys.readers.audio.starts import NO_START, TIME_ZONE
 from surveys.readers.findings import quoted
 from surveys.readers.passbys.selection import ALL, LOUD, SELECTION
@@ -146,7 +146,7 @@ def notes_or_refuse(path: Path, file: ReadFile, choices: Choices) -> list[str]:
     """The file's notes, or else stop with all that it leaves open and all that is wrong with it."""
     problems = [str(problem) for problem in file.problems[:MOST_PROBLEMS_SHOWN]]
     parts, remedy = "rows", "Correct these rows, or add --skip-bad-rows to leave them out."
-    if isinstance(file, Recording):
+    if isinstance(file, AudioLog):
         parts, remedy = "files", "Replace these files, or add --skip-bad-rows to use all the sound that can be read."
     if file.bad_rows > MOST_PROBLEMS_SHOWN:
         problems.append(f"... and more: {file.bad_rows:,} {parts} are bad in all.")
@@ -157,7 +157,7 @@ def notes_or_refuse(path: Path, file: ReadFile, choices: Choices) -> list[str]:
         if isinstance(file, PassbyFile) and file.looks_like_log:
             lines.insert(0, "If it is a meter’s log, read it with the meterlog command instead.")
         raise CommandError("\n  ".join([f"{path} was not used.", *lines]))
-    if isinstance(file, Recording):
+    if isinstance(file, AudioLog):
         return [*file.notes, *(f"{problem} What could not be used is left out." for problem in problems)]
     heard = _how_heard(file) if isinstance(file, PassbyFile) else ()
     return [*file.notes, *(f"Left out: {problem}" for problem in problems), *heard]

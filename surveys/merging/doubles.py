@@ -62,7 +62,9 @@ def find_doubles(source: Site, target: Site) -> list[Double]:
     return [each for _, each in sorted(found.items()) if each.partners]
 
 
-def _sources(table: compared.Rows, source: Site, target: Site) -> Iterator[tuple[int, pd.DataFrame, pd.DataFrame]]:
+def _sources(
+    table: compared.ComparedTable, source: Site, target: Site
+) -> Iterator[tuple[int, pd.DataFrame, pd.DataFrame]]:
     with_ids = pd.DataFrame(columns=["entry_id"])
     if len(own := table.held(source, with_ids)):
         held = table.held(target, with_ids)
@@ -71,7 +73,7 @@ def _sources(table: compared.Rows, source: Site, target: Site) -> Iterator[tuple
 
 
 def _compare(
-    double: Double, table: compared.Rows, new: pd.DataFrame, held: pd.DataFrame, shifts: Sequence[Shift]
+    double: Double, table: compared.ComparedTable, new: pd.DataFrame, held: pd.DataFrame, shifts: Sequence[Shift]
 ) -> None:
     pairs, _ = pair_despite_shifts(table, new, held, shifts)
     known = pairs.held_row >= 0

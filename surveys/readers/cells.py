@@ -17,7 +17,7 @@ Bools = NDArray[np.bool_]
 Floats = NDArray[np.float64]
 Ints = NDArray[np.signedinteger[Any]]
 Packed = NDArray[np.bytes_]
-Rows = Bools | Ints | slice
+RowIndex = Bools | Ints | slice
 
 # The headings must be among this many rows at the top of a sheet.
 HEAD_ROWS = 200
@@ -65,7 +65,7 @@ class Column:
         texts, codes = self._coded
         return texts[int(codes[row])]
 
-    def take(self, rows: Rows) -> "Column":
+    def take(self, rows: RowIndex) -> "Column":
         texts, codes = self._coded
         return Column(texts, codes[rows])
 
@@ -124,7 +124,7 @@ class PackedColumn(Column):
     def __getitem__(self, row: int) -> str:
         return bytes(self.cells[row]).decode()
 
-    def take(self, rows: Rows) -> "PackedColumn":
+    def take(self, rows: RowIndex) -> "PackedColumn":
         return PackedColumn(self.cells[rows])
 
     def trimmed(self) -> "PackedColumn":

@@ -12,7 +12,7 @@ from typing import Any
 
 import numpy as np
 
-from surveys.readers.cells import USUAL_EPOCH, Bools, Column, Ints, Rows, SourceSheet, blank_column
+from surveys.readers.cells import USUAL_EPOCH, Bools, Column, Ints, RowIndex, SourceSheet, blank_column
 from surveys.readers.descriptors import describe_level
 from surveys.readers.lexicon import LONGEST_LABEL, is_summary_label, key, matches_pattern, plain, says_nothing
 from surveys.readers.quantities import is_numeric
@@ -126,7 +126,7 @@ class SourceTable:
     def __getitem__(self, heading: str) -> Column:
         return self.columns[heading]
 
-    def take(self, rows: Rows) -> "SourceTable":
+    def take(self, rows: RowIndex) -> "SourceTable":
         if isinstance(rows, np.ndarray) and rows.dtype == bool and rows.any():
             first, count = int(rows.argmax()), int(np.count_nonzero(rows))
             if count == len(self):

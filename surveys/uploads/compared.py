@@ -36,7 +36,9 @@ _CLOCKS = ("clock_start_s", "meter_start_s")
 
 
 @dataclass(frozen=True)
-class Rows:
+class ComparedTable:
+    """How to fetch one model's rows from a file, a site or an upload, and how to pair them."""
+
     model: type[Model]
     of_file: Callable[[Any, Upload], pd.DataFrame]
     # Given the site and the new rows: the stored ones that count, or would but for a person's deleting them.
@@ -88,14 +90,14 @@ def _tallies(rows: QuerySet[Tally]) -> pd.DataFrame:
     return _frame(rows, {name: name for name in _OF_A_TALLY}, upload="upload", survey="microphone__survey")
 
 
-PASSBYS = Rows(
+PASSBYS = ComparedTable(
     Passby,
     _passbys_of_file,
     lambda site, new: _passbys(Passby.objects.at(site).not_undone(), with_ids="entry_id" in new),
     lambda upload: _passbys(Passby.objects.filter(upload=upload), with_ids=True),
     _pair_passbys,
 )
-TALLIES = Rows(
+TALLIES = ComparedTable(
     Tally,
     lambda file, upload: file.tallies[_OF_A_TALLY],
     lambda site, new: _tallies(Tally.objects.at(site).not_undone()),
@@ -121,7 +123,7 @@ def _rounded(readings: pd.DataFrame) -> pd.DataFrame:
     return numbers.round(dict.fromkeys(_PLACE_IN_A_RUN[1:], 0))
 
 
-RUNS = Rows(
+RUNS = ComparedTable(
     Reading,
     lambda file, upload: readings_of_file(file),
     lambda site, new: _readings(Run.objects.filter(survey__site=site).not_undone()),
@@ -134,7 +136,7 @@ def _tests(rows: QuerySet[SpeakerReading]) -> pd.DataFrame:
     return _frame(rows, {name: name for name in (*_PLACE_IN_A_TEST, "level_db")}, upload="upload", survey="survey")
 
 
-LOUDSPEAKER = Rows(
+LOUDSPEAKER = ComparedTable(
     SpeakerReading,
     lambda file, upload: pd.DataFrame(list(file.records), columns=[*_PLACE_IN_A_TEST, "level_db"]),
     lambda site, new: _tests(SpeakerReading.objects.filter(survey__site=site).not_undone()),
@@ -224,4 +226,4 @@ def _samples_of_upload(upload: Upload) -> pd.DataFrame:
     return _samples([_stored_part(upload.log)]) if upload.has_log else pd.DataFrame(columns=["source"])
 
 
-SAMPLES = Rows(MeterLog, _samples_of_file, _held_samples, _samples_of_upload, _pair_samples)
+SAMPLES = ComparedTable(MeterLog, _samples_of_file, _held_samples, _samples_of_upload, _pair_samples)

@@ -14,11 +14,11 @@ from surveys.models import Survey, Upload
 from surveys.readers import Choices, ReadFile
 from surveys.readers.cells import Bools
 from surveys.readers.findings import Inquiry
+from surveys.uploads.compared import ComparedTable
 from surveys.vocabulary.details import count_of
 
-if TYPE_CHECKING:
+if TYPE_CHECKING:  # these two call a kind, and its hooks are handed them
     from surveys.uploads.checked import Checked
-    from surveys.uploads.compared import Rows
     from surveys.uploads.preview_form import PreviewForm
 
 File = TypeVar("File", bound=ReadFile)
@@ -35,7 +35,7 @@ class FileKind(Generic[File]):
     file_help: ClassVar[str] = "A spreadsheet or CSV file. You can check it on the next page."
     endings: ClassVar[str | None] = ".csv,.tsv,.txt,.xlsx,.xls,.ods"  # those that the browser offers
     fields: ClassVar[Mapping[str, str]]
-    tables: ClassVar[Sequence["Rows"]]
+    tables: ClassVar[Sequence[ComparedTable]]
     compares_rows: ClassVar[bool] = True  # or else `settle_overlap` finds all that a site has of it
     has_distance: ClassVar[bool] = True  # one for the whole file
     preview_form: ClassVar[type["PreviewForm"] | None] = None  # if it has fields of its own

@@ -14,7 +14,7 @@ from surveys.readers.cells import Bools, Ints
 from surveys.readers.findings import Inquiry, Question
 from surveys.shifts.as_read import ways_to_read, without_shifts
 from surveys.shifts.reach import count_edited
-from surveys.uploads.compared import PASSBYS, SAMPLES, Rows
+from surveys.uploads.compared import PASSBYS, SAMPLES, ComparedTable
 from surveys.uploads.kinds import file_kind
 from surveys.uploads.overlap.matching import Pairs
 from surveys.vocabulary.details import count_of, written_date
@@ -26,6 +26,8 @@ _OF_THE_PORTION = ("sheet", "file_site", "column")  # a column may name the site
 
 @dataclass(frozen=True)
 class Repeat:
+    """What a site already has of some new rows."""
+
     known: Sequence[Bools]  # for each of the kind's tables, the new rows that the site has
     last: Mapping[str, Any]  # the stored partner of the last of those
     changed: int  # how many of those differ from what is stored
@@ -51,7 +53,7 @@ class Repeat:
 
 
 def find_repeat(
-    tables: Sequence[Rows], site: Site, frames: Sequence[pd.DataFrame], *, apart_from: Collection[int] = ()
+    tables: Sequence[ComparedTable], site: Site, frames: Sequence[pd.DataFrame], *, apart_from: Collection[int] = ()
 ) -> Repeat | None:
     """`frames` are the new rows, for each table. `apart_from` are sources to pass over."""
     known, last, changed, lacking, sources = [], {}, 0, 0, set()
@@ -79,7 +81,7 @@ def find_repeat(
 
 
 def pair_despite_shifts(
-    table: Rows, new: pd.DataFrame, held: pd.DataFrame, shifts: Sequence[Shift]
+    table: ComparedTable, new: pd.DataFrame, held: pd.DataFrame, shifts: Sequence[Shift]
 ) -> tuple[Pairs, list[Shift]]:
     """The best pairs with or without the shifts, and the shifts that had to be taken off the paired rows."""
     ways = list(ways_to_read(table.model, shifts))

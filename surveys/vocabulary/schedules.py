@@ -18,7 +18,7 @@ MOST_WRITTEN = 6
 EVENTS_TO_SHOW_A_TIMER, HOURS_OFF = 20, 10
 
 
-class Repeat(Choice):
+class Recurrence(Choice):
     ONCE = "once", "Once"
     CONTINUOUS = "continuous", "Continuously, until the last day"
     DAILY = "daily", "Every day or night"
@@ -26,14 +26,14 @@ class Repeat(Choice):
     WEEKDAYS = "weekdays", "Every Monday to Friday"
 
 
-DAYS_OF_WEEK = {Repeat.DAILY: range(7), Repeat.WEEKENDS: range(4, 6), Repeat.WEEKDAYS: range(5)}
+DAYS_OF_WEEK = {Recurrence.DAILY: range(7), Recurrence.WEEKENDS: range(4, 6), Recurrence.WEEKDAYS: range(5)}
 
 
 @dataclass(frozen=True)
 class Schedule:
     """On the local clock. Hours that end no later than they begin end on the next day, and midnight ends a day."""
 
-    repeat: Repeat
+    repeat: Recurrence
     first_day: date
     from_time: time = MIDNIGHT
     to_time: time = MIDNIGHT
@@ -41,7 +41,7 @@ class Schedule:
 
     def periods(self, zone: tzinfo) -> Periods:
         last_day = self.last_day or self.first_day
-        if self.repeat == Repeat.CONTINUOUS:
+        if self.repeat == Recurrence.CONTINUOUS:
             days = [(self.first_day, last_day + DAY * (self.to_time == MIDNIGHT))]
         else:
             every = (self.first_day + DAY * n for n in range((last_day - self.first_day).days + 1))
@@ -55,15 +55,15 @@ class Schedule:
     def written(self, units: Units) -> str:
         start, end = (written_clock(each, units) for each in (self.from_time, self.to_time))
         dates = written_dates(self.first_day, self.last_day)
-        if self.from_time == self.to_time == MIDNIGHT and self.repeat in (Repeat.ONCE, Repeat.CONTINUOUS):
+        if self.from_time == self.to_time == MIDNIGHT and self.repeat in (Recurrence.ONCE, Recurrence.CONTINUOUS):
             return f"{dates}, around the clock"
-        if self.repeat == Repeat.ONCE:
+        if self.repeat == Recurrence.ONCE:
             return f"{self.first_day:%A}, {dates}, {start} to {end}"
-        if self.repeat == Repeat.CONTINUOUS:
+        if self.repeat == Recurrence.CONTINUOUS:
             first = written_date(self.first_day) + f", {start}" * (self.from_time != MIDNIGHT)
             return f"Continuously from {first}, to {written_date(self.last_day or self.first_day)}, {end}"
         daily = "Every night" if self.to_time <= self.from_time else "Every day"
-        return f"{daily if self.repeat == Repeat.DAILY else self.repeat.label}, {dates}, {start} to {end}"
+        return f"{daily if self.repeat == Recurrence.DAILY else self.repeat.label}, {dates}, {start} to {end}"
 
 
 def written_clock(clock: time, units: Units) -> str:
@@ -106,13 +106,13 @@ def schedules_of(periods: Periods, zone: tzinfo) -> list[tuple[Schedule, Periods
 def _single(start: datetime, end: datetime) -> Schedule:
     times = (start.time().replace(fold=0), end.time().replace(fold=0))
     if end.date() == start.date() + DAY * (times[1] <= times[0]):
-        return Schedule(Repeat.ONCE, start.date(), *times)
-    return Schedule(Repeat.CONTINUOUS, start.date(), *times, end.date() - DAY * (times[1] == MIDNIGHT))
+        return Schedule(Recurrence.ONCE, start.date(), *times)
+    return Schedule(Recurrence.CONTINUOUS, start.date(), *times, end.date() - DAY * (times[1] == MIDNIGHT))
 
 
-def _times_repeated(singles: list[Schedule], at: int, repeat: Repeat) -> int:
+def _times_repeated(singles: list[Schedule], at: int, repeat: Recurrence) -> int:
     first, n = singles[at], 1
-    if first.repeat != Repeat.ONCE or (day := first.first_day).weekday() not in DAYS_OF_WEEK[repeat]:
+    if first.repeat != Recurrence.ONCE or (day := first.first_day).weekday() not in DAYS_OF_WEEK[repeat]:
         return n
     for each in islice(singles, at + 1, None):
         day = next(later for ahead in range(1, 8) if (later := day + DAY * ahead).weekday() in DAYS_OF_WEEK[repeat])
@@ -131,11 +131,11 @@ def suggest_periods(at_s: Seconds, zone: tzinfo, now: datetime) -> Periods:
     of_day = np.unique([each.hour for each in hours])
     steps = np.diff(of_day, append=of_day[0] + 24)
     if last - first < DAY / 2:
-        schedule = Schedule(Repeat.ONCE, first.date(), time(first.hour), time((last.hour + 1) % 24))
+        schedule = Schedule(Recurrence.ONCE, first.date(), time(first.hour), time((last.hour + 1) % 24))
     elif len(at_s) >= EVENTS_TO_SHOW_A_TIMER and steps.max() > HOURS_OFF:
         on, off = int(of_day[(steps.argmax() + 1) % len(of_day)]), int(of_day[steps.argmax()] + 1) % 24
         days = [(each - timedelta(hours=on)).date() for each in (first, last)]
-        schedule = Schedule(Repeat.DAILY, days[0], time(on), time(off), days[1])
+        schedule = Schedule(Recurrence.DAILY, days[0], time(on), time(off), days[1])
     else:
-        schedule = Schedule(Repeat.CONTINUOUS, first.date(), last_day=last.date())
+        schedule = Schedule(Recurrence.CONTINUOUS, first.date(), last_day=last.date())
     return schedule.periods(zone).without(Periods.of([max(now.timestamp(), last.timestamp() + HOUR_S), 1e12]))

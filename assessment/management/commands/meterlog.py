@@ -17,7 +17,7 @@ from surveys.management.audio_options import add_audio_options, read_if_audio
 from surveys.management.base import PassbyCommand, Reply, number_between
 from surveys.management.file_options import add_file_options, choices_from, notes_or_refuse, read_bytes
 from surveys.readers import LOG_FIELDS, LogFile, read_log
-from surveys.readers.audio.result import Recording
+from surveys.readers.audio.result import AudioLog
 from surveys.vocabulary.categories import BUILT_IN
 from surveys.vocabulary.conditions import DISTANCE_RANGE_FT, EPA_DISTANCE_FT
 from surveys.vocabulary.meters import HIGHEST_DBA, LOUD_DBA, LOWEST_DBA
@@ -66,7 +66,7 @@ class Command(PassbyCommand):
         return Reply("\n\n".join(filter(None, [headline, basis, _text(path, log)])), {}, warnings)
 
 
-def _audio_json(recording: Recording | None) -> dict[str, Any]:
+def _audio_json(recording: AudioLog | None) -> dict[str, Any]:
     if not (recording and (calibration := recording.calibration)):
         return {}
     scales_db = set(calibration.full_scale_db.tolist())

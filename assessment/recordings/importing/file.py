@@ -15,7 +15,7 @@ from surveys.readers.audio.files import Source
 from surveys.readers.audio.measuring import audio_blocks
 from surveys.readers.audio.meter import STEPS_PER_S
 from surveys.readers.audio.reader import read_audio
-from surveys.readers.audio.result import Recording
+from surveys.readers.audio.result import AudioLog
 from surveys.readers.audio.timeline import Timeline
 from surveys.readers.findings import Inquiry
 from surveys.readers.logs.result import NO_SAMPLES
@@ -31,7 +31,7 @@ START = "clock:given"
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
-class RecordingFile(Recording):
+class RecordingFile(AudioLog):
     """It has `samples` only if its own levels are to be stored, so that relative ones can reach no page or table."""
 
     sent: Sequence[AudioFileFacts]

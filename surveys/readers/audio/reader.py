@@ -14,7 +14,7 @@ from surveys.readers.audio.endings import fault_in_ending
 from surveys.readers.audio.files import AudioFile, BadFile, Source, read_header
 from surveys.readers.audio.measuring import Measured, measure_blocks, measure_timeline
 from surveys.readers.audio.meter import STEPS_PER_S, Stretch
-from surveys.readers.audio.result import Recording
+from surveys.readers.audio.result import AudioLog
 from surveys.readers.audio.timeline import FOLLOW, Timeline
 from surveys.readers.audio.tones import Tone, find_tones, with_handling
 from surveys.readers.cells import Bools, Floats
@@ -52,7 +52,7 @@ def read_audio(
     calibrator_db: float | None = None,
     calibrated: bool = True,
     measured: Measured | None = None,
-) -> Recording:
+) -> AudioLog:
     """`zone` is the street's. Memory grows with the levels, not with the sound.
 
     Unless `calibrated`, the levels are relative to NOMINAL_FULL_SCALE_DB, and must never be shown as decibels.
@@ -76,7 +76,7 @@ def read_audio(
         heard = mean > _SILENT
         if not calibrated:
             samples = _to_samples(stretches, start_s, NOMINAL_FULL_SCALE_DB, _dead(heard, inquiry))
-            return _to_recording(timeline, samples, None, ())
+            return _to_log(timeline, samples, None, ())
         found = list(find_tones(stretches, least_s=_LEAST_TONE_S))
         if not (heard & ~_during(found, start_s)).any():
             found = []  # the tone is what was to be measured
@@ -93,7 +93,7 @@ def read_audio(
                 left_out.append(tone)
         gaps = _during([with_handling(tone, start_s, mean) for tone in left_out], start_s) | _dead(heard, inquiry)
         samples = _to_samples(stretches, start_s, scale_db, gaps)
-    return _to_recording(timeline, samples, calibration, left_out)
+    return _to_log(timeline, samples, calibration, left_out)
 
 
 def _settle_stretches(timeline: Timeline, measured: Measured, files: Mapping[str, AudioFile]) -> Sequence[Stretch]:
@@ -201,12 +201,10 @@ def _to_samples(stretches: Sequence[Stretch], start_s: Floats, scale_db: Floats 
     return Samples(start_s, duration_s, levels, overload)
 
 
-def _to_recording(
-    timeline: Timeline, samples: Samples, calibration: Calibration | None, tones: Sequence[Tone]
-) -> Recording:
+def _to_log(timeline: Timeline, samples: Samples, calibration: Calibration | None, tones: Sequence[Tone]) -> AudioLog:
     inquiry, faults = timeline.inquiry, timeline.faults
     meter = MeterSettings(Weighting.A, Response.FAST, Descriptor.MAXIMUM)
-    return Recording(
+    return AudioLog(
         problems=tuple(Problem(None, "", fault) for fault in faults.values()),
         bad_rows=len(faults),
         rejected=pd.DataFrame({"file": list(faults), "problem": list(faults.values())}).copy,

@@ -13,7 +13,7 @@ _FULL_RANGE_HZ = 32_000
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
-class Recording(LogFile):
+class AudioLog(LogFile):
     """A log like any other, whose bad rows are files. It has no samples while anything is open."""
 
     files: tuple[AudioFile, ...]  # those with sound to read, in order of time

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from surveys.readers.arrays import map_blocks
-from surveys.readers.cells import Bools, Column, Floats, Ints, PackedColumn, Rows
+from surveys.readers.cells import Bools, Column, Floats, Ints, PackedColumn, RowIndex
 from surveys.readers.findings import Findings, quoted
 from surveys.readers.lexicon import plain
 from surveys.readers.logs.words import matches_log_pattern
@@ -47,7 +47,7 @@ class CodedLevels(Mapping[str, Floats]):
     def __len__(self) -> int:
         return len(self.coded)
 
-    def take(self, rows: Rows) -> "CodedLevels":
+    def take(self, rows: RowIndex) -> "CodedLevels":
         return CodedLevels({series: (values, codes[rows]) for series, (values, codes) in self.coded.items()})
 
     def blanked(self, rows: Bools) -> "CodedLevels":

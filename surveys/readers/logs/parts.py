@@ -29,7 +29,9 @@ MAX_ROWS = MAX_SAMPLES + 100_000
 
 
 @dataclass(frozen=True, eq=False)
-class Rows:
+class MonitorRows:
+    """The samples of the one monitor that is read."""
+
     part: Part
     findings: Findings
     parsed: CodedLevels
@@ -58,7 +60,7 @@ def plan_table(headers: Sequence[Header], inquiry: Inquiry) -> tuple[Plan, Sourc
     return plan, _with_hours_as_times(read(_wanted(header, plan)) if table is None else table, plan)
 
 
-def choose_rows(whole: SourceTable, header: Header, plan: Plan, inquiry: Inquiry) -> Rows | None:
+def choose_rows(whole: SourceTable, header: Header, plan: Plan, inquiry: Inquiry) -> MonitorRows | None:
     """None if no row is a sample."""
     parsed = _parse(whole, plan)
     records, moved = sample_rows(whole, header, plan, parsed)
@@ -101,7 +103,7 @@ def choose_rows(whole: SourceTable, header: Header, plan: Plan, inquiry: Inquiry
     for beyond in (each for each in _first_beyond_headings(header) if each in findings.table.columns):
         split = "This row has more cells than there are headings. Write 67,4 as 67.4, or put it in quotation marks."
         findings.reject(findings.table[beyond].where(lambda text: text.strip().isdigit()), "", split)
-    return Rows(part, findings, parsed, clock)
+    return MonitorRows(part, findings, parsed, clock)
 
 
 def _parse(table: SourceTable, plan: Plan) -> CodedLevels:

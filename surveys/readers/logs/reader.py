@@ -18,7 +18,7 @@ from surveys.readers.logs.doubts import without_doubted
 from surveys.readers.logs.headings import log_headers, titles_of
 from surveys.readers.logs.levels import checked_levels
 from surveys.readers.logs.marks import read_invalid, read_overloads
-from surveys.readers.logs.parts import MAX_ROWS, Rows, choose_rows, plan_table
+from surveys.readers.logs.parts import MAX_ROWS, MonitorRows, choose_rows, plan_table
 from surveys.readers.logs.pivot import find_quantities, value_column
 from surveys.readers.logs.plan import TIMING_FIELDS, Plan
 from surveys.readers.logs.result import LOG_FIELDS, MEAN_SERIES, NO_SAMPLES, SERIES, LogFile, Samples, any_level
@@ -60,7 +60,7 @@ def read_log(data: bytes, *, choices: Choices = _NO_CHOICES, time_zone: str | No
 
 
 def _read_rows(
-    rows: Rows | None,
+    rows: MonitorRows | None,
     plan: Plan,
     headers: Sequence[Header],
     chosen: Sequence[Header],
@@ -116,7 +116,7 @@ def looks_like_log(data: bytes) -> bool:
     return bool(sign_of_a_log(signs, plan.headings("time", "end_time")))
 
 
-def _read_samples(rows: Rows, plan: Plan, zone: ZoneInfo | None) -> tuple[Samples, SampleTimes | None]:
+def _read_samples(rows: MonitorRows, plan: Plan, zone: ZoneInfo | None) -> tuple[Samples, SampleTimes | None]:
     findings = rows.findings
     levels = checked_levels(rows.parsed, plan.columns, findings)
     if not any(series in levels for series in SERIES) or not all(each.row for each in findings.problems()):
@@ -144,7 +144,7 @@ def _read_distance(plan: Plan, findings: Findings) -> float | None:
     return read_distance(findings, in_columns)
 
 
-def _read_facts(rows: Rows, plan: Plan, samples: Samples, distance_ft: float | None) -> Facts:
+def _read_facts(rows: MonitorRows, plan: Plan, samples: Samples, distance_ft: float | None) -> Facts:
     findings, meter = rows.findings, MeterSettings()
     if series := next((each for each in SERIES if each in samples.levels), None):
         heading = plan.columns[series]

@@ -21,7 +21,7 @@ from surveys.vocabulary.schedules import (
     DAY,
     DAYS_OF_WEEK,
     MIDNIGHT,
-    Repeat,
+    Recurrence,
     Schedule,
     schedules_of,
     suggest_periods,
@@ -46,7 +46,7 @@ def _clock(label: str) -> forms.TimeField:
 class ScheduleForm(forms.Form):
     """One row. Untouched, it keeps its exact periods, which may have seconds or lie in a repeated hour."""
 
-    repeat = forms.ChoiceField(label="How often", choices=Repeat.choices(), required=False)
+    repeat = forms.ChoiceField(label="How often", choices=Recurrence.choices(), required=False)
     first_day = _day("First day")
     last_day = _day("Last day")
     from_time = _clock("From")
@@ -56,7 +56,7 @@ class ScheduleForm(forms.Form):
     def __init__(
         self, data: Any, prefix: str, jurisdiction: Jurisdiction, shown: tuple[Schedule, Periods] | None = None
     ) -> None:
-        initial = asdict(shown[0]) | {"repeat": shown[0].repeat.value} if shown else {"repeat": Repeat.ONCE.value}
+        initial = asdict(shown[0]) | {"repeat": shown[0].repeat.value} if shown else {"repeat": Recurrence.ONCE.value}
         super().__init__(data, prefix=prefix, initial=initial)
         self.zone, self.is_spare = jurisdiction.zone, not shown
         self.periods = shown[1] if shown else Periods.of()
@@ -71,24 +71,24 @@ class ScheduleForm(forms.Form):
         self.periods = Periods.of()
         if values["remove"] or not any(values[name] for name in ("first_day", "last_day", "from_time", "to_time")):
             return
-        repeat, first, last = Repeat(values["repeat"] or Repeat.ONCE), values["first_day"], values["last_day"]
+        repeat, first, last = Recurrence(values["repeat"] or Recurrence.ONCE), values["first_day"], values["last_day"]
         clocks = [values["from_time"], values["to_time"]]
         if not first:
             raise forms.ValidationError({"first_day": "Give the day on which the period began."})
         for day in filter(None, (first, last)):
             check_year(day)
-        if clocks.count(None) == 1 and repeat != Repeat.CONTINUOUS:
+        if clocks.count(None) == 1 and repeat != Recurrence.CONTINUOUS:
             raise forms.ValidationError("Give both times, or neither for whole days.")
         from_time, to_time = (each or MIDNIGHT for each in clocks)
-        if repeat == Repeat.ONCE and last not in (None, first, first + DAY * (MIDNIGHT < to_time <= from_time)):
+        if repeat == Recurrence.ONCE and last not in (None, first, first + DAY * (MIDNIGHT < to_time <= from_time)):
             raise forms.ValidationError(
                 {"repeat": "This period covers several days. Choose whether it ran continuously or on certain days."}
             )
-        if repeat != Repeat.ONCE and not (last and first <= last <= first + LONGEST_PERIOD):
+        if repeat != Recurrence.ONCE and not (last and first <= last <= first + LONGEST_PERIOD):
             raise forms.ValidationError(
                 {"last_day": "Give a last day that is on or after the first day, and within five years of it."}
             )
-        schedule = Schedule(repeat, first, from_time, to_time, None if repeat == Repeat.ONCE else last)
+        schedule = Schedule(repeat, first, from_time, to_time, None if repeat == Recurrence.ONCE else last)
         self.periods = schedule.periods(self.zone)
         if not self.periods:
             fault = (

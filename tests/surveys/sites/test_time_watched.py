@@ -16,7 +16,7 @@ from surveys.shifts.scopes import Scope
 from surveys.sites.watched import read_sources
 from surveys.uploads.importing import set_withdrawn
 from surveys.vocabulary.periods import Periods
-from surveys.vocabulary.schedules import Repeat, Schedule, schedules_of, written_periods
+from surveys.vocabulary.schedules import Recurrence, Schedule, schedules_of, written_periods
 from surveys.vocabulary.time_watched import SessionTimes, find_time_watched
 from surveys.vocabulary.units import Units
 from tests.api.calls import caller, fields, refusal
@@ -61,13 +61,13 @@ def send(survey, by, start, hours, first=1):
 @pytest.mark.parametrize(
     ("schedule", "hours", "words"),
     [
-        (Schedule(Repeat.DAILY, date(2026, 6, 1), time(22), time(4), date(2026, 6, 30)), 30 * 6, "Every night"),
-        (Schedule(Repeat.WEEKENDS, date(2026, 6, 5), time(23), time(2), date(2026, 6, 27)), 8 * 3, "and Saturday"),
-        (Schedule(Repeat.ONCE, date(2026, 6, 12), time(23), time(2)), 3, "Friday, Jun 12, 2026, 11 p.m. to 2 a.m."),
-        (Schedule(Repeat.CONTINUOUS, date(2026, 6, 1), time(8), time(17, 30), date(2026, 6, 3)), 57.5, "5:30 p.m."),
-        (Schedule(Repeat.CONTINUOUS, date(2026, 6, 1), last_day=date(2026, 6, 30)), 720, "Jun 1–30"),
-        (Schedule(Repeat.DAILY, date(2026, 10, 30), time(22), time(4), date(2026, 11, 1)), 6 + 7 + 6, "Nov 1"),
-        (Schedule(Repeat.ONCE, date(2026, 3, 7), time(22), time(4)), 5, "10 p.m. to 4 a.m."),
+        (Schedule(Recurrence.DAILY, date(2026, 6, 1), time(22), time(4), date(2026, 6, 30)), 30 * 6, "Every night"),
+        (Schedule(Recurrence.WEEKENDS, date(2026, 6, 5), time(23), time(2), date(2026, 6, 27)), 8 * 3, "and Saturday"),
+        (Schedule(Recurrence.ONCE, date(2026, 6, 12), time(23), time(2)), 3, "Friday, Jun 12, 2026, 11 p.m. to 2 a.m."),
+        (Schedule(Recurrence.CONTINUOUS, date(2026, 6, 1), time(8), time(17, 30), date(2026, 6, 3)), 57.5, "5:30 p.m."),
+        (Schedule(Recurrence.CONTINUOUS, date(2026, 6, 1), last_day=date(2026, 6, 30)), 720, "Jun 1–30"),
+        (Schedule(Recurrence.DAILY, date(2026, 10, 30), time(22), time(4), date(2026, 11, 1)), 6 + 7 + 6, "Nov 1"),
+        (Schedule(Recurrence.ONCE, date(2026, 3, 7), time(22), time(4)), 5, "10 p.m. to 4 a.m."),
     ],
 )
 def test_a_schedule_has_its_hours_and_is_read_back_as_it_was_given(schedule, hours, words):
