@@ -15,9 +15,9 @@ from surveys.readers.audio.result import AudioLog
 from surveys.readers.audio.starts import NO_START, TIME_ZONE
 from surveys.readers.findings import quoted
 from surveys.readers.passbys.selection import ALL, LOUD, SELECTION
-from surveys.readers.quantities import MPH_PER
 from surveys.vocabulary.details import count_of
 from surveys.vocabulary.time_watched import LEAVE, UNWATCHED, parse_period
+from surveys.vocabulary.units import MPH_PER
 
 MOST_PROBLEMS_SHOWN = 20
 WITH_OWN_OPTION = ("sheet", "file_site", "date_order", "speed_unit", "column", "category", "exhaust")

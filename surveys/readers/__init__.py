@@ -7,7 +7,7 @@ kind, and never import one another.
 from surveys.readers.choices import ALL_SHEETS, ALL_SITES, LEAVE_OUT, Choices
 from surveys.readers.findings import Problem, Question
 from surveys.readers.limits import MAX_BYTES, MAX_SAMPLES, MAX_VEHICLES, UnreadableFile
-from surveys.readers.logs.reader import looks_like_log, read_log
+from surveys.readers.logs.reader import read_log
 from surveys.readers.logs.result import LOG_FIELDS, LogFile, Samples
 from surveys.readers.passbys.reader import read_passbys
 from surveys.readers.passbys.result import FIELDS, FURTHER_FIELDS, PassbyFile
@@ -31,7 +31,6 @@ __all__ = [
     "ReadFile",
     "Samples",
     "UnreadableFile",
-    "looks_like_log",
     "read_log",
     "read_passbys",
 ]

@@ -85,3 +85,6 @@ class Choices:
     @classmethod
     def from_json(cls, stored: Mapping[str, Any]) -> "Choices":
         return cls(**{each.name: stored[each.name] for each in fields(cls) if each.name in stored})
+
+
+NO_CHOICES = Choices()

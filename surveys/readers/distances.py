@@ -9,16 +9,17 @@ import numpy as np
 from surveys.readers.cells import Floats
 from surveys.readers.facts import LONGEST_QUOTE, stated
 from surveys.readers.findings import Findings, Question, quoted
-from surveys.readers.lengths import FEET_PER, feet_in, with_foot_mark
+from surveys.readers.lengths import feet_in, with_foot_mark
 from surveys.readers.lexicon import VOCABULARY, first_mentioned, matches_pattern, says_nothing
 from surveys.readers.notes import Note
 from surveys.readers.quantities import UNREADABLE, parse_quantity
 from surveys.readers.statements import Statement
 from surveys.vocabulary.positions import is_same_distance
 from surveys.vocabulary.ranges import RANGES
-from surveys.vocabulary.units import Units
+from surveys.vocabulary.units import FEET_PER, Units
 
 NOT_THE_MICROPHONES = "none"
+_NOT_IT = {NOT_THE_MICROPHONES: "That is not the microphone’s distance"}
 _UNIT_NAMES = {"ft": "Feet", "m": "Meters", "yd": "Yards"}
 # Half of a 12 ft lane; and that beyond an 8 ft parking lane.
 _CURB_TO_LANE_CENTER = {
@@ -92,7 +93,7 @@ def read_distance(
             findings.note(Note.FACT_READ, fact="The microphone’s distance", quote=next(iter(certain)))
         return float(next(iter(options))) if options else None
     if not certain:
-        options[NOT_THE_MICROPHONES] = "That is not the microphone’s distance"
+        options |= _NOT_IT
     said = " and ".join(f"{quote} ({length(feet)})" for quote, feet in sources.items())
     against = f", but you gave {length(given)}" if given else ""
     answer = findings.decide(
@@ -123,7 +124,7 @@ def _in_titles(
                 f"Passby cannot read {quote} as a length. Give the microphone’s distance, or answer that this is not "
                 "it."
             )
-            findings.decide("distance", text, {NOT_THE_MICROPHONES: "That is not the microphone’s distance"})
+            findings.decide("distance", text, _NOT_IT)
         if feet is None or any(is_same_distance(feet, other) for other in other_lengths):
             continue
         if curb := each.quote if each.fact == "curb" else _names_the_curb(findings, ""):
@@ -132,7 +133,7 @@ def _in_titles(
             length = findings.choices.units.length
             allowed = f"{round(length.shown(lowest), 1):g} to {length(highest)}"
             text = f"The file says {quote}, but a microphone must stand {allowed} from the lane center."
-            findings.decide("distance", text, {NOT_THE_MICROPHONES: "That is not the microphone’s distance"})
+            findings.decide("distance", text, _NOT_IT)
         elif lowest <= feet <= highest:
             (certain if each.sure else possible)[quote] = feet
     return certain, possible

@@ -9,9 +9,8 @@ from surveys.readers.lexicon import VOCABULARY, first_mentioned, matches_pattern
 from surveys.readers.quantities import parse_quantity, tidy
 from surveys.vocabulary.positions import Position
 from surveys.vocabulary.ranges import RANGES
-from surveys.vocabulary.units import METERS_PER_FOOT
+from surveys.vocabulary.units import FEET_PER
 
-FEET_PER = {"ft": 1.0, "yd": 3.0, "m": 1 / METERS_PER_FOOT}
 _WORDS = VOCABULARY["position"]
 _UNIT = "|".join(word for words in VOCABULARY["length_units"].values() for word in words)
 LENGTH = re.compile(rf"(\d+(?:[.,]\d+)? ?(?:(?:{_UNIT})(?![a-z\d]|/s)|['’′]))")

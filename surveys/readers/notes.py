@@ -84,7 +84,7 @@ class Note(Enum):
         "changes, and undoing the import will not reverse them."
     )
     DIFFERS_FROM_THE_ROADSIDE = (
-        "The file differs in row {rows} from what is stored. If the file is right, make the correction on the "
+        "The file differs from what is stored in {rows}. If the file is right, make the correction on the "
         "survey’s Vehicles tab."
     )
 

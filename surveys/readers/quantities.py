@@ -12,8 +12,6 @@ from surveys.readers.lexicon import says_nothing
 
 # Among parsed numbers, NaN is an empty cell and this is a cell that could not be read.
 UNREADABLE = math.inf
-# The international mile is 1,609.344 m, or 5,280 ft.
-MPH_PER = {"mph": 1.0, "km/h": 1 / 1.609344, "m/s": 3600 / 1609.344, "ft/s": 3600 / 5280}
 
 _NUMBER = r"(?:\d{1,20}(?:[.,]\d{0,30})?|[.,]\d{1,30})"
 _UNIT = r"[a-z(\[][a-z()\[\]/. -]{0,20}"

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 from surveys.readers.cells import SourceSheet
-from surveys.readers.choices import Choices
+from surveys.readers.choices import NO_CHOICES
 from surveys.readers.dropoff import loudspeaker, runs
 from surveys.readers.dropoff.table import Wanted
 from surveys.readers.findings import Inquiry
@@ -14,7 +14,7 @@ from surveys.readers.logs.parts import MAX_ROWS
 from surveys.readers.logs.reader import looks_like_log
 from surveys.readers.passbys.columns import Planner, judge_headings
 from surveys.readers.passbys.labels import Categories, exhaust_word
-from surveys.readers.passbys.search import mostly
+from surveys.readers.passbys.search import at_least_half
 from surveys.readers.sheets import likely_sheets, open_sheets
 from surveys.readers.tables import find_header
 from surveys.vocabulary.categories import BUILT_IN
@@ -36,18 +36,18 @@ def recognize_kind(data: bytes) -> str | None:
     fields = _at_several_distances(sheets, Wanted(runs.RUN_FIELDS, LEVELS, runs.EXAMPLE))
     if fields & _OF_A_STREAM and "run" in fields:
         return "runs"
-    if looks_like_log(data):
+    if looks_like_log(sheets):
         return "log"
     return "runs" if fields & _OF_A_STREAM else None
 
 
 def _names_vehicles(sheets: Sequence[SourceSheet]) -> bool:
     header = likely_sheets([find_header(sheet, judge_headings) for sheet in sheets])[0]
-    categories = Categories(BUILT_IN, Choices())
-    plan = Planner(header.sample, Inquiry(Choices()), categories, details=False).make_plan()
+    categories = Categories(BUILT_IN, NO_CHOICES)
+    plan = Planner(header.sample, Inquiry(NO_CHOICES), categories, details=False).make_plan()
     words = {"category": categories.find, "exhaust": lambda cell: exhaust_word(cell) or mark(cell)}
     named = any(
-        header.sample[heading] and mostly(header.sample[heading], understand)
+        header.sample[heading] and at_least_half(header.sample[heading], understand)
         for name, understand in words.items()
         for heading in plan.headings(name)
     )

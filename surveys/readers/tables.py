@@ -18,6 +18,7 @@ from surveys.readers.lexicon import LONGEST_LABEL, is_summary_label, key, matche
 from surveys.readers.quantities import is_numeric
 from surveys.readers.stamps import is_stamp
 from surveys.readers.statements import Statement, opens_with_label, setup_in, statements_above, statements_in_name
+from surveys.vocabulary.details import first_few
 
 # Given a row's headings, each with the cells beneath it: how like the wanted table they are, or None.
 Judge = Callable[[Mapping[str, Sequence[str]]], tuple[int, ...] | None]
@@ -155,12 +156,8 @@ class SourceTable:
     def name_rows(self, rows: Bools | Ints) -> str:
         """As in "rows 9, 51 and 52"."""
         positions = np.flatnonzero(rows) if rows.dtype == bool else rows
-        names = [
-            f"{self.rows[row]}" + (f" of “{self.sheet_of(row)}”" if self.sheet_of(row) else "") for row in positions[:5]
-        ]
-        if len(positions) > len(names):
-            names.append(f"{len(positions) - len(names):,} more")
-        return f"row {names[0]}" if len(names) == 1 else f"rows {', '.join(names[:-1])} and {names[-1]}"
+        names = (f"{self.rows[row]}" + f" of “{self.sheet_of(row)}”" * bool(self.sheet_of(row)) for row in positions)
+        return f"row{'s' * (len(positions) > 1)} {first_few(names, len(positions))}"
 
 
 @dataclass(frozen=True)

@@ -14,12 +14,11 @@ from surveys.common.edits import Refused
 from surveys.models import Microphone, Site, Survey, Upload
 from surveys.models.uploads import PART_BYTES
 from surveys.readers import Choices
+from surveys.readers.choices import NO_CHOICES
 from surveys.uploads.locks import lock_place
 from surveys.uploads.recovery import sweep_uploads, writing
 from surveys.vocabulary.periods import Periods
 from surveys.vocabulary.time_watched import GivenPeriods
-
-_NO_CHOICES = Choices()
 
 
 def new_upload(
@@ -29,7 +28,7 @@ def new_upload(
     into: Jurisdiction | Site | Survey,
     by: User | None,
     kind: str = Upload.Kind.PASSBYS,
-    choices: Choices = _NO_CHOICES,
+    choices: Choices = NO_CHOICES,
     new_site: dict[str, Any] | None = None,
     new_survey: dict[str, Any] | None = None,
     microphone: Microphone | None = None,

@@ -17,10 +17,9 @@ from surveys.shifts.reach import count_edited
 from surveys.uploads.compared import PASSBYS, SAMPLES, ComparedTable
 from surveys.uploads.kinds import file_kind
 from surveys.uploads.overlap.matching import Pairs
-from surveys.vocabulary.details import count_of, written_date
+from surveys.vocabulary.details import count_of, first_few, written_date
 
 ONLY_NEW, REPLACE, ALL = "new", "replace", "all"
-_MOST_NAMED = 3
 _OF_THE_PORTION = ("sheet", "file_site", "column")  # a column may name the sites, or be one monitor's
 
 
@@ -49,7 +48,7 @@ class Repeat:
     def sources(self) -> str:
         names = [f"{each.filename} in {each.survey}" for each in self.uploads]
         names += [f"the entries of {survey}" for survey in self.entered]
-        return " and ".join(names[:_MOST_NAMED]) + f" and {len(names) - _MOST_NAMED} more" * (len(names) > _MOST_NAMED)
+        return first_few(names, len(names), most=3)
 
 
 def find_repeat(

@@ -11,10 +11,9 @@ from surveys.readers import PassbyFile
 from surveys.readers.findings import Inquiry
 from surveys.readers.notes import Note
 from surveys.readers.passbys.result import Correction
-from surveys.vocabulary.details import count_of
+from surveys.vocabulary.details import count_of, first_few
 
 _COMPARED = ("lmax_dba", "category", "exhaust")
-_MOST_NAMED = 20
 
 
 def without_known_entries(site: Site, file: PassbyFile, inquiry: Inquiry, *, replaced: list[Upload]) -> PassbyFile:
@@ -32,7 +31,10 @@ def without_known_entries(site: Site, file: PassbyFile, inquiry: Inquiry, *, rep
     rows = staying.astype(object).where(staying.notna(), None)
     cells = rows[["row", "entry_id", *_COMPARED]].to_numpy()
     if changed := [str(row) for row, key, *rest in cells if stored[key] != tuple(rest)]:
-        inquiry.note(Note.DIFFERS_FROM_THE_ROADSIDE, rows=", ".join(changed[:_MOST_NAMED]))
+        inquiry.note(
+            Note.DIFFERS_FROM_THE_ROADSIDE,
+            rows=f"row{'s' * (len(changed) > 1)} {first_few(changed, len(changed), most=20)}",
+        )
     return replace(file, passbys=file.passbys[~known])
 
 

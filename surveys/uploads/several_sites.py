@@ -7,8 +7,8 @@ from surveys.models import Merge, Site, Upload
 from surveys.readers import ALL_SHEETS, ALL_SITES, Choices, ReadFile
 from surveys.readers.findings import quoted
 from surveys.readers.lexicon import site_key
+from surveys.vocabulary.details import first_few
 
-MOST_NAMED = 5
 # Questions on how the file was made, and not on the place or the day of one part.
 _OF_EVERY_PART = ("selection", "descriptor", "invalid_rows")
 
@@ -76,8 +76,7 @@ def answers_for_other_parts(upload: Upload, file: ReadFile) -> dict[str, str]:
 
 
 def still_to_import(left: list[str]) -> str:
-    more = f" and {len(left) - MOST_NAMED} more" * (len(left) > MOST_NAMED)
-    return f"Not yet imported: {', '.join(map(quoted, left[:MOST_NAMED]))}{more}." * bool(left)
+    return f"Not yet imported: {first_few(map(quoted, left), len(left))}." if left else ""
 
 
 def _imports(jurisdiction: Jurisdiction, digest: str) -> list[Choices]:

@@ -3,8 +3,9 @@
 Forms, pages, the history and reports all take their words from here.
 """
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from datetime import date, datetime, time, timedelta
+from itertools import islice
 from typing import Any
 
 from surveys.vocabulary.categories import Exhaust
@@ -162,6 +163,12 @@ def recorded(record: object, fields: tuple[str, ...]) -> dict[str, object]:
 
 def count_of(n: int, one: str, many: str = "") -> str:
     return f"{n:,} {one if n == 1 else many or one + 's'}"
+
+
+def first_few(names: Iterable[object], total: int, most: int = 5) -> str:
+    """As in "4, 9 and 12", or "1, 2, 3, 4, 5 and 20 more". Only the names that are shown are fetched."""
+    *first, last = [*map(str, islice(names, most)), *[f"{total - most:,} more"] * (total > most)] or [""]
+    return f"{', '.join(first)} and {last}" if first else last
 
 
 def written_date(day: date) -> str:

@@ -3,6 +3,9 @@
 from dataclasses import dataclass
 from datetime import date
 
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
 from surveys.vocabulary.choices import Choice
 
 # A passby maximum outside this range is a slip or a meter's no-value code.
@@ -49,6 +52,12 @@ RECORDER = "recorder"
 def is_certificate_overdue(certified_on: date, day: date) -> bool:
     """Whether a laboratory's certificate was over a year old on this day."""
     return (day.year - 1, day.month, day.day) > (certified_on.year, certified_on.month, certified_on.day)
+
+
+def is_calibrator_level(level_db: ArrayLike) -> NDArray[np.bool_]:
+    """Whether each level is within 1 dB of a tone that calibrators give."""
+    level_db = np.asarray(level_db)
+    return np.any([abs(level_db - tone_db) <= 1 for tone_db in (94, 104, 114, 124)], axis=0)
 
 
 def calibration_drift_db(before_db: float | None, after_db: float | None) -> float | None:

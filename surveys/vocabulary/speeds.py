@@ -5,9 +5,9 @@ import math
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-Floats = NDArray[np.float64]
+from surveys.vocabulary.units import MPH_PER
 
-MPH_PER_FOOT_PER_SECOND = 3600 / 5280
+Floats = NDArray[np.float64]
 
 
 def radar_speed(reading: ArrayLike, angle_deg: ArrayLike) -> Floats:
@@ -23,7 +23,7 @@ def timed_speed_mph(distance_ft: ArrayLike, duration_s: ArrayLike) -> Floats:
     distance, duration = np.asarray(distance_ft, dtype=float), np.asarray(duration_s, dtype=float)
     if (distance <= 0).any() or (duration <= 0).any():
         raise ValueError("Timing marks must run forward in both distance and time.")
-    return np.asarray(distance / duration * MPH_PER_FOOT_PER_SECOND)
+    return np.asarray(distance / duration * MPH_PER["ft/s"])
 
 
 def speeds_at_marks_mph(marks_ft: ArrayLike, times_s: ArrayLike) -> tuple[float | None, ...]:

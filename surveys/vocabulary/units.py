@@ -6,6 +6,8 @@ from surveys.vocabulary.choices import Choice
 
 METERS_PER_FOOT = 0.3048
 KILOMETERS_PER_MILE = 1.609344
+FEET_PER = {"ft": 1.0, "yd": 3.0, "m": 1 / METERS_PER_FOOT}
+MPH_PER = {"mph": 1.0, "km/h": 1 / KILOMETERS_PER_MILE, "m/s": 3600 / 1609.344, "ft/s": 3600 / 5280}
 
 
 @dataclass(frozen=True)

@@ -11,9 +11,7 @@ from surveys.readers.lexicon import is_ditto, matches_pattern, says_nothing, sit
 from surveys.readers.quantities import parse_quantity
 from surveys.readers.sites import find_site_column
 from surveys.readers.tables import SourceTable, lone_title
-
-_CALIBRATORS_DB = (94, 104, 114, 124)
-_CALIBRATION_DRIFT_DB = 1.0
+from surveys.vocabulary.meters import is_calibrator_level
 
 
 def site_column(table: SourceTable, readings: Bools, columns: Mapping[str, str]) -> str | None:
@@ -84,4 +82,4 @@ def meter_checks(table: SourceTable, run: str | None, levels: Sequence[str]) -> 
 
 def _is_a_calibrators(level: str) -> bool:
     quantity = parse_quantity(level)
-    return quantity is not None and any(abs(quantity[0] - each) <= _CALIBRATION_DRIFT_DB for each in _CALIBRATORS_DB)
+    return quantity is not None and bool(is_calibrator_level(quantity[0]))

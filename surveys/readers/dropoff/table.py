@@ -25,6 +25,7 @@ from surveys.readers.sheets import choose_sheets, layout_of, open_sheets
 from surveys.readers.sites import choose_part, find_site_column
 from surveys.readers.tables import Header, SourceTable, find_header
 from surveys.readers.totals import in_runs
+from surveys.vocabulary.details import first_few
 from surveys.vocabulary.meters import MeterSettings
 from surveys.vocabulary.ranges import QUIETEST_DBA
 
@@ -184,10 +185,11 @@ def find_table(data: bytes, wanted: Wanted, choices: Choices, *, pool_sites: boo
                 name, f"No column is headed {quoted(heading)}. Which column did you mean?", table.headings
             )
     if not usable:
+        headings_found = first_few(map(quoted, table.headings), len(table.headings), most=12)
         missing = "the distance" if levels else "a level"
         findings.refuse(
             f"No column gives {missing}. The file needs a row for each reading, under headings such as: "
-            f"{wanted.example}. Its headings are {', '.join(map(quoted, table.headings[:12]))}."
+            f"{wanted.example}. Its headings are {headings_found}."
         )
     for name, headings in candidates.items():
         if usable and len(headings) > 1:

@@ -12,13 +12,13 @@ from surveys.readers.descriptors import is_decibels
 from surveys.readers.distances import read_lengths
 from surveys.readers.facts import stated
 from surveys.readers.findings import Findings, Inquiry, quoted
-from surveys.readers.lengths import FEET_PER, with_foot_mark
+from surveys.readers.lengths import with_foot_mark
 from surveys.readers.lexicon import VOCABULARY, cover_named, first_mentioned, matches_pattern, says_nothing
 from surveys.readers.notes import Note
-from surveys.readers.quantities import MPH_PER, UNREADABLE, parse_count, parse_quantity
+from surveys.readers.quantities import UNREADABLE, parse_count, parse_quantity
 from surveys.readers.tables import SourceTable
 from surveys.vocabulary.runs import MPH_PER_KNOT, RUN_RANGES
-from surveys.vocabulary.units import Unit, Units
+from surveys.vocabulary.units import FEET_PER, MPH_PER, Unit, Units
 
 Numbers = list[float | None]
 

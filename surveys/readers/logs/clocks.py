@@ -20,8 +20,8 @@ from surveys.readers.notes import Note
 from surveys.readers.quantities import read_numbers
 from surveys.readers.stamps import DAY, EPOCH, NONE, SECOND, Stamps, read_stamps
 from surveys.readers.times import NOT_A_TIME, read_times
+from surveys.vocabulary.periods import HOUR_S
 
-HOUR_S = 3600
 LONGEST_LOG_S = 10 * 366 * 86_400
 NO_TIMES = "The samples have no times. Add a column with each sample’s time, or with its length in seconds."
 _CELLS_JUDGED = 200

@@ -20,6 +20,7 @@ from surveys.readers.plans import Sample
 from surveys.readers.quantities import UNREADABLE
 from surveys.readers.sites import MOST_SITES
 from surveys.readers.tables import SourceTable, made_unique
+from surveys.vocabulary.details import first_few
 
 # With more rows than this for each of the fullest quantity's, the quantities do not share their stamps.
 _MOST_ROWS_EACH = 1.25
@@ -66,7 +67,7 @@ def pivoted(table: SourceTable, found: Quantities, plan: Plan, inquiry: Inquiry)
     headings = {text: _heading(text, found.values) for text in named.texts if text != found.names}
     headings = {text: each for text, each in headings.items() if describe_level(each) or percentile_of(each)}
     if left := [text for text in named.texts if text not in headings and text != found.names and text.strip()]:
-        inquiry.note(Note.OTHER_QUANTITIES, quantities=", ".join(map(quoted, left[:10])))
+        inquiry.note(Note.OTHER_QUANTITIES, quantities=first_few(map(quoted, left), len(left), most=10))
     table = table.take(named.where(headings.__contains__))
     texts, quantity = table[found.names].distinct
     group = _groups(table, found, plan)

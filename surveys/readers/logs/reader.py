@@ -6,12 +6,13 @@ from zoneinfo import ZoneInfo
 
 import numpy as np
 
-from surveys.readers.choices import Choices
+from surveys.readers.cells import SourceSheet
+from surveys.readers.choices import NO_CHOICES, Choices
 from surveys.readers.distances import read_distance, read_lengths
 from surveys.readers.facts import read_meter, refuse_unsaved, settle_facts
 from surveys.readers.findings import Findings, Inquiry, quoted
 from surveys.readers.lexicon import VOCABULARY, mentions
-from surveys.readers.limits import MAX_SAMPLES, UnreadableFile, too_large
+from surveys.readers.limits import MAX_SAMPLES, too_large
 from surveys.readers.log_signs import sign_of_a_log
 from surveys.readers.logs.columns import make_plan
 from surveys.readers.logs.doubts import without_doubted
@@ -32,12 +33,11 @@ from surveys.readers.tables import Header, SourceTable
 from surveys.vocabulary.meters import FIT_SETTINGS, Descriptor, MeterSettings, Weighting
 from surveys.vocabulary.ranges import RANGES
 
-_NO_CHOICES = Choices()
 _NO_ROWS = np.empty(0, dtype=np.int32)
 _NO_TABLE = SourceTable({}, _NO_ROWS, _NO_ROWS, ("",), (), _NO_ROWS, np.empty(0, dtype=bool))
 
 
-def read_log(data: bytes, *, choices: Choices = _NO_CHOICES, time_zone: str | None = None) -> LogFile:
+def read_log(data: bytes, *, choices: Choices = NO_CHOICES, time_zone: str | None = None) -> LogFile:
     """Read a text file or a workbook. With no `time_zone`, times that give no UTC offset stay as written.
 
     With one, they are in that zone unless the file names another.
@@ -96,12 +96,9 @@ def _read_rows(
     )
 
 
-def looks_like_log(data: bytes) -> bool:
+def looks_like_log(sheets: Sequence[SourceSheet]) -> bool:
     """Whether the first rows are of levels against time, and describe no vehicles."""
-    try:
-        header = choose_sheets(log_headers(open_sheets(data, max_rows=MAX_ROWS)), Inquiry(_NO_CHOICES))[0]
-    except UnreadableFile:
-        return False
+    header = choose_sheets(log_headers(sheets), Inquiry(NO_CHOICES))[0]
     of_vehicles = [VOCABULARY["headings"][name]["patterns"] for name in ("category", "exhaust", "count", "speed_mph")]
     # A monitor's weather station has a speed too.
     headings = [each for each in header.sample if not mentions(each, ["wind"])]

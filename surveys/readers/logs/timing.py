@@ -11,7 +11,7 @@ from surveys.readers.cells import Bools, Floats, Ints
 from surveys.readers.dates import stated_moment
 from surveys.readers.findings import Findings, Inquiry
 from surveys.readers.logs import overlaps
-from surveys.readers.logs.clocks import HOUR_S, LONGEST_LOG_S, Clock, close_skipped_hours
+from surveys.readers.logs.clocks import LONGEST_LOG_S, Clock, close_skipped_hours
 from surveys.readers.logs.levels import CodedLevels
 from surveys.readers.logs.plan import Plan
 from surveys.readers.logs.result import any_level
@@ -20,6 +20,7 @@ from surveys.readers.logs.words import matches_log_pattern
 from surveys.readers.logs.zones import zone_of_stamps
 from surveys.readers.notes import Note
 from surveys.readers.stamps import DAY, SECOND
+from surveys.vocabulary.periods import HOUR_S
 
 
 @dataclass(frozen=True, eq=False)

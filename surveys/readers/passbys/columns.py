@@ -17,7 +17,7 @@ from surveys.readers.passbys.further_columns import FurtherColumns
 from surveys.readers.passbys.labels import Categories, exhaust_word
 from surveys.readers.passbys.plan import LEVEL_FIELDS, Plan
 from surveys.readers.passbys.result import FIELDS
-from surveys.readers.passbys.search import ColumnSearch, could_be_levels, has_digit, mostly, numbers_in
+from surveys.readers.passbys.search import ColumnSearch, at_least_half, could_be_levels, has_digit, numbers_in
 from surveys.readers.passbys.tally_columns import ADDED, TallyColumns
 from surveys.readers.plans import Sample
 from surveys.readers.quantities import is_numeric
@@ -63,8 +63,10 @@ class Planner:
         search.take("distance_ft", ask=True)
         further.doubt_lengths()
         search.take("visibly")
-        search.take("exhaust", lambda cells: mostly(cells, lambda cell: exhaust_word(cell) or mark(cell)), ask=True)
-        search.take("category", lambda cells: mostly(cells, self.categories.find), ask=True)
+        search.take(
+            "exhaust", lambda cells: at_least_half(cells, lambda cell: exhaust_word(cell) or mark(cell)), ask=True
+        )
+        search.take("category", lambda cells: at_least_half(cells, self.categories.find), ask=True)
         search.take("speed_mph", ask=True)
         search.take("exclusion_reason", lambda cells: all(map(mark, cells)))
         for name in ("notes", "survey", "entry_id", "tapped"):
@@ -111,7 +113,9 @@ class Planner:
 
     @property
     def _unread_stamps(self) -> list[str]:
-        return [each for each in self.plan.free if self.sample[each] and mostly(self.sample[each][:20], is_stamp)]
+        return [
+            each for each in self.plan.free if self.sample[each] and at_least_half(self.sample[each][:20], is_stamp)
+        ]
 
     def _find_unheaded_times(self) -> None:
         """Dates with times can be nothing else. Times alone may be those of a stopwatch."""
@@ -158,7 +162,7 @@ class Planner:
 
     def _find_times(self) -> None:
         for name in ("time", "date"):
-            for heading in self.search.candidates(name, lambda cells: mostly(cells, is_stamp))[:1]:
+            for heading in self.search.candidates(name, lambda cells: at_least_half(cells, is_stamp))[:1]:
                 cells = self.sample[heading]
                 unreadable = read_stamps(Column.of(cells)).unreadable
                 strays = [cell for cell, bad in zip(cells, unreadable, strict=True) if bad and is_numeric(cell)]

@@ -16,12 +16,13 @@ from surveys.readers.cells import Bools, Floats
 from surveys.readers.choices import LEAVE_OUT
 from surveys.readers.descriptors import is_decibels
 from surveys.readers.findings import Findings, quoted
-from surveys.readers.lengths import FEET_PER, placed, with_foot_mark
+from surveys.readers.lengths import placed, with_foot_mark
 from surveys.readers.lexicon import VOCABULARY, first_mentioned, key, mark, matches_pattern, meanings, says_nothing
 from surveys.readers.notes import Note
-from surveys.readers.quantities import MPH_PER, UNREADABLE, parse_quantity, read_numbers
+from surveys.readers.quantities import UNREADABLE, parse_quantity, read_numbers
 from surveys.vocabulary.conditions import Fault
 from surveys.vocabulary.ranges import LONGEST_TEXT, RANGES
+from surveys.vocabulary.units import FEET_PER, MPH_PER
 
 FROM_LEVEL = {"rise_db": "lmin_before_dba", "fall_db": "lmin_after_dba"}
 AROUND_THE_PEAK = (*FROM_LEVEL.values(), *FROM_LEVEL)

@@ -17,6 +17,7 @@ from surveys.readers.stamps import SECOND, is_stamp
 from surveys.readers.statements import opens_with_label
 from surveys.readers.tables import Header
 from surveys.readers.times import NOT_A_TIME
+from surveys.vocabulary.meters import is_calibrator_level
 from surveys.vocabulary.positions import LENGTHS
 
 # Fewer rows than this fall into a pattern by chance.
@@ -25,7 +26,6 @@ _MOST_COINCIDENCES, _SHARE_BY_CHANCE = 2, 0.1
 _FALSE_ALARMS = 1e-4  # the share of untimed files in which a stretch may repeat by chance
 _MOST_REGULAR_STEPS = 4
 _FOLD = np.uint64(0x9E3779B97F4A7C15)
-_CALIBRATOR_DB = (94, 104, 114, 124)
 _CALIBRATOR_DRIFT_DB = 1.0
 
 
@@ -103,8 +103,7 @@ def _count_or_leave(findings: Findings, key: str, text: str, rows: Bools, *, lea
 def check_calibrations(levels: Floats, plan: Plan, findings: Findings) -> None:
     """A calibrator's tone is written beside "Cal", which is also one of the EPA's categories, or beside nothing."""
     table = findings.table
-    at = np.flatnonzero(levels >= min(_CALIBRATOR_DB) - _CALIBRATOR_DRIFT_DB)
-    at = at[(abs(levels[at, None] - _CALIBRATOR_DB) <= _CALIBRATOR_DRIFT_DB).any(axis=1)]
+    at = np.flatnonzero(is_calibrator_level(levels))
     if not len(at) or plan.counted or "count" in plan.columns:
         return
     rows = table.take(at)

@@ -11,7 +11,7 @@ from surveys.readers.lexicon import VOCABULARY, first_mentioned, mark, matches_p
 from surveys.readers.notes import Note
 from surveys.readers.passbys.details import AROUND_THE_PEAK, DETAILS, OF_ONE_MICROPHONE, could_hold
 from surveys.readers.passbys.result import FIELDS
-from surveys.readers.passbys.search import ColumnSearch, could_be_levels, has_digit, mostly
+from surveys.readers.passbys.search import ColumnSearch, at_least_half, could_be_levels, has_digit
 from surveys.readers.passbys.timing import is_duration
 from surveys.readers.passbys.wide import find_channels, find_timing, give_columns, named_for_marks
 from surveys.readers.quantities import is_numeric
@@ -39,7 +39,7 @@ def _could_be_distances(heading: str, cells: Sequence[str]) -> bool:
     def is_distance(cell: str) -> bool:
         return not mark(cell) and lowest <= (feet_in(cell, heading) or feet_in(cell, unit) or 0) <= highest
 
-    return mostly(cells, is_distance)
+    return at_least_half(cells, is_distance)
 
 
 def _listed(headings: Sequence[str]) -> str:
@@ -54,7 +54,7 @@ class FurtherColumns:
     def find_timing(self) -> None:
         """Before the time of day, which has like headings."""
         self.plan.timing = find_timing(
-            [each for each in self.plan.free if placed(each).feet and mostly(self.sample[each], is_duration)]
+            [each for each in self.plan.free if placed(each).feet and at_least_half(self.sample[each], is_duration)]
         )
 
     def find_microphones(self) -> None:

@@ -7,7 +7,7 @@ import pandas as pd
 
 from surveys.readers.blocks import split_blocks
 from surveys.readers.cells import Column, Ints, blank_column
-from surveys.readers.choices import Choices
+from surveys.readers.choices import NO_CHOICES, Choices
 from surveys.readers.facts import read_meter, refuse_unsaved, settle_facts
 from surveys.readers.findings import Findings, Inquiry
 from surveys.readers.lexicon import mark
@@ -40,13 +40,12 @@ from surveys.vocabulary.meters import HIGHEST_DBA, LOWEST_DBA, MeterSettings
 
 # With room for titles, totals and blank rows.
 MAX_ROWS = MAX_VEHICLES + 100_000
-_NO_CHOICES = Choices()
 
 
 def read_passbys(
     data: bytes,
     *,
-    choices: Choices = _NO_CHOICES,
+    choices: Choices = NO_CHOICES,
     catalogue: Catalogue = BUILT_IN,
     time_zone: str | None = "UTC",
     details: bool = True,

@@ -13,7 +13,8 @@ from surveys.vocabulary.meters import LOWEST_DBA
 Agrees = Callable[[Sequence[str]], bool]
 
 
-def mostly(cells: Sequence[str], test: Callable[[str], object]) -> bool:
+def at_least_half(cells: Sequence[str], test: Callable[[str], object]) -> bool:
+    """True of no cells, so that an empty column is judged by its heading."""
     return 2 * sum(bool(test(cell)) for cell in cells) >= len(cells)
 
 

@@ -8,8 +8,9 @@ from surveys.readers.facts import setting_of_each_row, stated
 from surveys.readers.findings import Findings, quoted
 from surveys.readers.lexicon import VOCABULARY, first_mentioned
 from surveys.readers.notes import Note
-from surveys.readers.quantities import MPH_PER, UNREADABLE, parse_quantity, read_numbers
+from surveys.readers.quantities import UNREADABLE, parse_quantity, read_numbers
 from surveys.vocabulary.ranges import RANGES
+from surveys.vocabulary.units import MPH_PER
 
 FASTEST_MPH = RANGES["speed_mph"][1]
 _UNIT_NAMES = {

@@ -9,7 +9,7 @@ from surveys.readers.findings import Inquiry, quoted
 from surveys.readers.headings import DOUBTFUL, heading_rank, level_rank
 from surveys.readers.lexicon import VOCABULARY, matches_pattern, without
 from surveys.readers.passbys.labels import NOT_A_VEHICLE, Categories, Judgment, exhaust_word
-from surveys.readers.passbys.search import ColumnSearch, mostly, numbers_in
+from surveys.readers.passbys.search import ColumnSearch, at_least_half, numbers_in
 from surveys.readers.quantities import is_numeric, parse_range
 
 # Joins the headings in an answer that names several columns of counts.
@@ -18,7 +18,7 @@ ADDED = " + "
 
 def could_be_counts(cells: Sequence[str]) -> bool:
     whole = bool(cells) and all(number >= 0 and number.is_integer() for number in numbers_in(cells))
-    return whole and mostly(cells, is_numeric) and not _numbers_the_rows(cells)
+    return whole and at_least_half(cells, is_numeric) and not _numbers_the_rows(cells)
 
 
 def ask_for_count(inquiry: Inquiry, text: str, counts: Sequence[str], others: Sequence[str] = ()) -> None:
@@ -45,7 +45,7 @@ class TallyColumns:
             name: heading
             for name in ("level_from_dba", "level_to_dba")
             for heading in search.candidates(name)[:1]
-            if mostly(self.sample[heading], is_numeric)
+            if at_least_half(self.sample[heading], is_numeric)
         }
         ranges = [heading for heading in search.plan.free if any(map(parse_range, self.sample[heading][:5]))]
         has_intervals = len({*ends, *columns} & {"level_from_dba", "level_to_dba"}) == 2 or any(
@@ -79,7 +79,7 @@ class TallyColumns:
         if self.plan.headings("count", "exhaust") or ("time" in self.plan.columns and not has_intervals):
             return
         kinds = {heading: kind for heading in self.plan.free if (kind := self._kind_counted(heading))}
-        kinds = {heading: kind for heading, kind in kinds.items() if mostly(self.sample[heading], is_numeric)}
+        kinds = {heading: kind for heading, kind in kinds.items() if at_least_half(self.sample[heading], is_numeric)}
         counts = [count for heading in kinds for count in numbers_in(self.sample[heading])]
         # Columns of ones and zeros beside a list of vehicles are ticks.
         if len(kinds) < 2 or not (has_intervals or max(counts, default=0) > 1):
@@ -115,7 +115,7 @@ class TallyColumns:
 
     def _find_count(self, has_intervals: bool) -> None:
         def could_count(cells: Sequence[str]) -> bool:
-            return mostly(cells, is_numeric) and not _numbers_the_rows(cells)
+            return at_least_half(cells, is_numeric) and not _numbers_the_rows(cells)
 
         candidates = self.search.candidates("count", could_count)
         for heading in candidates[:1]:

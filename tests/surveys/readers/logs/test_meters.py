@@ -9,8 +9,9 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from assessment.results.log_analysis import Analysis
-from surveys.readers import UnreadableFile, looks_like_log
+from surveys.readers import UnreadableFile
 from surveys.readers.logs import parts, reader
+from surveys.readers.recognizing import recognize_kind
 from tests.facts import has_facts
 from tests.logs import humps, log_csv
 from tests.records import SAMPLES
@@ -243,10 +244,10 @@ def test_too_many_samples_are_refused(monkeypatch, samples):
 
 
 def test_a_log_is_told_from_a_list_of_vehicles():
-    assert looks_like_log(log_csv(humps([70])))
-    assert looks_like_log(DECIBEL_X.encode())
-    assert not looks_like_log((SAMPLES / "k1_passbys.csv").read_bytes())
-    assert not looks_like_log(b"time,LAFmax\n07:00:03,70\n07:00:41,66\n07:01:02,68\n")
+    assert recognize_kind(log_csv(humps([70]))) == "log"
+    assert recognize_kind(DECIBEL_X.encode()) == "log"
+    assert recognize_kind((SAMPLES / "k1_passbys.csv").read_bytes()) != "log"
+    assert recognize_kind(b"time,LAFmax\n07:00:03,70\n07:00:41,66\n07:01:02,68\n") != "log"
 
 
 @settings(max_examples=150)
