@@ -52,6 +52,8 @@ def read_speaker_tests(data: bytes, *, choices: Choices) -> DropoffFile[dict[str
     }
     heights = {"height_ft": feet} if (feet := read_height(findings)) is not None else {}
     found |= {name: [feet] * len(findings.table) for name, feet in (USUAL | heights).items() if name not in columns}
+    if heights and "height_ft" not in columns:
+        findings.carry("height_ft", f"{feet:.10g}")
     if unsaid := [name for name in USUAL if name not in {*columns, *heights}]:
         what = " or ".join(f"the {SPEAKER_FIELDS[name].split()[0].lower()}" for name in unsaid)
         findings.note(Note.USUAL_HEIGHTS, what=what, heights=" and ".join(f"{USUAL[name]:g} ft" for name in unsaid))

@@ -5,7 +5,7 @@ import re
 from collections import Counter
 from collections.abc import Mapping, Sequence
 from datetime import date
-from itertools import pairwise, permutations
+from itertools import cycle, islice, pairwise, permutations
 from typing import Any
 
 import numpy as np
@@ -55,6 +55,7 @@ RUN_FIELDS = RATE_FIELDS | {
     "humidity_percent": "Humidity",
 }
 EXAMPLE = "run, distance_ft, height_ft, l10_dba, leq_dba"
+_REMARK = "Remark on the counts"  # the column in which bad rows keep what a title said of their period
 Columns = Mapping[str, str]
 
 
@@ -100,12 +101,29 @@ def read_runs(
         "An earlier row has this run at the same distance, height and ground. Give each run a different name, in a "
         "column headed “run”, or delete one of the rows.",
     )
-    periods = {remark: minutes for remark in table.remarks if (minutes := _period_of_counts(remark))}
+    if not (rates_only or choices.typed):  # a grid stores nothing until every row is good
+        spoiled = _reject_rest_of_bad_runs(names, findings)
+        runs = {name: run for name, run in runs.items() if name not in spoiled}
+    remarks = [*table.remarks, *(findings.table[_REMARK].texts if _REMARK in findings.table.columns else ())]
+    periods = {remark: minutes for remark in remarks if (minutes := _period_of_counts(remark))}
+    if periods:  # in turn, as a cell has room for one
+        findings.carry(_REMARK, lambda rows: list(islice(cycle(periods), len(rows))))
     for run in runs.values():
         _per_hour(run.values, columns, periods, findings)
     if rising := [name for name, run in runs.items() if _rises(run)]:
         findings.note(Note.LEVEL_RISES, runs=count_of(len(rising), "run"), name=quoted(rising[0]))
     return table.file(list(runs.values()), (run.day for run in runs.values() if run.day and not run.values.get("time")))
+
+
+def _reject_rest_of_bad_runs(names: Sequence[str], findings: Findings) -> set[str]:
+    """Gives their names. A reading that was sent later would be a run by itself, and enter no rate."""
+    spoiled = {names[row] for row in np.flatnonzero(findings.bad)}
+    findings.reject(
+        findings.usable & np.array([name in spoiled for name in names]),
+        "",
+        "A run is imported whole, and another row of this run has a problem. Correct that row.",
+    )
+    return spoiled
 
 
 def _heights(columns: Columns, findings: Findings) -> Numbers:

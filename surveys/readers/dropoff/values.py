@@ -2,6 +2,7 @@
 
 import math
 import re
+import unicodedata
 from collections.abc import Mapping
 from dataclasses import replace
 
@@ -149,8 +150,11 @@ def _length_units(table: SourceTable, heading: str) -> set[str]:
 def texts(name: str, columns: Mapping[str, str], findings: Findings) -> list[str]:
     if name not in columns:
         return [""] * len(findings.table)
-    cells = findings.table[columns[name]].map(lambda text: "" if says_nothing(text) else " ".join(text.split()), object)
-    return list(cells)
+
+    def tidied(text: str) -> str:
+        return "" if says_nothing(text) else unicodedata.normalize("NFC", " ".join(text.split()))
+
+    return list(findings.table[columns[name]].map(tidied, object))
 
 
 def grounds(columns: Mapping[str, str], findings: Findings, *, any_name: bool = False) -> list[str]:

@@ -53,7 +53,8 @@ def test_a_sheet_as_a_person_writes_it_is_read_in_stored_units():
 )
 def test_a_bad_row_is_named_with_its_column(row, facts):
     file = read(f"run,distance_ft,height_ft,l10_dba,l90_dba\n1,50,5,70,60\n{row}\n")
-    [problem] = file.problems
+    rest_of_run, problem = file.problems
+    assert has_facts(str(rest_of_run), "Row 2", "another row of this run")
     assert (problem.row, problem.column) == (3, facts[0])
     assert has_facts(str(problem), "Row 3", *facts)
 
@@ -275,3 +276,40 @@ def test_a_run_s_length_may_be_a_workbook_s_time():
 
     data = as_xlsx({"Runs": [["Run", "Distance (ft)", "Leq", "Duration"], [1, 50, 70]]}, finish)
     assert read_runs(data, choices=Choices()).records[0].values["minutes"] == 15
+
+
+def mended(file, wrong, right):
+    """The download of bad rows, corrected."""
+    return file.rejected().replace(wrong, right).to_csv(index=False)
+
+
+def test_a_mended_run_keeps_the_period_that_a_title_gave_its_counts():
+    answers = {"count_minutes:remark": "60"}
+    file = read(f"Traffic counts are hourly equivalents (vph)\n{COUNTED}2,50,700,500,15\n", answers)
+    [run] = read(mended(file, "700", "70"), answers).records
+    assert run.values["cars_vph"] == 500
+
+
+def test_a_run_with_a_bad_row_is_left_out_whole_and_comes_back_whole():
+    text = "Run,Distance (ft),Leq,Ground,Cars per hour\n1,50,70,gravel,900\n1,100,660,,\n2,50,71,,\n2,100,67,,\n"
+    file = read(text)
+    assert ([run.values["name"] for run in file.records], file.bad_rows) == (["2"], 2)
+    [run] = read(mended(file, "660", "66")).records
+    assert run.values == {"name": "1", "cars_vph": 900}
+    assert [(at.distance_ft, at.ground, levels["leq_dba"]) for at, levels in run.readings] == [
+        (50, "gravel", 70),
+        (100, "gravel", 66),
+    ]
+    assert [len(run.readings) for run in read(text, rates_only=True).records] == [1, 2]
+
+
+def test_an_accent_is_the_same_however_it_is_encoded():
+    [run] = read("Run,Distance (ft),Leq\nCaf\u00e9,50,70\nCafe\u0301,100,66\n").records
+    assert len(run.readings) == 2
+
+
+def test_a_mended_loudspeaker_reading_keeps_the_height_in_its_title():
+    text = "Microphone height: 6 ft\nDistance (ft),Band,Level\n25,A,80\n50,A,740\n"
+    file = read_speaker_tests(text.encode(), choices=Choices())
+    [reading] = read_speaker_tests(mended(file, "740", "74").encode(), choices=Choices()).records
+    assert (reading["height_ft"], reading["level_db"]) == (6, 74)
