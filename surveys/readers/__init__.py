@@ -1,7 +1,7 @@
 """Bytes in; clean columns and a list of problems out. pandas, no Django.
 
 The modules here read any table of measurements. `passbys`, `logs` and `dropoff` hold what is particular to each
-kind, and never import one another.
+kind, and never import one another. `audio` makes a log from sound.
 """
 
 from surveys.readers.choices import ALL_SHEETS, ALL_SITES, LEAVE_OUT, Choices

@@ -44,7 +44,7 @@ class Choices:
     day: str | None = None  # the ISO date of clock times that have none
     distance_ft: float | None = None  # of the microphone, as the user gave it for this file
     answers: Mapping[str, str] = field(default_factory=dict)  # to every other question, by its key
-    skip_unknown: bool = False  # answer LEAVE_OUT for every unknown category and exhaust word
+    skip_unknown: bool = False  # leave out rows with an unknown category or exhaust, and damaged audio files
     skipped: list[list[str]] = field(default_factory=list)  # the sheet and site of each part that was passed over
     typed: bool = False  # into a grid, whose row 1 is the first beneath the headings
     units: Units = Units.US  # in which questions write lengths; the jurisdiction’s, so not stored

@@ -31,7 +31,7 @@ _OTHER_FORMATS = {
     "a PDF": rb"%PDF",
     "a web page or XML": rb"\s*<(?i:\?xml|!doctype|html|table|meta)",
     "JSON": rb'\s*(?:\[\s*)?\{\s*"',
-    "a word processor's document": rb"\{\\rtf",
+    "a word processor’s document": rb"\{\\rtf",
 }
 _SAVE_AS = "Save the table as CSV or XLSX."
 _NOT_TEXT = f"The file is neither text nor a spreadsheet. {_SAVE_AS}"

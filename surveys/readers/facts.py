@@ -18,8 +18,7 @@ from surveys.readers.notes import Note
 from surveys.readers.result import Facts
 from surveys.readers.statements import SETTINGS, Statement, label_named, statements_of
 from surveys.readers.tables import SourceTable
-from surveys.vocabulary.details import label
-from surveys.vocabulary.meters import FIT_SETTINGS, Descriptor, MeterSettings, Response, Weighting
+from surveys.vocabulary.meters import FIT_SETTINGS, SETTING_NAMES, Descriptor, MeterSettings, Response, Weighting
 
 LONGEST_QUOTE = 80
 _IN_COLUMNS = ("weighting", "response", "settings", "unit", "speed_unit", "length_unit")
@@ -104,14 +103,14 @@ def read_meter(
             against = f", but the column of levels is headed {quoted(heading)}" if own else ""
             options = {str(each): kind(each).label for each in (*said, own or FIT_SETTINGS[setting])}
             text = (
-                f"The file says {' and '.join(sources)}{against}. Which {label(setting).lower()} was the meter set to?"
+                f"The file says {' and '.join(sources)}{against}. Which {SETTING_NAMES[setting]} was the meter set to?"
             )
             values[setting] = kind(findings.decide(setting, text, options) or first.value)
         else:
             values[setting] = kind(first.value)
             if first.value != FIT_SETTINGS[setting]:
                 findings.note(
-                    Note.FACT_READ, fact=f"The {label(setting).lower()}", quote=quoted(first.quote, LONGEST_QUOTE)
+                    Note.FACT_READ, fact=f"The {SETTING_NAMES[setting]}", quote=quoted(first.quote, LONGEST_QUOTE)
                 )
     return MeterSettings(**values)
 

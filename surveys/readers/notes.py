@@ -20,7 +20,10 @@ class Note(Enum):
     NOT_TIMES = "The column {heading} holds numbers such as {cell}, not dates or times of day, so no times are stored."
     PAST_MIDNIGHT = "The times pass midnight at {rows}."
     PAST_NOON = "The times pass noon at {rows}, so the later times are read as afternoon."
-    SKIPPED_HOUR = "The clocks went forward on {day}, but the clock used for {rows} had not been changed yet."
+    SKIPPED_HOUR = (
+        "The clocks went forward on {day}, and the skipped hour appears in {rows}. Passby assumes that the file’s "
+        "clock had not been changed yet."
+    )
 
     # Passbys
     NOT_VEHICLES = "Passby left out {rows}, where the sound was a siren, a horn or not a motor vehicle."
@@ -69,7 +72,10 @@ class Note(Enum):
         "until you choose another reference microphone on the survey’s page."
     )
     OWN_SURVEY = "The file has {which}, unlike {survey}, so it becomes a separate survey."
-    UNFIT = "The file’s levels are “{settings}”. Passby gives statistics for these readings, but no EPA verdict."
+    UNFIT = (
+        "The meter’s setting was “{settings}”, and the EPA’s method needs the A-weighted, fast maximum. Passby gives "
+        "statistics for these readings, but no EPA verdict."
+    )
     NO_DECIBELS = (
         "With no calibration and no meter’s log, the recording gives only times and clips, and is not used in any "
         "result."

@@ -10,11 +10,11 @@ from surveys.readers.notes import Note
 from surveys.readers.passbys.selection import decide_loud_only
 from surveys.uploads import continuing, placing, watched
 from surveys.uploads.checked import Checked
+from surveys.uploads.meter_settings import clash_with_survey
 from surveys.uploads.reading import origin_of
 from surveys.uploads.several_sites import is_named, site_named
 from surveys.vocabulary.conditions import Selection
-from surveys.vocabulary.details import count_of, label, written
-from surveys.vocabulary.meters import FIT_SETTINGS
+from surveys.vocabulary.details import count_of
 from surveys.vocabulary.positions import Position, is_same_distance
 
 NEW_SURVEY, AS_SENT = "new", "sent"
@@ -130,7 +130,7 @@ def could_join(checked: Checked, survey: Survey) -> bool:
         )
         and campaign in (None, "", survey.campaign_name)
         and (feet is None or any(is_same_distance(feet, each.distance_ft) for each in survey.microphones.all()))
-        and not _other_setting(checked, survey)
+        and not clash_with_survey(checked.kind.settings(checked.file), survey)
     )
 
 
@@ -155,8 +155,8 @@ def fit_survey(checked: Checked, inquiry: Inquiry) -> None:
         if inquiry.decide("position", text, options) == NEW_SURVEY:
             _send_to_new_survey(checked, upload.site)
             return
-    if refusal := _other_setting(checked, upload.survey):
-        raise Refused(refusal)
+    if clash := clash_with_survey(checked.kind.settings(file), upload.survey):
+        raise Refused(f"{clash} Correct the survey, or upload the file as a new survey.")
     if isinstance(file, PassbyFile) and placing.could_join_stored(upload, file):
         text = "These vehicle keys are already stored at other microphones. Are they the same vehicles?"
         options = {
@@ -164,17 +164,3 @@ def fit_survey(checked: Checked, inquiry: Inquiry) -> None:
             "others": "No, they are different vehicles",
         }
         inquiry.decide("shared_keys", text, options)
-
-
-def _other_setting(checked: Checked, survey: Survey) -> str:
-    """One survey has one set of meter settings, and a file may contradict them."""
-    has_data = any(model.objects.of(survey).recorded().exists() for model in (Passby, Tally))
-    for name, in_file in checked.kind.settings(checked.file).items():
-        in_survey = getattr(survey, name) or (has_data and FIT_SETTINGS[name])
-        if in_survey and in_file != in_survey:
-            file_says, survey_has = (written(name, each, survey.jurisdiction.units) for each in (in_file, in_survey))
-            return (
-                f"{label(name)}: this file says {file_says}, but the survey’s setting is {survey_has}. Correct the "
-                "survey, or upload the file as a new survey."
-            )
-    return ""

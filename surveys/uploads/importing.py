@@ -8,7 +8,6 @@ from django.db import Error, transaction
 from surveys.accounts.models import User
 from surveys.common.edits import Refused
 from surveys.models import Site, Survey, Upload
-from surveys.readers import Choices
 from surveys.shifts.actions import extend_shifts
 from surveys.sites.actions.sites import create_site, create_survey, edit_survey, refuse_archived
 from surveys.sites.derived import refresh_derived
@@ -132,7 +131,7 @@ def _publish(checked: Checked, finish: Finish, by: User | None) -> None:
         skipped_rows=file.bad_rows,
         warnings=list(file.notes) if of_vehicles else [],
         notes=[*([] if of_vehicles else checked.kind.notes(file)), *checked.cautions],
-        answers=answers_in_words(file, Choices.from_json(upload.choices), checked.kind.fields),
+        answers=answers_in_words(checked),
     )
     refresh_derived(survey)  # now that the rows count
     checked.kind.clear_up(upload)

@@ -66,7 +66,7 @@ class Preview:
                 else:
                     file = read_upload(draft, progress=self.progress)
             except UnreadableFile as error:
-                raise Refused(f"It cannot be read as {file_kind(draft.kind).name}. {error}") from None
+                raise Refused(f"This file cannot be read as {file_kind(draft.kind).name}. {error}") from None
             now = check_upload(draft, file, remember=True) if check else now
         save_draft(draft)
         now.upload.active_at = draft.active_at

@@ -98,7 +98,7 @@ class PreviewForm(RecordForm, forms.Form):
             if each.question.key not in self.fields
         ]
         self.mapping, self.further = self._add_mapping()
-        self.answers = choices_in_words(file, self.choices, checked.kind.fields)
+        self.answers = choices_in_words(checked, self.choices)
         self.periods = self._add_periods()
         if not self.periods or checked.loud_only or SELECTION in self.fields:
             del self.fields["loud_only"]

@@ -47,7 +47,7 @@ class Repeat:
     @property
     def sources(self) -> str:
         names = [f"{each.filename} in {each.survey}" for each in self.uploads]
-        names += [f"the entries of {survey}" for survey in self.entered]
+        names += [f"what was entered by hand in {survey}" for survey in self.entered]
         return first_few(names, len(names), most=3)
 
 
@@ -182,5 +182,6 @@ def refuse_restoring_repeat(upload: Upload, site: Site) -> None:
     if repeat := find_repeat(tables, site, frames, apart_from=[upload.pk, *upload.distinct_from, *others]):
         noun = "vehicle" if repeat.known[-1].any() else file_kind(upload.kind).noun
         raise Refused(
-            f"{site} now has these {noun}s from {repeat.sources}, so they would count twice. Undo that first."
+            f"{site} now has these {noun}s from {repeat.sources}, so they would count twice. Undo the other import, "
+            "or delete those rows, before you restore this one."
         )

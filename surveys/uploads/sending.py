@@ -125,7 +125,9 @@ def _read_first(upload: Upload, name: str, *, recognize: bool) -> tuple[ReadFile
             upload.choices = picked.to_json()
             file = read_upload(upload)
     read_as = file_kind(upload.kind).name
-    told = [(messages.INFO, f"This was sent as {sent_as}, but it looks like {read_as}.")] * (read_as != sent_as)
+    told = [
+        (messages.INFO, f"This file was sent as {sent_as}, but it looks like {read_as}, so it is read that way.")
+    ] * (read_as != sent_as)
     return _carry_answers_over(upload, read_with_earlier_answers(upload, remember=True, file=file)), told
 
 

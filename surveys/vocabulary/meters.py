@@ -36,6 +36,7 @@ class Descriptor(Choice):
 
 # What an assessment needs, and what a setting that was not recorded is taken to be.
 FIT_SETTINGS: dict[str, str] = {"weighting": Weighting.A, "response": Response.FAST, "descriptor": Descriptor.MAXIMUM}
+SETTING_NAMES = {"weighting": "frequency weighting", "response": "response", "descriptor": "kind of level"}
 
 
 class MeterClass(Choice):

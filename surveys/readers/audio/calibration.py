@@ -103,7 +103,9 @@ def calibrate(
     # What the user gave comes first.
     source: str | None = by_tone if "calibration" in usable else next(k for k in (*figures, by_tone) if k in whole)
     if at_odds:
-        said = "; ".join(f"{_written(scale)} by {_describe(key)}" for key, scale in scales.items() if key != "tones")
+        said = "; ".join(
+            f"{_written(scale)} according to {_describe(key)}" for key, scale in scales.items() if key != "tones"
+        )
         drift = f" The tones show a drift of {drift_db:.1f} dB." if drift_db else ""
         taken = f" A tone is taken to be {calibrator_db:g} dB." if usable else ""
         text = f"The calibrations disagree. Full scale is {said}.{taken}{drift} Which one should Passby use?"

@@ -1,4 +1,4 @@
-"""LAeq and LAFmax every 0.1 s, relative to full scale. See docs/methods/logs.md, "Recordings"."""
+"""LAeq and LAFmax every 0.1 s, relative to full scale. See docs/methods/recordings.md, "Levels from audio"."""
 
 from dataclasses import dataclass
 

@@ -38,7 +38,10 @@ def find_starts(files: Sequence[AudioFile], zone: tzinfo | None, inquiry: Inquir
     needs_zone = bool(zone) or sum(file.seconds for file in starts) > _TRIAL_S or 0 < len(bare) < len(starts)
     doubtful = [file for file in bare if _AUDIOMOTH_NAME.fullmatch(_stem(file)) and not _in_metadata(file)]
     if doubtful and needs_zone:
-        text = f"{doubtful[0].source} looks like an AudioMoth file, often named in UTC. Which time zone is it in?"
+        text = (
+            f"{doubtful[0].source} may be from an AudioMoth recorder, which often uses UTC. Which time zone does its "
+            "name use?"
+        )
         if inquiry.decide("clock:zone", text, {"local": "The street’s local time", "UTC": "UTC"}) == "UTC":
             starts |= {file: starts[file].replace(tzinfo=UTC) for file in doubtful}
     if zone and (foreign := [file for file, start in starts.items() if _is_foreign(start, zone)]):

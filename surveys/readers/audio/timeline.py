@@ -125,11 +125,8 @@ class Timeline:
 
 
 def _digest(source: Source) -> bytes:
-    digest = hashlib.sha256()
     with source.open() as file:
-        while part := file.read(2**20):
-            digest.update(part)
-    return digest.digest()
+        return hashlib.file_digest(file, "sha256").digest()  # type: ignore[arg-type]
 
 
 def _natural_order(name: str) -> list[str]:

@@ -148,14 +148,14 @@ class Planner:
             return
         plan.looks_like_log = True
         doubt = (
-            f"This looks like a meter's log, not a list of vehicles: {sign}. Use a file with one row for each vehicle."
+            f"This looks like a meter’s log, not a list of vehicles: {sign}. Use a file with one row for each vehicle."
         )
         if question := asked.get("lmax_dba"):
             questions[questions.index(question)] = replace(
                 question, text=f"{doubt} If each row really is a vehicle: {question.text}"
             )
         elif "lmax_dba" in plan.columns and "lmax_dba" not in self.inquiry.choices.columns:
-            text = f"{doubt} If each row really is a vehicle, which column holds each vehicle's maximum level?"
+            text = f"{doubt} If each row really is a vehicle, which column holds each vehicle’s maximum level?"
             self.inquiry.ask_for_column("lmax_dba", text, plan.levels, required=True)
             del plan.columns["lmax_dba"]
             plan.channels = []
@@ -181,12 +181,12 @@ class Planner:
                 lambda heading: level_rank(heading) if could_be_levels(self.sample[heading]) else None
             )
             if len(candidates) > 1:
-                text = "More than one column could hold each vehicle's maximum level. Which one should Passby read?"
+                text = "More than one column could hold each vehicle’s maximum level. Which one should Passby read?"
                 search.ask("lmax_dba", text, candidates, required=True)
                 return
             if candidates and (average := self._average_above(candidates[0])):
                 text = f"{quoted(candidates[0])} is lower than {quoted(average)}, so it cannot be the maximum."
-                search.ask("lmax_dba", f"{text} Which column holds each vehicle's maximum level?", required=True)
+                search.ask("lmax_dba", f"{text} Which column holds each vehicle’s maximum level?", required=True)
                 return
             if candidates:
                 columns["lmax_dba"] = candidates[0]
@@ -222,7 +222,7 @@ class Planner:
         text = [
             "Passby found no column of maximum A-weighted levels with a heading such as Lmax or dB(A).",
             *reasons[:2],
-            "Which column holds each vehicle's level?",
+            "Which column holds each vehicle’s level?",
         ]
         numeric = [heading for heading in free if numbers_in(self.sample[heading][:5])]
         likely = sorted([*levels, *numeric], key=lambda heading: not could_be_levels(self.sample[heading]))

@@ -49,7 +49,7 @@ def check_other_tables(header: Header, plan: Plan, findings: Findings) -> None:
     if any(forms.count(form) >= _ENOUGH_ROWS // 2 for form in forms):
         text = (
             f"The headings are in row {header.row}, and the rows above them look like vehicles too. "
-            "To count those rows, move the headings to the top of the file. Should the rows be left out instead?"
+            "To count those rows, move the headings to the top of the file. Should Passby go on without them?"
         )
         findings.decide("rows_above", text, {"leave": "Yes, leave them out"})
 
@@ -118,7 +118,8 @@ def check_calibrations(levels: Floats, plan: Plan, findings: Findings) -> None:
     tones[at[named]] = True
     if tones.any():
         text = (
-            f"A calibrator’s level, {levels[tones][0]:g} dB, is in {table.name_rows(tones)}. Are those rows vehicles?"
+            f"A level of {levels[tones][0]:g} dB, as in {table.name_rows(tones)}, could be a calibrator’s tone. Are "
+            "those rows vehicles?"
         )
         _count_or_leave(findings, "calibration", text, tones, leave="No, they are calibrations: leave them out")
 
@@ -134,12 +135,12 @@ def check_repeats(moments: Ints, levels: Levels, plan: Plan, findings: Findings)
     untimed = (moments == NOT_A_TIME) & ~levels.in_tally
     repeats = np.zeros(len(moments), dtype=bool)
     repeats[_timed_repeats(moments, levels.start, plan, findings)] = True
-    alike = "with the same time and level" if repeats.any() else "with the same levels in the same order"
+    alike = "the same time and level" if repeats.any() else "the same levels in the same order"
     repeats[_untimed_repeats(untimed, levels.start, plan, findings)] = True
     if repeats.any():
         text = (
-            f"Earlier rows are repeated, {alike}, in {findings.table.name_rows(repeats)}. Are the repeats different "
-            "vehicles?"
+            f"The file seems to repeat itself in {findings.table.name_rows(repeats)}, because earlier rows have "
+            f"{alike}. Are the later rows different vehicles?"
         )
         _count_or_leave(findings, "repeated_rows", text, repeats, leave="No, count each vehicle once")
 

@@ -154,7 +154,7 @@ def _check_ends(span: Span, rows: Bools, heading: str, findings: Findings) -> No
     findings.reject(
         rows & (np.isnan(span.start) != np.isnan(span.end)),
         heading,
-        "The interval is open-ended. Give both of its ends, or list these vehicles' levels one by one.",
+        "The interval is open-ended. Give both of its ends, or list these vehicles’ levels one by one.",
     )
     findings.reject(rows & (span.start > span.end), heading, "The interval ends before it starts. Swap its ends.")
 

@@ -86,7 +86,7 @@ def _choose_distance(heading: str, feet: Floats, findings: Findings) -> None:
     known = np.unique(feet[np.isfinite(feet) & findings.usable].round(2))
     if not 1 < len(known) <= MOST_MICROPHONES:
         return
-    findings.reject(np.isnan(feet), heading, "Give this row's microphone position.")
+    findings.reject(np.isnan(feet), heading, "This row does not say where the microphone stood. Fill it in.")
     nearest = known[nearest_the_epas([Position(float(each)) for each in known])]
     length = findings.choices.units.length
     assessed = f"Only the rows at {length(nearest, 2)} are assessed"
@@ -139,7 +139,9 @@ def _by_row(
     for name in set(varying) - may_be_empty:
         if not keyed and np.isnan(lengths[name][findings.usable]).any():
             return None
-        findings.reject(np.isnan(lengths[name]), plan.columns[name], "Give this row's microphone position.")
+        findings.reject(
+            np.isnan(lengths[name]), plan.columns[name], "This row does not say where the microphone stood. Fill it in."
+        )
     good = np.flatnonzero(findings.usable)
     parts = pd.DataFrame(dict(enumerate([*names, *(feet.round(2) for feet in lengths.values())]))).iloc[good]
     codes = parts.groupby(list(parts.columns), dropna=False).ngroup().to_numpy().astype(np.intp)

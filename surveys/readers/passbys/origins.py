@@ -58,7 +58,7 @@ def shared_categories(rows: pd.DataFrame, plan: Plan, findings: Findings) -> "pd
         findings.reject(
             (named.notna() & first.notna() & named.ne(first)).to_numpy(),
             heading,
-            "An earlier row gives this vehicle a different category. Correct one of the categories, or the vehicle's "
+            "An earlier row gives this vehicle a different category. Correct one of the categories, or the vehicle’s "
             "key.",
         )
     return first.fillna(category)

@@ -135,13 +135,13 @@ def test_a_speed_that_cannot_be_read_makes_a_bad_row():
 def test_a_meter_log_counts_as_vehicles_only_if_the_user_says_so(lines):
     file, chosen = read(*lines), read(*lines, columns={"lmax_dba": "dB(A)"}, answers={"repeated_rows": "count"})
     assert (asked(file), file.size) == (["column:lmax_dba"], 0)
-    assert "meter's log" in file.questions[0].text
+    assert "meter’s log" in file.questions[0].text
     assert (asked(chosen), chosen.size) == ([], len(lines) - 1)
 
 
 def test_a_log_with_no_maximum_is_named_as_a_log():
     [question] = read("Time,LAeq", "07:00:00,60", "07:00:01,61").questions
-    assert "meter's log" in question.text
+    assert "meter’s log" in question.text
     assert "“LAeq” is an average level" in question.text
 
 

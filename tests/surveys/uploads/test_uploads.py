@@ -103,7 +103,7 @@ def test_questions_are_asked_and_the_answers_remembered(browse, send):
     accept(browse, preview)
     assert Passby.objects.values_list("category", "time__month").get() == ("M/C", 4)
     preview = send(b"When,Vehicle type,LAFmax\n05/04/2026 08:00,Tuk-tuk,71\n", site="Oak Road")
-    for words in ("ready to import", "Dates are day first", "“Tuk-tuk” means M/C"):
+    for words in ("ready to import", "Dates are day first", "“Tuk-tuk” means “Motorcycle”"):
         assert words in page_text(preview)
     asked_again = browse.post(preview.context["upload"].get_absolute_url(), {"forget": 1}, follow=True)
     assert "questions about this file" in page_text(asked_again)
