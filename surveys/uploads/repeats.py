@@ -47,7 +47,7 @@ class Repeat:
     @property
     def sources(self) -> str:
         names = [f"{each.filename} in {each.survey}" for each in self.uploads]
-        names += [f"what was entered by hand in {survey}" for survey in self.entered]
+        names += [f"the entries of {survey}" for survey in self.entered]
         return first_few(names, len(names), most=3)
 
 

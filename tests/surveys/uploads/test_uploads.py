@@ -133,7 +133,7 @@ def test_the_same_file_twice_is_caught_until_the_first_is_undone(browse, site):
 
 def test_slow_readings_mark_a_new_survey_and_cannot_join_a_fast_one(site, k1):
     slow = b"LASmax\n70\n"
-    with pytest.raises(Refused, match="this file says Slow"):
+    with pytest.raises(Refused, match="“Slow” in this file"):
         import_file(k1, slow)
     assert import_file(site, slow).response == "slow"
 
