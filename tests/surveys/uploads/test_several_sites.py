@@ -33,7 +33,7 @@ def test_each_site_is_offered_in_turn_and_one_that_exists_takes_a_new_survey(bro
     result = accept(
         browse, send(browse, reverse("upload_new_site", args=[town.slug]), name="elm road", flow="stop", file=file)
     )
-    assert "Not yet imported: “Main Street”, “Oak <b> Lane”." in page_text(result)
+    assert "Not yet imported: “Main Street” and “Oak <b> Lane”." in page_text(result)
     for _ in range(2):
         preview = send(browse, re.search(r'href="([^"]+another-site/)"', result.text)[1])
         assert "already been imported" not in page_text(preview)
