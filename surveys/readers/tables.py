@@ -156,7 +156,10 @@ class SourceTable:
     def name_rows(self, rows: Bools | Ints) -> str:
         """As in "rows 9, 51 and 52"."""
         positions = np.flatnonzero(rows) if rows.dtype == bool else rows
-        names = (f"{self.rows[row]}" + f" of “{self.sheet_of(row)}”" * bool(self.sheet_of(row)) for row in positions)
+        names = (
+            f"{self.rows[row]} of “{sheet}”" if (sheet := self.sheet_of(row)) else self.rows[row]
+            for row in map(int, positions)
+        )
         return f"row{'s' * (len(positions) > 1)} {first_few(names, len(positions))}"
 
 

@@ -58,7 +58,7 @@ def is_certificate_overdue(certified_on: date, day: date) -> bool:
 def is_calibrator_level(level_db: ArrayLike) -> NDArray[np.bool_]:
     """Whether each level is within 1 dB of a tone that calibrators give."""
     level_db = np.asarray(level_db)
-    return np.any([abs(level_db - tone_db) <= 1 for tone_db in (94, 104, 114, 124)], axis=0)
+    return np.asarray(np.any([abs(level_db - tone_db) <= 1 for tone_db in (94, 104, 114, 124)], axis=0))
 
 
 def calibration_drift_db(before_db: float | None, after_db: float | None) -> float | None:

@@ -6,6 +6,8 @@ from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from datetime import UTC, datetime, tzinfo
+from io import BufferedReader
+from typing import cast
 
 from surveys.readers.audio.decoding import Block, ChannelPicker, decode
 from surveys.readers.audio.endings import fault_in_ending
@@ -126,7 +128,7 @@ class Timeline:
 
 def _digest(source: Source) -> bytes:
     with source.open() as file:
-        return hashlib.file_digest(file, "sha256").digest()  # type: ignore[arg-type]
+        return hashlib.file_digest(cast(BufferedReader, file), "sha256").digest()
 
 
 def _natural_order(name: str) -> list[str]:

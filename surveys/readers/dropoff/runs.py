@@ -117,7 +117,7 @@ def read_runs(
 
 def _reject_rest_of_bad_runs(names: Sequence[str], findings: Findings) -> set[str]:
     """Gives their names. A reading that was sent later would be a run by itself, and enter no rate."""
-    spoiled = {names[row] for row in np.flatnonzero(findings.bad)}
+    spoiled = {names[row] for row in np.flatnonzero(findings.bad).tolist()}
     findings.reject(
         findings.usable & np.array([name in spoiled for name in names]),
         "",
