@@ -14,18 +14,19 @@ from surveys.readers.cells import Bools, Ints
 from surveys.readers.findings import Inquiry, Question
 from surveys.shifts.as_read import ways_to_read, without_shifts
 from surveys.shifts.reach import count_edited
-from surveys.uploads.compared import PASSBYS, SAMPLES, Rows
+from surveys.uploads.compared import PASSBYS, SAMPLES, ComparedTable
 from surveys.uploads.kinds import file_kind
 from surveys.uploads.overlap.matching import Pairs
-from surveys.vocabulary.details import count_of, written_date
+from surveys.vocabulary.details import count_of, first_few, written_date
 
 ONLY_NEW, REPLACE, ALL = "new", "replace", "all"
-_MOST_NAMED = 3
 _OF_THE_PORTION = ("sheet", "file_site", "column")  # a column may name the sites, or be one monitor's
 
 
 @dataclass(frozen=True)
 class Repeat:
+    """What a site already has of some new rows."""
+
     known: Sequence[Bools]  # for each of the kind's tables, the new rows that the site has
     last: Mapping[str, Any]  # the stored partner of the last of those
     changed: int  # how many of those differ from what is stored
@@ -47,11 +48,11 @@ class Repeat:
     def sources(self) -> str:
         names = [f"{each.filename} in {each.survey}" for each in self.uploads]
         names += [f"the entries of {survey}" for survey in self.entered]
-        return " and ".join(names[:_MOST_NAMED]) + f" and {len(names) - _MOST_NAMED} more" * (len(names) > _MOST_NAMED)
+        return first_few(names, len(names), most=3)
 
 
 def find_repeat(
-    tables: Sequence[Rows], site: Site, frames: Sequence[pd.DataFrame], *, apart_from: Collection[int] = ()
+    tables: Sequence[ComparedTable], site: Site, frames: Sequence[pd.DataFrame], *, apart_from: Collection[int] = ()
 ) -> Repeat | None:
     """`frames` are the new rows, for each table. `apart_from` are sources to pass over."""
     known, last, changed, lacking, sources = [], {}, 0, 0, set()
@@ -79,7 +80,7 @@ def find_repeat(
 
 
 def pair_despite_shifts(
-    table: Rows, new: pd.DataFrame, held: pd.DataFrame, shifts: Sequence[Shift]
+    table: ComparedTable, new: pd.DataFrame, held: pd.DataFrame, shifts: Sequence[Shift]
 ) -> tuple[Pairs, list[Shift]]:
     """The best pairs with or without the shifts, and the shifts that had to be taken off the paired rows."""
     ways = list(ways_to_read(table.model, shifts))
@@ -181,5 +182,6 @@ def refuse_restoring_repeat(upload: Upload, site: Site) -> None:
     if repeat := find_repeat(tables, site, frames, apart_from=[upload.pk, *upload.distinct_from, *others]):
         noun = "vehicle" if repeat.known[-1].any() else file_kind(upload.kind).noun
         raise Refused(
-            f"{site} now has these {noun}s from {repeat.sources}, so they would count twice. Undo that first."
+            f"{site} now has these {noun}s from {repeat.sources}, so they would count twice. Undo the other import, "
+            "or delete those rows, before you restore this one."
         )

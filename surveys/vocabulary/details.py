@@ -3,8 +3,9 @@
 Forms, pages, the history and reports all take their words from here.
 """
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from datetime import date, datetime, time, timedelta
+from itertools import islice
 from typing import Any
 
 from surveys.vocabulary.categories import Exhaust
@@ -164,6 +165,12 @@ def count_of(n: int, one: str, many: str = "") -> str:
     return f"{n:,} {one if n == 1 else many or one + 's'}"
 
 
+def first_few(names: Iterable[object], total: int, most: int = 5) -> str:
+    """As in "4, 9 and 12", or "1, 2, 3, 4, 5 and 20 more". Only the names that are shown are fetched."""
+    *first, last = [*map(str, islice(names, most)), *[f"{total - most:,} more"] * (total > most)] or [""]
+    return f"{', '.join(first)} and {last}" if first else last
+
+
 def written_date(day: date) -> str:
     return f"{day:%b} {day.day}, {day.year}"
 
@@ -185,11 +192,17 @@ def written_elapsed(at_s: float) -> str:
     return f"{at_s // 3600:.0f}:{at_s // 60 % 60:02.0f}:{at_s // 1 % 60:02.0f}"
 
 
+def written_seconds(seconds: float, *, in_days: bool = True) -> str:
+    """A length of time in the unit that suits it: "0.125 seconds", "1.5 minutes", "36 hours" or "2 days"."""
+    units = [("day", 86_400, 2)] * in_days + [("hour", 3600, 1), ("minute", 60, 1)]
+    unit, size = next(((unit, size) for unit, size, fewest in units if seconds >= fewest * size), ("second", 1))
+    number = f"{seconds / size:,.{3 if size == 1 else 1}f}".rstrip("0").removesuffix(".")
+    return f"{number} {unit}{'s' * (number != '1')}"
+
+
 def written_duration(hours: float) -> str:
-    if hours < 1:
-        return count_of(max(round(60 * hours), 1), "minute")
-    number = f"{hours:,.1f}".removesuffix(".0")
-    return f"{number} hour{'s' * (number != '1')}"
+    """Time watched. It is in whole minutes or in hours, since "2 days" would be taken for two visits."""
+    return written_seconds(3600 * hours if hours >= 1 else 60 * max(round(60 * hours), 1), in_days=False)
 
 
 def written_dates(first: date, last: date | None) -> str:

@@ -6,19 +6,20 @@ from zoneinfo import ZoneInfo
 
 import numpy as np
 
-from surveys.readers.choices import Choices
+from surveys.readers.cells import SourceSheet
+from surveys.readers.choices import NO_CHOICES, Choices
 from surveys.readers.distances import read_distance, read_lengths
 from surveys.readers.facts import read_meter, refuse_unsaved, settle_facts
 from surveys.readers.findings import Findings, Inquiry, quoted
 from surveys.readers.lexicon import VOCABULARY, mentions
-from surveys.readers.limits import MAX_SAMPLES, UnreadableFile, too_large
+from surveys.readers.limits import MAX_SAMPLES, too_large
 from surveys.readers.log_signs import sign_of_a_log
 from surveys.readers.logs.columns import make_plan
 from surveys.readers.logs.doubts import without_doubted
 from surveys.readers.logs.headings import log_headers, titles_of
 from surveys.readers.logs.levels import checked_levels
 from surveys.readers.logs.marks import read_invalid, read_overloads
-from surveys.readers.logs.parts import MAX_ROWS, Rows, choose_rows, plan_table
+from surveys.readers.logs.parts import MAX_ROWS, MonitorRows, choose_rows, plan_table
 from surveys.readers.logs.pivot import find_quantities, value_column
 from surveys.readers.logs.plan import TIMING_FIELDS, Plan
 from surveys.readers.logs.result import LOG_FIELDS, MEAN_SERIES, NO_SAMPLES, SERIES, LogFile, Samples, any_level
@@ -32,12 +33,11 @@ from surveys.readers.tables import Header, SourceTable
 from surveys.vocabulary.meters import FIT_SETTINGS, Descriptor, MeterSettings, Weighting
 from surveys.vocabulary.ranges import RANGES
 
-_NO_CHOICES = Choices()
 _NO_ROWS = np.empty(0, dtype=np.int32)
 _NO_TABLE = SourceTable({}, _NO_ROWS, _NO_ROWS, ("",), (), _NO_ROWS, np.empty(0, dtype=bool))
 
 
-def read_log(data: bytes, *, choices: Choices = _NO_CHOICES, time_zone: str | None = None) -> LogFile:
+def read_log(data: bytes, *, choices: Choices = NO_CHOICES, time_zone: str | None = None) -> LogFile:
     """Read a text file or a workbook. With no `time_zone`, times that give no UTC offset stay as written.
 
     With one, they are in that zone unless the file names another.
@@ -60,7 +60,7 @@ def read_log(data: bytes, *, choices: Choices = _NO_CHOICES, time_zone: str | No
 
 
 def _read_rows(
-    rows: Rows | None,
+    rows: MonitorRows | None,
     plan: Plan,
     headers: Sequence[Header],
     chosen: Sequence[Header],
@@ -96,12 +96,9 @@ def _read_rows(
     )
 
 
-def looks_like_log(data: bytes) -> bool:
+def looks_like_log(sheets: Sequence[SourceSheet]) -> bool:
     """Whether the first rows are of levels against time, and describe no vehicles."""
-    try:
-        header = choose_sheets(log_headers(open_sheets(data, max_rows=MAX_ROWS)), Inquiry(_NO_CHOICES))[0]
-    except UnreadableFile:
-        return False
+    header = choose_sheets(log_headers(sheets), Inquiry(NO_CHOICES))[0]
     of_vehicles = [VOCABULARY["headings"][name]["patterns"] for name in ("category", "exhaust", "count", "speed_mph")]
     # A monitor's weather station has a speed too.
     headings = [each for each in header.sample if not mentions(each, ["wind"])]
@@ -116,7 +113,7 @@ def looks_like_log(data: bytes) -> bool:
     return bool(sign_of_a_log(signs, plan.headings("time", "end_time")))
 
 
-def _read_samples(rows: Rows, plan: Plan, zone: ZoneInfo | None) -> tuple[Samples, SampleTimes | None]:
+def _read_samples(rows: MonitorRows, plan: Plan, zone: ZoneInfo | None) -> tuple[Samples, SampleTimes | None]:
     findings = rows.findings
     levels = checked_levels(rows.parsed, plan.columns, findings)
     if not any(series in levels for series in SERIES) or not all(each.row for each in findings.problems()):
@@ -144,7 +141,7 @@ def _read_distance(plan: Plan, findings: Findings) -> float | None:
     return read_distance(findings, in_columns)
 
 
-def _read_facts(rows: Rows, plan: Plan, samples: Samples, distance_ft: float | None) -> Facts:
+def _read_facts(rows: MonitorRows, plan: Plan, samples: Samples, distance_ft: float | None) -> Facts:
     findings, meter = rows.findings, MeterSettings()
     if series := next((each for each in SERIES if each in samples.levels), None):
         heading = plan.columns[series]

@@ -17,7 +17,7 @@ from surveys.readers.passbys.further_columns import FurtherColumns
 from surveys.readers.passbys.labels import Categories, exhaust_word
 from surveys.readers.passbys.plan import LEVEL_FIELDS, Plan
 from surveys.readers.passbys.result import FIELDS
-from surveys.readers.passbys.search import ColumnSearch, could_be_levels, has_digit, mostly, numbers_in
+from surveys.readers.passbys.search import ColumnSearch, at_least_half, could_be_levels, has_digit, numbers_in
 from surveys.readers.passbys.tally_columns import ADDED, TallyColumns
 from surveys.readers.plans import Sample
 from surveys.readers.quantities import is_numeric
@@ -63,8 +63,10 @@ class Planner:
         search.take("distance_ft", ask=True)
         further.doubt_lengths()
         search.take("visibly")
-        search.take("exhaust", lambda cells: mostly(cells, lambda cell: exhaust_word(cell) or mark(cell)), ask=True)
-        search.take("category", lambda cells: mostly(cells, self.categories.find), ask=True)
+        search.take(
+            "exhaust", lambda cells: at_least_half(cells, lambda cell: exhaust_word(cell) or mark(cell)), ask=True
+        )
+        search.take("category", lambda cells: at_least_half(cells, self.categories.find), ask=True)
         search.take("speed_mph", ask=True)
         search.take("exclusion_reason", lambda cells: all(map(mark, cells)))
         for name in ("notes", "survey", "entry_id", "tapped"):
@@ -111,7 +113,9 @@ class Planner:
 
     @property
     def _unread_stamps(self) -> list[str]:
-        return [each for each in self.plan.free if self.sample[each] and mostly(self.sample[each][:20], is_stamp)]
+        return [
+            each for each in self.plan.free if self.sample[each] and at_least_half(self.sample[each][:20], is_stamp)
+        ]
 
     def _find_unheaded_times(self) -> None:
         """Dates with times can be nothing else. Times alone may be those of a stopwatch."""
@@ -144,21 +148,21 @@ class Planner:
             return
         plan.looks_like_log = True
         doubt = (
-            f"This looks like a meter's log, not a list of vehicles: {sign}. Use a file with one row for each vehicle."
+            f"This looks like a meter’s log, not a list of vehicles: {sign}. Use a file with one row for each vehicle."
         )
         if question := asked.get("lmax_dba"):
             questions[questions.index(question)] = replace(
                 question, text=f"{doubt} If each row really is a vehicle: {question.text}"
             )
         elif "lmax_dba" in plan.columns and "lmax_dba" not in self.inquiry.choices.columns:
-            text = f"{doubt} If each row really is a vehicle, which column holds each vehicle's maximum level?"
+            text = f"{doubt} If each row really is a vehicle, which column holds each vehicle’s maximum level?"
             self.inquiry.ask_for_column("lmax_dba", text, plan.levels, required=True)
             del plan.columns["lmax_dba"]
             plan.channels = []
 
     def _find_times(self) -> None:
         for name in ("time", "date"):
-            for heading in self.search.candidates(name, lambda cells: mostly(cells, is_stamp))[:1]:
+            for heading in self.search.candidates(name, lambda cells: at_least_half(cells, is_stamp))[:1]:
                 cells = self.sample[heading]
                 unreadable = read_stamps(Column.of(cells)).unreadable
                 strays = [cell for cell, bad in zip(cells, unreadable, strict=True) if bad and is_numeric(cell)]
@@ -177,12 +181,12 @@ class Planner:
                 lambda heading: level_rank(heading) if could_be_levels(self.sample[heading]) else None
             )
             if len(candidates) > 1:
-                text = "More than one column could hold each vehicle's maximum level. Which one should Passby read?"
+                text = "More than one column could hold each vehicle’s maximum level. Which one should Passby read?"
                 search.ask("lmax_dba", text, candidates, required=True)
                 return
             if candidates and (average := self._average_above(candidates[0])):
                 text = f"{quoted(candidates[0])} is lower than {quoted(average)}, so it cannot be the maximum."
-                search.ask("lmax_dba", f"{text} Which column holds each vehicle's maximum level?", required=True)
+                search.ask("lmax_dba", f"{text} Which column holds each vehicle’s maximum level?", required=True)
                 return
             if candidates:
                 columns["lmax_dba"] = candidates[0]
@@ -218,7 +222,7 @@ class Planner:
         text = [
             "Passby found no column of maximum A-weighted levels with a heading such as Lmax or dB(A).",
             *reasons[:2],
-            "Which column holds each vehicle's level?",
+            "Which column holds each vehicle’s level?",
         ]
         numeric = [heading for heading in free if numbers_in(self.sample[heading][:5])]
         likely = sorted([*levels, *numeric], key=lambda heading: not could_be_levels(self.sample[heading]))
