@@ -12,6 +12,7 @@ from assessment.methods.levels import Distribution
 from assessment.methods.resampling import Interval
 from assessment.methods.shares import SAME_LEVEL_DB, loud_share
 from assessment.methods.street.answer import Street
+from assessment.methods.street.counting import FEWEST_HOURS
 from assessment.methods.street.kinds import kind_of
 from assessment.methods.street.like_hours import high_trigger_dba
 from assessment.methods.street.log_notes import LogLimit
@@ -37,7 +38,7 @@ def how_bad_panel(result: Result) -> Panel:
     if not street.can_count:
         answer = "To count loud vehicles, set the meter to log LAFmax every second."
         return Panel(title="How bad", answer=answer, notes=left_out)
-    notes = [_shared_out(street), _outside_time_watched(street), _high_trigger(street)]
+    notes = [_shared_out(street), _same_hours(street), _outside_time_watched(street), _high_trigger(street)]
     notes += [*_kinds_missed(result), _too_few_days(street)]
     return Panel(
         title="How bad",
@@ -106,7 +107,18 @@ def _shared_out(street: Street) -> Note | None:
     )
 
 
+def _same_hours(street: Street) -> Note | None:
+    if street.shared_hours < FEWEST_HOURS:
+        return None
+    text = f"Two records overlap by {written_duration(street.shared_hours)}. Only one of them counts for that time"
+    if street.clocks_differ:
+        return Note(f"{text}. Their loud vehicles come at different moments, so check both clocks.", Fix.SURVEY)
+    return Note(f"{text}, so no vehicle counts twice.")
+
+
 def _outside_time_watched(street: Street) -> Note | None:
+    if street.per_hour is None and street.watched:
+        return Note(f"An hourly rate needs at least {written_duration(FEWEST_HOURS)} of watching.", Fix.TIME_WATCHED)
     if street.per_hour is None:
         return Note("An hourly rate needs the time watched.", Fix.TIME_WATCHED)
     if not (outside := street.n_loud - round(street.per_hour.count)):

@@ -8,8 +8,8 @@ import numpy as np
 import pandas as pd
 
 from surveys.common.edits import Refused
-from surveys.models import Passby, Peak, Recording, Run, Shift, Site, SpeakerReading, Survey, Tally, Upload
-from surveys.readers import ReadFile
+from surveys.models import MeterLog, Passby, Peak, Recording, Run, Shift, Site, SpeakerReading, Survey, Tally, Upload
+from surveys.readers import PassbyFile, ReadFile
 from surveys.readers.cells import Bools, Ints
 from surveys.readers.findings import Inquiry, Question
 from surveys.shifts.as_read import ways_to_read, without_shifts
@@ -17,9 +17,11 @@ from surveys.shifts.reach import count_edited
 from surveys.uploads.compared import PASSBYS, SAMPLES, ComparedTable
 from surveys.uploads.kinds import file_kind
 from surveys.uploads.overlap.matching import Pairs
+from surveys.vocabulary.clocks import later_by
 from surveys.vocabulary.details import count_of, first_few, written_date
 
 ONLY_NEW, REPLACE, ALL = "new", "replace", "all"
+MOST_ROWS = 0.9  # an observer's clock may put the first or last few just outside a log
 _OF_THE_PORTION = ("sheet", "file_site", "column")  # a column may name the sites, or be one monitor's
 
 
@@ -130,9 +132,22 @@ def ask_about_repeat(upload: Upload, file: ReadFile, repeat: Repeat, inquiry: In
         losses += [f"the clips of {each}" for each in beside.select_related("upload")]
         undone = f", which sets aside {' and '.join(losses)}" * bool(losses)
         options[REPLACE] = f"Replace the earlier import{'s' * (len(repeat.uploads) > 1)}{undone}"
-    options[ALL] = f"Add them all: they really are different {kind.noun}s"
+    if isinstance(file, PassbyFile) and _is_in_logs_hours(file, repeat):
+        options[ALL] = "Add them all, and use them in place of the log’s peaks. Each vehicle will count once"
+    else:
+        options[ALL] = f"Add them all: they really are different {kind.noun}s"
     # A program may always ask for only the new ones, though there are none.
     return inquiry.decide("repeats", f"{text} What should Passby do?", options, also=lambda answer: answer == ONLY_NEW)
+
+
+def _is_in_logs_hours(file: PassbyFile, repeat: Repeat) -> bool:
+    """Whether only logs have these vehicles, and at the file's own times. Results then prefer the file's rows."""
+    logs = list(MeterLog.objects.filter(upload__in=repeat.uploads))
+    if repeat.entered or len(logs) < len(repeat.uploads):
+        return False
+    times = file.passbys["time"][repeat.known[0]]
+    within = [times.between(log.started_at, later_by(log.started_at, log.seconds)) for log in logs if log.started_at]
+    return bool(within) and np.logical_or.reduce(within).mean() >= MOST_ROWS
 
 
 def _edited_rows(uploads: Sequence[Upload]) -> int:

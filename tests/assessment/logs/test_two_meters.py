@@ -7,10 +7,14 @@ from django.urls import reverse
 
 from assessment.emission.stored import stored_events
 from assessment.results.observers import passbys_behind
+from assessment.street.how_bad import how_bad_panel
 from surveys.models import Passby, catalogue_of
 from surveys.readers import Choices
 from surveys.sites.actions.sites import create_survey
+from surveys.uploads.checking import check_upload
+from surveys.uploads.drafts import new_upload
 from surveys.uploads.importing import set_withdrawn
+from surveys.uploads.reading import read_upload
 from tests.assessment.logs.reviewing import AT_S, GAPS_S, TOPS, result_of
 from tests.facts import has_facts
 from tests.logs import START, humps, import_log, log_csv
@@ -140,3 +144,23 @@ def test_a_phones_reading_does_not_take_a_meters_off_the_list(browse, town, site
     observed(site, [2, 6], meter_class="phone")
     table = browse.get(town.ordinances.create(title="Code 9", level_dba=80).get_absolute_url()).context["table"]
     assert sorted((float(str(row[4])), bool(row[6])) for row in table.rows) == [(81, False), (82, True)]
+
+
+@pytest.mark.parametrize(("ahead_s", "facts"), [(2, ["count once"]), (7200, ["different vehicles"])])
+def test_the_preview_says_whether_an_observers_vehicles_will_count_once(site, log, accept, ahead_s, facts):
+    accept(log)
+    rows = [
+        (str(START + timedelta(seconds=at_s + ahead_s)), "CAR", "normal", top)
+        for at_s, top in zip(AT_S, TOPS, strict=True)
+    ]
+    upload = new_upload(data=timed_csv(rows), filename="observer.csv", into=site, by=None)
+    (question,) = check_upload(upload, read_upload(upload)).file.questions
+    assert has_facts(dict(question.options)["all"], *facts)
+
+
+def test_the_result_says_that_a_log_and_an_observer_overlap(site, log):
+    observed(site, ahead_s=2)
+    minutes = round((AT_S[-1] - AT_S[0]) / 60)
+    notes = " ".join(note.text for note in how_bad_panel(result_of(site)).notes)
+    assert has_facts(notes, "overlap", f"{minutes} minutes")
+    assert result_of(site).street.n == 12
