@@ -94,10 +94,12 @@ def start(request: SignedInRequest, pk: UUID) -> HttpResponse:
     def save(**values: Any) -> HttpResponse:
         return redirect("roadside", create_survey(site=site, by=request.user, observer=request.user.name, **values).pk)
 
-    intro = "Do this while you have a connection. You will enter the calibration and weather at the roadside."
+    since = site.jurisdiction.today() - timedelta(days=1)  # a night's work may pass midnight
+    fresh = site.surveys.active().filter(Q(created_on__gte=since) | Q(ended_on__gte=since), uploads=None)
     form = StartForm(**submitted(request), jurisdiction=site.jurisdiction)
     form.show_as_assumed("distance_ft", site.usual_distance_ft())
-    return form_page(request, form, save, site, title="Measure at the roadside", intro=intro, submit="Start the survey")
+    template, latest = "surveys/passbys/roadside_start.html", fresh.order_by("number").last()
+    return form_page(request, form, save, site, template=template, title="Measure at the roadside", latest=latest)
 
 
 @restorable

@@ -2,7 +2,7 @@
 
 import socket
 from concurrent.futures import ThreadPoolExecutor
-from datetime import UTC, date, datetime
+from datetime import UTC, date, datetime, timedelta
 from types import SimpleNamespace
 from uuid import uuid4
 
@@ -49,6 +49,16 @@ def test_starting_asks_only_for_confirmation_and_opens_the_keypad(browse, site):
     survey = site.surveys.get()
     assert (response.url, survey.observer) == (reverse("roadside", args=[survey.pk]), "Test surveyor")
     assert "Main Street Survey 1" in page_text(browse.get(reverse("roadside_home")))
+
+
+def test_the_start_page_offers_a_survey_that_was_just_started_but_no_old_or_imported_one(browse, site):
+    address = reverse("start_roadside", args=[site.pk])
+    import_file(site, b"lmax_dba\n71\n")
+    assert "Continue" not in page_text(browse.get(address))
+    keypad = browse.post(address, form_values(browse.get(address))).url
+    for days_ago, offered in ((0, True), (1, True), (2, False)):
+        site.surveys.update(created_on=site.jurisdiction.today() - timedelta(days=days_ago))
+        assert (f'href="{keypad}">Continue survey 2' in browse.get(address).text) == offered
 
 
 def test_an_entry_keeps_its_time_and_observer_and_dates_the_survey(send, survey, surveyor):
