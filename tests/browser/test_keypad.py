@@ -24,7 +24,7 @@ for name, where in (("ann", town), ("bob", town), ("cat", town), ("eve", other))
     user = User.objects.create_user(name + "@town.example", {PASSWORD!r}, name=name)
     where.memberships.create(user=user, role="admin")
 meters = [town.instruments.create(kind="meter", model=model) for model in ("Usual meter", "Spare meter")]
-for n in range(9):
+for n in range(11):
     site = create_site(jurisdiction=town, name=f"Main Street {{n}}", speed_limit_mph=25, by=None)
     create_survey(site=site, meter=meters[0], by=None)
 """
@@ -151,6 +151,43 @@ def test_any_entry_is_within_reach_and_the_keys_fit_either_way_up(pad):
     assert pad.sent("lmax_dba, notes")[0] == (60.1, "At 844")
 
 
+def test_the_browsers_back_uncovers_the_keypad_before_it_leaves(pad):
+    page = pad.page
+    page.goto(f"{pad.server.address}/healthz")
+    pad.begin()
+    pad.enter(601)
+    for taps in (["Entries"], ["Menu"], ["Entries", "60.1", "Delete a digit", "9"]):
+        pad.tap(*taps)
+        page.go_back()
+        expect(page.locator("dialog[open]")).to_have_count(0)
+        expect(page.get_by_role("button", name="Save", exact=True)).to_be_visible()
+    pad.tap("Undo last", "Entries", "60.1")
+    expect(page.get_by_role("button", name="Take back")).to_be_hidden()
+    pad.tap("Restore")
+    assert pad.sent() == [60.1]
+    page.evaluate("history.back()")
+    page.wait_for_url("**/healthz")
+
+
+def test_a_skipped_calibration_is_asked_for_and_is_typed_like_a_level(pad):
+    reminder, field = (
+        pad.page.get_by_role("button", name="No calibration yet"),
+        pad.page.get_by_label("Calibrator before"),
+    )
+    pad.begin()
+    pad.enter(601)
+    pad.tap("No calibration yet")
+    for typed, shown in (("94", "94"), ("114", "114"), ("93.8", "93.8"), ("1141", "114.1"), ("940", "94.0")):
+        field.clear()
+        field.press_sequentially(typed)
+        expect(field).to_have_value(shown)
+    pad.tap("Save the changes")
+    expect(reminder).to_be_hidden()
+    pad.tap("Menu", "End the session")
+    pad.page.keyboard.type("942\n")
+    assert pad.sessions("calibration_before_db, calibration_after_db") == [(94, 94.2)]
+
+
 def test_each_night_is_a_session_of_its_own_even_in_a_stale_tab(pad):
     page, start, end = pad.page, pad.page.locator("#start"), pad.page.locator("#end")
     pad.sign_in("ann").close()
@@ -192,6 +229,7 @@ def test_each_night_is_a_session_of_its_own_even_in_a_stale_tab(pad):
     last_vehicle = pad.now
     pad.wait(hours=20)
     pad.enter(603)  # in the tab that was left open, and never ended
+    expect(page.locator("#closed")).to_contain_text(re.compile(r"last entry was on .*\d\s[ap]\.m\. If"))
     pad.tap("Begin a new session", "Skip for now", "Save")
     assert pad.sent() == [60.1, 60.2, 60.3]
     meter = "(SELECT model FROM surveys_instrument WHERE id = meter_id)"

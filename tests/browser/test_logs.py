@@ -34,7 +34,7 @@ def tap_alone(page, road, taps_s, vehicles):
     expect(page.locator("#vehicles")).to_have_text(str(len(vehicles)))
     page.get_by_role("button", name="Menu").click()
     page.get_by_role("button", name="End the session…").click()
-    page.get_by_role("button", name="Skip", exact=True).click()
+    page.get_by_role("button", name="Skip this and end it").click()
 
 
 def test_from_taps_and_a_log_to_an_assessment(page, server, tmp_path):

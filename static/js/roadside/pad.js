@@ -81,8 +81,10 @@ export class Pad {
     this.form.classList.add("correcting");
     this.form.classList.toggle("tapping", this.#tapping);
     $("save").textContent = values.deleted ? "Restore" : "Update";
+    $("delete").hidden = $("delete").disabled = this.#opened.deleted;
     this.#lastDone = null;
-    this.#say(`Correcting the ${timeOfDay(values.time, this.setup)} entry.`);
+    const entry = `${timeOfDay(values.time, this.setup)} entry`;
+    this.#say(values.deleted ? `The ${entry} was taken back.` : `Correcting the ${entry}.`);
     this.onSwitch();
     document.activeElement.blur();
     scrollTo(0, 0);

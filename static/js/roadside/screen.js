@@ -59,13 +59,15 @@ function showState(items) {
   $("missed").hidden = !live;
   $("archived").textContent = sessions.archived;
   const last = current && sessions.lastActive;
-  for (const each of document.querySelectorAll(".last-active")) each.textContent = last ? `${dayOf(last)} at ${timeOfDay(last, setup, { seconds: false })}` : "";
+  const sentenceEnd = last ? `${dayOf(last)} at ${timeOfDay(last, setup, { seconds: false })}${setup.hour12 ? "" : "."}` : ""; // "a.m." has its own
+  for (const each of document.querySelectorAll(".last-active")) each.textContent = sentenceEnd;
   const done = state === "ended" && !unsent.length && answer === "online";
   const applies = {
     "signed-out": outbox.connection === "signed out",
     "no-access": answer === "no access",
     refused,
     fragile: !survivesReload(),
+    uncalibrated: live && !current?.values.calibration_before_db,
     [state]: true,
     resumable: state === "lapsed" || (state === "ended" && sessions.isRecent),
     startable: current || live,
@@ -92,6 +94,13 @@ function open(id, options) {
   $(id)?.showModal();
 }
 
+// What would uncover the keypad, or undefined if nothing covers it.
+function closer() {
+  if (document.querySelector("dialog[open]")) return () => open(null);
+  if ($("main").classList.contains("listing")) return () => $("main").classList.remove("listing");
+  if (pad.isCorrecting) return () => $("cancel").click();
+}
+
 ignoreDoubleTaps();
 document.addEventListener("click", ({ target }) => {
   const opener = target.closest("[data-open]");
@@ -101,6 +110,14 @@ document.addEventListener("click", ({ target }) => {
     $("main").classList.toggle("listing");
     $("from-list").focus(); // if it is now on the screen
   }
+  if (!history.state?.covered && closer()) history.pushState({ covered: true }, "");
+});
+// The browser's Back first closes whatever covers the keypad. If a button has already closed it, Back goes on.
+addEventListener("popstate", ({ state }) => {
+  if (state?.covered) return; // Forward
+  const close = closer();
+  if (close) close();
+  else history.back();
 });
 for (const dialog of document.querySelectorAll("dialog")) {
   // Focus returns to the button that opened it, where Enter would open it again instead of saving.

@@ -6,6 +6,12 @@ const LONG_GAP_MS = 3 * 3600 * 1000; // after this, the next vehicle is probably
 
 const $ = (id) => document.getElementById(id);
 
+// As on the keypad, 940 is 94.0. The range is so narrow that 94 and 114 can only mean themselves.
+function placePoint(field) {
+  const level = field.value / 10;
+  if (/^\d+$/.test(field.value) && level >= field.min && level <= field.max) field.value = level.toFixed(1);
+}
+
 export class Sessions {
   #prompt = null; // { id, shown }: the session that the open prompt is about, and what its fields began with
 
@@ -18,6 +24,7 @@ export class Sessions {
         this.#answer(kind, Object.fromEntries(new FormData(form)));
       });
       form.querySelector("[data-skip]").onclick = () => this.#answer(kind, null);
+      form.querySelector("[name^=calibration_]").oninput = ({ target }) => placePoint(target);
     }
   }
 
