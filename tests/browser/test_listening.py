@@ -22,6 +22,11 @@ def test_one_tap_a_clip_on_a_small_phone(device, server):
     expect(phone.locator("#peak-level")).to_contain_text("88.0 dB")
     for part in ("#decided", ".in-hand"):
         expect(phone.locator(part)).to_be_in_viewport(ratio=0.99)
+    phone.set_viewport_size({"width": 1280, "height": 900})
+    phone.reload()
+    phone.evaluate("scrollTo({top: 100, behavior: 'instant'})")
+    phone.set_viewport_size(SMALL_PHONE)
+    expect(phone.locator(".in-hand")).to_be_in_viewport(ratio=0.99)
     phone.get_by_role("button", name="Play").tap()
     hear(phone)
     phone.get_by_role("group", name="Defective").get_by_role("button", name="Car", exact=True).evaluate(

@@ -245,4 +245,11 @@ chart.onPick = go;
 const asked = peaks.findIndex((peak) => peak.id === setup.asked);
 go(asked >= 0 ? asked : peaks.findIndex(isLeft), chart.plotWidth < 400 ? VIEW_S / 2 : VIEW_S);
 decisions.outbox.send();
-if (peaks[current].clip && !document.querySelector("main > .alert")) $("desk").scrollIntoView({ behavior: "instant" });
+
+// The clip and its buttons fill a phone's screen, so they are lined up with it, and again when it is turned.
+const showDesk = () => peaks[current].clip && $("desk").scrollIntoView({ behavior: "instant" });
+if (!document.querySelector("main > .alert[role=status]")) showDesk(); // a message is read first
+matchMedia("(orientation: portrait)").addEventListener("change", () => {
+  const { top, bottom } = form.getBoundingClientRect();
+  if (top < innerHeight && bottom > 0) showDesk();
+});
