@@ -139,8 +139,10 @@ def peaks_found(log: Analysis) -> str:
     return f"{count_of(len(peaks), 'peak')} may be {vehicles}: {join_with_and(kinds)}."
 
 
-def level_cautions(log: Analysis) -> list[str]:
+def level_cautions(log: Analysis, *, tones: int = 0) -> list[str]:
+    """`tones` are a calibrator's, for a page that lists the other gaps itself."""
     summary = log.summary
+    of_tones = f"The calibrator’s {'tone is' if tones == 1 else 'tones are'} left out, with a few seconds on each side."
     words = {
         LogCaveat.MAXIMA_ONLY: "The log has only maximum levels, so there is no average and no percentiles.",
         LogCaveat.NO_MAXIMA: "The log has no LAFmax, so its highest sample understates the true maximum.",
@@ -150,7 +152,9 @@ def level_cautions(log: Analysis) -> list[str]:
         "which gives a close estimate and not the exact percentile.",
         LogCaveat.NO_PERCENTILES: "The samples are too long to show how the sound varies, so there are no percentiles. "
         "To get them, set the meter to log L10, L50 and L90, or to log every second.",
-        LogCaveat.GAPS: f"{_spans(log, summary.gaps, 'gap')} That time is left out of the results.",
+        LogCaveat.GAPS: of_tones
+        if tones
+        else f"{_spans(log, summary.gaps, 'gap')} That time is left out of the results.",
         LogCaveat.OVERLOADS: f"{_spans(log, summary.overloads, 'overload')} The sound was then "
         "louder than the instrument could record, so the levels shown are too low.",
         LogCaveat.REORDERED: "Some rows were out of order, and have been sorted by time.",

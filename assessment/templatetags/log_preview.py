@@ -15,7 +15,7 @@ register = template.Library()
 
 
 @register.inclusion_tag("assessment/logs/_preview.html", takes_context=True)
-def log_preview(context: template.Context, file: LogFile) -> dict[str, Any]:
+def log_preview(context: template.Context, file: LogFile, tones: int = 0) -> dict[str, Any]:
     log = Analysis.of_file(file, context["jurisdiction"].units)
     chart = history_chart(log)
     # At an address of its own, the picture would have the whole file read again.
@@ -23,7 +23,7 @@ def log_preview(context: template.Context, file: LogFile) -> dict[str, Any]:
     return {
         "extent": end_sentence(f"It has {words.extent(log)}"),
         "headline": words.headline(log),
-        "cautions": words.level_cautions(log) + words.peak_cautions(log),
+        "cautions": words.level_cautions(log, tones=tones) + words.peak_cautions(log),
         "numbers": words.history_table(log),
         "sketch": {"source": source, "size": chart.size_px},
     }

@@ -30,12 +30,13 @@ def preview_context(upload: Upload, file: RecordingFile) -> dict[str, Any]:
     }
     if with_sound := file.with_sound:
         gaps = Periods.of([with_sound.start_s[0], with_sound.end_s[-1]]).without(with_sound)
+        has_tone = any(with_sound.start_s[0] < tone.start_s < with_sound.end_s[-1] for tone in file.tones)
+        with_tones = ", including the calibrator’s tones" * has_tone
+        gap_length = written_seconds(round(gaps.hours * HOUR_S, 1))
         clipped_s = float(file.sound.duration_s[file.sound.overload].sum())
         facts |= {
             "Sound": written_seconds(round(with_sound.hours * HOUR_S, 1)),
-            "Gaps": f"{len(gaps):,}, lasting {written_seconds(round(gaps.hours * HOUR_S, 1))} in all"
-            if gaps
-            else "None",
+            "Gaps": f"{len(gaps):,}, lasting {gap_length} in all{with_tones}" if gaps else "None",
             "Overloads": f"The sound is clipped for {written_seconds(round(clipped_s, 1))}" if clipped_s else "None",
         }
     if file.calibration:

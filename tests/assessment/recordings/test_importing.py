@@ -151,6 +151,15 @@ def test_tones_at_both_ends_calibrate_unasked_and_give_the_drift(send):
     assert clips_s() == [18, 38]
 
 
+@pytest.mark.parametrize("between", [False, True])
+def test_the_preview_does_not_call_the_calibrators_tones_gaps(send, between):
+    last = {name_at(3600): audio(((10, 70),), 20)} if between else {}
+    text = send({name_at(-8): tone()} | FIRST | {name_at(40): tone()} | last).text
+    assert "tones are left out" in text
+    assert "gaps, which add up" not in text
+    assert ("Gaps None" in text, "including the calibrator’s tones" in text) == (not between, between)
+
+
 def test_a_clipped_vehicle_counts_as_at_least_its_level(send, site):
     # Full scale is 90 dB, so nothing can read above that of a square wave: 90 dB, and 1 dB of weighting.
     recording = (
