@@ -1,4 +1,4 @@
-"""Periods on a page. They begin as the time watched now stands, and record nothing unless they are changed."""
+"""Periods on a page. They begin as the time watched now stands, and record nothing unless changed or confirmed."""
 
 from collections.abc import Mapping
 from dataclasses import asdict

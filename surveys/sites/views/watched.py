@@ -48,6 +48,7 @@ def edit_watched(request: SignedInRequest, pk: UUID) -> HttpResponse:
             messages.error(request, str(refusal))
             return redirect("survey_watched", pk)
     form = _form(source, request.POST)
+    form.initial["confirmed"] = form.seen["suggested"]  # unlike a preview, this page is opened to settle the times
     template = "surveys/sites/edit_watched.html"
     return form_page(request, form, save, survey, template=template, title="Time watched", survey=survey, source=source)
 

@@ -21,7 +21,7 @@ from surveys.vocabulary.time_watched import SessionTimes, find_time_watched
 from surveys.vocabulary.units import Units
 from tests.api.calls import caller, fields, refusal
 from tests.records import SAMPLES, import_file, page_text, timed_csv
-from tests.streets import periods_form, weekend_nights
+from tests.streets import camera_export, periods_form, weekend_nights
 
 ZONE = ZoneInfo("America/Chicago")
 HOUR = 3600
@@ -105,6 +105,14 @@ def test_a_correction_is_used_recorded_and_taken_back(site, edit, browse):
     assert [each[:8] for each in survey.history.first().values["time_watched"]] == ["6 hours ", "10 hours"]
     edit(survey)(take_back=read_sources(survey)[1].version)
     assert (street(survey).hours_watched, survey.uploads.get().watched) == (6, None)
+
+
+def test_saving_a_cameras_guessed_hours_confirms_them_unless_the_box_is_cleared(site, edit):
+    survey = import_file(site, timed_csv(camera_export(weekend_nights())), selection="loud only")
+    edit(survey)(**{"watched-confirmed": False})
+    assert street(survey).per_hour is None
+    edit(survey)()
+    assert street(survey).per_hour.value == pytest.approx(44 / 6)  # two nights, from 11 p.m. to 2 a.m.
 
 
 def test_a_stale_form_overwrites_nothing_until_it_is_sent_again(site, edit, browse):
