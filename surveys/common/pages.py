@@ -59,15 +59,19 @@ def form_page(
     within: Record | None = None,
     *,
     template: str = "form_page.html",
+    once: bool = False,
     **context: Any,
 ) -> HttpResponse:
-    """Call `save` with a valid form's values. Otherwise, or if that is refused, show the form as typed."""
+    """Call `save` with a valid form's values. Otherwise, or if that is refused, show the form as typed.
+
+    `once` is for a form that is gone when it has been saved, so that nobody is invited to fill it in again.
+    """
     if form.is_valid():
         try:
             response = save(**form.values())
         except Refused as refusal:
             form.refuse(refusal)
         else:
-            response.saved_by_form_page = True  # type: ignore[attr-defined]  # for config.submissions.repeats
+            response.saved_by_form_page = not once  # type: ignore[attr-defined]  # for config.submissions.repeats
             return response
     return page(request, template, within, form=form, **context)

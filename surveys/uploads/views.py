@@ -72,7 +72,7 @@ def _preview(request: SignedInRequest, upload: Upload, *, and_import: bool) -> H
             messages.error(request, str(refusal))
             return redirect(draft)
 
-    return form_page(request, shown.form, apply, upload, template=shown.template, **shown.context())
+    return form_page(request, shown.form, apply, upload, template=shown.template, once=and_import, **shown.context())
 
 
 def _pending(request: SignedInRequest, upload: Upload) -> HttpResponse:

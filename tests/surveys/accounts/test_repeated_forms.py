@@ -101,6 +101,15 @@ def test_files_are_told_apart_by_their_content(tab, survey):
     assert [each.original() for each in Upload.objects.order_by("pk")] == [b"lmax_dba\n71\n", b"lmax_dba\n72\n"]
 
 
+def test_a_double_click_on_import_does_not_offer_a_form_that_is_gone(tab, survey):
+    address = reverse("upload_to_survey", args=[survey.pk])
+    draft = tab.post(address, filled_in(tab, address, file=attached(b"lmax_dba\n71\n"))).url
+    form, importing = filled_in(tab, draft), reverse("import_upload", args=[Upload.objects.get().uuid])
+    tab.post(importing, form)
+    said = page_text(tab.post(importing, form, follow=True))
+    assert (Passby.objects.count(), REPEAT in said, "form again" in said) == (1, True, False)
+
+
 def test_a_file_that_was_canceled_can_be_sent_again_from_the_same_page(tab, survey):
     address = reverse("upload_to_survey", args=[survey.pk])
     form = filled_in(tab, address)
