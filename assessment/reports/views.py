@@ -132,8 +132,8 @@ def withdraw(request: SignedInRequest, pk: UUID) -> HttpResponse:
         f"PDF. {'Its sound clips will no longer play. ' * bool(report.clips)}This cannot be undone, but you can issue "
         "a new report."
     )
-    context = {"title": f"Withdraw {str(report).lower()}", "intro": intro, "submit": "Withdraw the report"}
-    return form_page(request, WithdrawalForm(**submitted(request)), save, report, **context)
+    form, title = WithdrawalForm(**submitted(request)), f"Withdraw {str(report).lower()}"
+    return form_page(request, form, save, report, title=title, intro=intro, submit="Withdraw the report")
 
 
 def report_file(request: SignedInRequest, pk: UUID) -> HttpResponseBase:
