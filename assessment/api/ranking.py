@@ -4,7 +4,6 @@ from uuid import UUID
 from ninja import Query, Router
 from pydantic import Field
 
-from assessment.reports.town.entries import Entry
 from assessment.reports.town.ranking import Ranking
 from assessment.results import summaries
 from surveys.api.access import TokenRequest
@@ -24,7 +23,8 @@ class RankedSite(Shape):
         description="The best measure that the site has: loud vehicles an hour, per 1,000, or only their number."
     )
     rank_best: int | None = Field(
-        description="Sites with an hourly rate are ranked separately from those with only a share."
+        description="Sites with an hourly rate are ranked separately from those with only a share. If a camera's "
+        "trigger is above the loud level, all may be ranked from that level instead, and `loud_label` then says so."
     )
     rank_worst: int | None = Field(description="Larger than `rank_best` where intervals overlap.")
     loud_label: str = Field(description="Text for display. Its wording may change.")
@@ -64,7 +64,7 @@ def list_ranking(request: TokenRequest, query: Query[Paging]) -> Any:
         lambda each: {
             "site_id": each.pk,
             "name": each.site.name,
-            **Entry(each, town.units, ranking.ranks.get(each.pk)).values(),
+            **ranking.entry(each, town.units).values(),
             "finding": each.finding or None,
             "gain_db": each.gain_db,
             "need": each.need or None,

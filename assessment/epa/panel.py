@@ -71,7 +71,7 @@ def baseline_would_help(assessment: Assessment) -> bool:
 def _figures(assessment: Assessment) -> list[KeyFigure]:
     every, lead = assessment.overall.every, assessment.lead
     sheet = lead.worksheet
-    vehicles = count_of(every.n, "loud vehicle" if Obstacle.LOUD_ONLY in lead.obstacles else "vehicle")
+    vehicles = count_of(every.n, "recorded vehicle" if Obstacle.LOUD_ONLY in lead.obstacles else "vehicle")
     of_all, heard = f"Of {about(assessment.overall)}{vehicles}", lead.levels.judged.heard
     judged = f"{'from' if lead.levels.is_estimated else 'of'} {heard:,} judged "
     judged += kind(lead, assessment.catalogue, many=heard != 1)

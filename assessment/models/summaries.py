@@ -16,6 +16,13 @@ PEAKS_OF_A_LOG = "A survey or a finer log, since its log cannot show single vehi
 KINDS_LEFT_OUT = {Kinds.NO_TRUCKS: "trucks and buses", Kinds.CARS: "motorcycles, trucks and buses"}
 # Long, and only for matching one street's hours with another's, so lists of sites defer them.
 WEEK_HOUR_FIELDS = ("watched_by_week_hour", "loud_by_week_hour")
+# Longer still. `CommonLevel` reads the one level that it needs.
+BY_LEVEL = "by_level"
+
+
+def level_key(level_dba: int) -> str:
+    """In `Summary.by_level`. A query would take a bare number for a place in a list."""
+    return f"from_{level_dba}"
 
 
 class Summary(models.Model):
@@ -47,6 +54,7 @@ class Summary(models.Model):
     loudest_dba = models.FloatField(null=True)
     loud_by_kind = models.JSONField(default=list)  # pairs of a kind and its count, the commonest first
     hours_watched = models.FloatField(null=True)
+    is_brief = models.BooleanField(default=False)  # whether it was watched too briefly to be ranked or patrolled
     part_of_week = models.CharField(max_length=20, blank=True)  # a PartOfWeek, or empty if no hour is known
     loud_per_hour = models.FloatField(null=True)
     loud_per_hour_low = models.FloatField(null=True)
@@ -62,6 +70,8 @@ class Summary(models.Model):
     # For each of the 168 hours from midnight on Monday morning. Empty if they are not known, or the readings are unfit.
     watched_by_week_hour = models.JSONField(default=list)
     loud_by_week_hour = models.JSONField(default=list)
+    # For each whole level above the loud one: `peak`, the fields of a Rate, and `week_hours`, pairs of hour and count.
+    by_level = models.JSONField(default=dict)
     # What its measures did, in words, and the control street that those rest on as it then was.
     change = models.TextField(blank=True)
     change_note = models.TextField(blank=True)

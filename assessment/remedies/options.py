@@ -4,7 +4,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
-from assessment.display.phrases import db, join_with_and
+from assessment.display.phrases import capitalize_first, db, join_with_and
 from assessment.display.section import Section
 from assessment.display.street_phrases import is_day_and_night, is_part_of_one_day, loud_noun, when_watched
 from assessment.display.table import Row, Table
@@ -15,7 +15,7 @@ from assessment.methods.remedies.week import Week
 from assessment.models import Assumptions
 from assessment.models.assumptions import WEEKS_A_YEAR
 from assessment.published.prices import CAMERA_PRICES
-from assessment.remedies.wording import dollars, expected_count
+from assessment.remedies.wording import dollars, expected_count, trigger_cautions
 from assessment.results.result import Result
 from surveys.vocabulary.conditions import EPA_DISTANCE_FT
 from surveys.vocabulary.details import count_of, written_duration
@@ -80,7 +80,8 @@ class Options:
             paragraphs=[each for each in (self._cheapest(), reference * (camera.cost_a_year is None)) if each],
             cautions=["Some of the loud events may not be vehicles, and no option would prevent those."]
             * bool(street.n_unidentified)
-            + ["The log may have missed some loud vehicles, so these counts may be low."] * street.may_be_more,
+            + ["The log may have missed some loud vehicles, so these counts may be low."] * street.may_be_more
+            + trigger_cautions(street),
             tables=[self.table()],
             method="The number avoided is the number that an option can reach, multiplied by the share deterred. A "
             "deterred vehicle is assumed to stop being loud. The options overlap, so their effects do not add up.",
@@ -98,8 +99,9 @@ class Options:
             ]
             for option, each in self.outlooks.items()
         ]
-        avoided = "Avoided per week" if self.week else "Avoided, of those recorded"
-        headings = ["Option", "Cost per year", "Within reach", "Share deterred", avoided, "Cost for each one avoided"]
+        period = " per week" if self.week else ", of those recorded"
+        reached, avoided = f"{capitalize_first(self.noun)} reached{period}", f"Avoided{period}"
+        headings = ["Option", "Cost per year", reached, "Share deterred", avoided, "Cost for each one avoided"]
         if not any(each.cost_of_each for each in self.outlooks.values()):
             headings, rows = headings[:-1], [row[:-1] for row in rows]
         return Table(f"Effect of each option on {self.noun}", headings, rows, self._note())

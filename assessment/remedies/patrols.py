@@ -9,17 +9,20 @@ from django.urls import reverse
 
 from assessment.display.phrases import join_with_and
 from assessment.display.section import Section
-from assessment.display.street_phrases import written_hour
+from assessment.display.street_phrases import end_sentence, written_hour
 from assessment.display.table import Link, Number, Row, Table
 from assessment.display.topic import Topic
 from assessment.methods.remedies.expected_rates import SiteHours
-from assessment.methods.remedies.patrols import LONGEST_WAIT_HOURS, PatrolPlan, Shift, plan_patrols
+from assessment.methods.remedies.patrols import PatrolPlan, Shift, plan_patrols
+from assessment.methods.street.common_level import LONGEST_WAIT_HOURS
 from assessment.methods.street.hours import HOURS_IN_WEEK
-from assessment.methods.street.standing import Standing
+from assessment.methods.street.standing import BRIEF_MINUTES, Standing
+from assessment.methods.street.worst_hours import LEAST_WATCHED_HOURS
 from assessment.models import Assumptions, Summary
 from assessment.models.assumptions import STOP_MINUTES
 from assessment.remedies.assumptions import stop_minutes_field
 from assessment.remedies.wording import dollars, expected_count
+from assessment.results.common_level import CommonLevel
 from assessment.results.summaries import active_summaries
 from surveys.vocabulary.details import count_of
 from surveys.vocabulary.units import Units
@@ -50,6 +53,7 @@ def shifts_section(
     sites: Sequence[str] = (),
     paragraphs: Sequence[str] = (),
     unidentified: str = "",
+    vehicles: str = "loud vehicles",
 ) -> Section:
     """`sites` names each of several, and `unidentified` says where the count includes a log's unreviewed peaks."""
     if not plan.shifts:
@@ -64,10 +68,12 @@ def shifts_section(
         f"had too few loud vehicles{', need another officer at the same time' * bool(sites)} or are too scattered to "
         "form a shift."
     )
+    where = f"{sites[plan.best.site]} on " if sites else ""
     return Section(
         question,
-        f"In {count_of(plan.hours, 'officer-hour')} a week, a patrol would see about {expected_count(plan.met)} loud "
-        f"vehicles and could stop about {expected_count(plan.stopped)}, if a stop takes "
+        f"{end_sentence(f'Start with {where}{written_shift(plan.best, units)}')} "
+        f"In {count_of(plan.hours, 'officer-hour')} a week, a patrol would see about {expected_count(plan.met)} "
+        f"{vehicles} and could stop about {expected_count(plan.stopped)}, if a stop takes "
         f"{count_of(round(plan.stop_minutes), 'minute')}.",
         paragraphs=[*[unused] * bool(left), *paragraphs],
         cautions=[f"The count {unidentified} includes loud events that nobody has identified as vehicles."]
@@ -115,24 +121,23 @@ class TownPatrols(Topic):
     def build(self) -> list[Section]:
         question = "Which shifts would stop the most loud vehicles?"
         summaries = active_summaries(self.jurisdiction, with_week_hours=True)
-        timed = [each for each in summaries if each.watched_by_week_hour]
-        left_out = [each for each in summaries if each.standing >= Standing.COUNT and not each.watched_by_week_hour]
-        missed = [each for each in left_out if each.may_be_more and each.hours_watched]
-        reasons = {
-            "the hours of their loud vehicles are not known": [each for each in left_out if each not in missed],
-            "their logs may have missed many loud vehicles": missed,
-        }
-        paragraphs = [
-            f"These sites are left out because {reason}: {_named(sites)}." for reason, sites in reasons.items() if sites
-        ]
+        timed = [each for each in summaries if not _why_left_out(each)]
+        reasons: dict[str, list[Summary]] = {}
+        for each in summaries:
+            if each.standing >= Standing.COUNT and (reason := _why_left_out(each)):
+                reasons.setdefault(reason, []).append(each)
+        paragraphs = [f"These sites are left out because {why}: {_named(sites)}." for why, sites in reasons.items()]
         if not timed:
             answer = (
-                "No site has enough data for a plan yet. A plan needs the time of each vehicle and the time watched."
+                "No site has enough data for a plan yet. A plan needs the time of each vehicle, and at least "
+                f"{BRIEF_MINUTES} minutes of watching."
             )
             return [Section(question, answer, paragraphs)]
-        hours = [SiteHours(np.array(s.watched_by_week_hour), np.array(s.loud_by_week_hour), s.worst) for s in timed]
+        level = CommonLevel(summaries)
+        hours = [SiteHours(np.array(each.watched_by_week_hour), level.by_week_hour(each), each.worst) for each in timed]
         plan = plan_patrols(hours, **self.settings)
-        paragraphs[:0] = _counted_and_expected(plan, hours, [each.site.name for each in timed])
+        names = [each.site.name for each in timed]
+        paragraphs[:0] = [*level.sentences(_named), *_counted_and_expected(plan, hours, names, level.vehicles)]
         if plan.hours and self.assumed.officer_cost is not None:
             cost = self.assumed.officer_cost
             paragraphs.insert(
@@ -147,11 +152,27 @@ class TownPatrols(Topic):
                 sites=[Link.to(reverse("topic", args=[s.site.pk, "options"]), s.site.name) for s in timed],
                 paragraphs=[*paragraphs, *[HOURS_USED] * any(each.since for each in timed)],
                 unidentified=f"at {_named(unheard)}" * bool(unheard),
+                vehicles=level.vehicles,
             )
         ]
 
 
-def _counted_and_expected(plan: PatrolPlan, hours: Sequence[SiteHours], names: Sequence[str]) -> list[str]:
+def _why_left_out(summary: Summary) -> str:
+    """ "" for a site that the plan can use."""
+    if not summary.watched_by_week_hour and summary.may_be_more and summary.hours_watched:
+        return "their logs may have missed many loud vehicles"
+    if summary.is_brief:
+        return f"they were watched for under {BRIEF_MINUTES} minutes"
+    if not summary.watched_by_week_hour or summary.standing in (Standing.SHARE, Standing.COUNT):
+        return "the hours of their loud vehicles are not known"
+    if max(summary.watched_by_week_hour) < LEAST_WATCHED_HOURS:
+        return f"no hour of the week was watched there for {60 * LEAST_WATCHED_HOURS:g} minutes"
+    return ""
+
+
+def _counted_and_expected(
+    plan: PatrolPlan, hours: Sequence[SiteHours], names: Sequence[str], vehicles: str
+) -> list[str]:
     """Why the plan's figures are not the sites' own counts, where a reader would notice."""
     counted, expected = np.zeros((2, len(hours)))
     for shift in plan.shifts:
@@ -162,15 +183,12 @@ def _counted_and_expected(plan: PatrolPlan, hours: Sequence[SiteHours], names: S
     noticed = [at for at in np.argsort(-gap) if gap[at] > max(1, NOTICED_SHARE * counted[at])][:MOST_NAMED]
     if not noticed:
         return []
-    figures = "; ".join(
-        f"{names[at]} had {counted[at]:,.1f} a week in these hours, and the plan expects {expected[at]:,.1f}"
+    figures = " ".join(
+        f"{names[at]} averaged {expected_count(counted[at])} {vehicles} a week in these shifts. Expect about "
+        f"{expected_count(expected[at])}."
         for at in noticed
     )
-    return [
-        f"{figures}. The figures differ because a high count is partly chance. Where too few nights were watched to "
-        "tell streets or hours apart, the plan gives them about the same rate, but never more than was counted on "
-        "that street in similar hours."
-    ]
+    return [f"{figures} The figures differ because a count in a few hours is partly chance."]
 
 
 def _named(summaries: Sequence[Summary]) -> str:

@@ -19,6 +19,7 @@ from assessment.methods.remedies.targets import DAWN_HOURS, Target, Timing, Verd
 from assessment.methods.street.kinds import TRUCKS
 from assessment.methods.street.worst_hours import WorstHours
 from assessment.remedies.epa_advice import epa_addition
+from assessment.remedies.wording import trigger_cautions
 from assessment.results.result import Result
 from surveys.vocabulary.categories import LIGHT, UNCLASSIFIED
 from surveys.vocabulary.details import count_of, written_duration
@@ -30,70 +31,72 @@ MEASURE_AGAIN = "Then measure the same hours again, to see whether it worked."
 
 @dataclass(frozen=True)
 class Step:
-    action: str  # to follow "start by"
+    action: str  # whole sentences, which say whom they are for
     reasons: str
 
 
 IDENTIFY = Step(
-    "finding out what makes them",
+    "Find out what made the {kinds}.",
     "A siren or a shout can also make a peak, so do not spend on enforcement yet. Watch or record the street beside "
     "the meter, and note what made each peak.",
 )
 NOTE_KINDS = Step(
-    "noting which kinds they are",
+    "Identify the {kinds}.",
     "Motorcycles, cars and trucks call for different measures. Watch the street, and note the kind of each loud one.",
 )
 EARLY_TRUCKS = Step(
-    "asking their operators for later hours or another route",
+    "Ask the operators of the {kinds} for later hours or another route.",
     "A truck can be loud with nothing wrong with it, so citations may gain little. Note the company names on the "
     "trucks. Talk to those companies and their customers, and mention any faulty exhausts. If that fails, consider "
     "delivery hours or a truck route.",
 )
 TRUCKS_STEP = Step(
-    "talking to their operators about routes, speed and engine braking",
+    "Talk to the operators of the {kinds} about routes, speed and engine braking.",
     "A truck can be loud with nothing wrong with it, so citations may gain little. Note the company names on the "
     "trucks. If talking fails, consider a truck route or a separate limit for trucks.",
 )
 FAULTY_FLEET = Step(
-    "asking their operators to repair the exhausts",
+    "Ask the operators of the {kinds} to repair the exhausts.",
     "One company may own many of them. Note the company names, write to each company, and check that repairs were "
     "made.",
 )
 BUSES = Step(
-    "talking to their operator",
+    "Talk to the operator of the {kinds}.",
     "Ask about upkeep, quieter buses on this route, and how drivers pull away from the stops.",
 )
 NIGHT_RIDERS = Step(
-    "patrolling those hours, with a check of each loud motorcycle’s exhaust",
+    "Patrol those hours, and check each loud motorcycle’s exhaust.",
     "Tell riders’ clubs, dealers and the places where riders meet beforehand, and give warnings at first. Rely on "
     "officers rather than a camera, unless a trial shows that the camera can read motorcycle plates.",
 )
 DAY_RIDERS = Step(
-    "reaching riders through clubs, dealers and free sound checks",
+    "Reach motorcycle riders through clubs, dealers and free sound checks.",
     "Give warnings at first, and check the exhaust whenever a motorcycle is stopped. Follow with a limit for "
     "motorcycles if they stay loud.",
 )
 NIGHT_CARS = Step(
-    "patrolling those hours, for modified exhausts and hard acceleration",
+    "Patrol those hours for {kinds} with modified exhausts or hard acceleration.",
     "Announce the patrols, give warnings at first, and ask for proof of each repair. A few drivers who circle the "
     "block can make many passbys, so note the plates. If the noise returns when the patrols end, try a noise camera.",
 )
 WORN_MUFFLERS = Step(
-    "issuing repair notices for worn or modified mufflers",
+    "Issue repair notices for worn or modified mufflers on {kinds}.",
     "Let officers on their usual rounds give a notice that is canceled by proof of repair, and tell repair shops and "
     "residents about it. That can be done at any hour, with no special patrol.",
 )
 HARD_DRIVING = Step(
-    "looking at speed and hard acceleration",
+    "Look at how fast the {kinds} go, and how hard they accelerate.",
     "Repairs would miss most of them. Enforce the speed limit, and see whether the street’s layout or its signals "
     "invite drivers to accelerate hard.",
 )
 DAY_CARS = Step(
-    "giving warnings, and repair notices where a muffler is worn or modified",
-    "Officers can do that on their usual rounds. Listen to the loud ones on the next survey: faulty exhausts call for "
-    "repairs, and normal ones call for slower driving.",
+    "Warn the drivers of loud {kinds}. Issue a repair notice for a worn or modified muffler.",
+    "Officers can give warnings on their usual rounds. Listen to the loud ones on the next survey: faulty exhausts "
+    "call for repairs, and normal ones call for slower driving.",
 )
-OTHERS = Step("talking to their owners or operators", "If that fails, consider a separate limit for these vehicles.")
+OTHERS = Step(
+    "Talk to the owners or operators of the {kinds}.", "If that fails, consider a separate limit for these vehicles."
+)
 
 
 def step_for(target: Target, *, unidentified: bool) -> Step:
@@ -124,13 +127,12 @@ class Advice:
         self.result, self.street, self.verdict = result, result.street, verdict_of(result.street)
         self.targets = find_targets(self.street, result.catalogue) if self.verdict == Verdict.ACT else []
         self.taken = [each for each in result.measures if result.days and each.started_on <= result.days[0]]
-        self._verb = "continue" if self.taken else "start"
 
     def recommendation(self) -> str:
         """A few sentences, with a step for each kind that they name."""
-        steps = [(self._noun(each), self._step(each)) for each in self.targets]
-        is_known = bool(steps) and steps[0][1] not in (IDENTIFY, NOTE_KINDS)
-        further = [f"For {noun}, {self._verb} by {step.action}." for noun, step in steps[1:] if is_known]
+        further = [self._action(each) for each in self.targets[1:]]
+        if further and self._step(self.targets[0]) in (IDENTIFY, NOTE_KINDS):
+            further = []
         return " ".join([self._answer(), *further, self._next()])
 
     def section(self) -> Section:
@@ -141,7 +143,8 @@ class Advice:
             paragraphs=[] if self.targets else [self._next()],
             points=[*map(self._point, self.targets), *epa_addition(self.result.assessment)],
             cautions=[f"The street was watched only {narrow}, so this says nothing of other hours."]
-            * bool(narrow and self.verdict != Verdict.UNFIT),
+            * bool(narrow and self.verdict != Verdict.UNFIT)
+            + trigger_cautions(self.street),
             method="These are Passby’s rules of thumb. Check what your state’s law lets officers and cameras do."
             * bool(self.targets),
         )
@@ -166,8 +169,7 @@ class Advice:
             what = what if self._step(first) == IDENTIFY else f"what kinds the {first.n:,} loud vehicles were"
             return end_sentence(f"First find out {what}" + f", by watching {whens[0]}" * bool(whens[0]))
         remain = f"Loud vehicles remain after “{self.taken[-1].name}”. " if self.taken else ""
-        whose = f"For {self._noun(first)}, {self._verb}" if len(self.targets) > 1 else capitalize_first(self._verb)
-        return f"{remain}{end_sentence(f'Focus on {whom}')} {whose} by {self._step(first).action}."
+        return f"{remain}{end_sentence(f'Focus on {whom}')} {self._action(first)}"
 
     def _next(self) -> str:
         if self.verdict == Verdict.UNFIT:
@@ -194,6 +196,9 @@ class Advice:
 
     def _step(self, target: Target) -> Step:
         return step_for(target, unidentified=2 * self.street.n_unidentified >= target.n)
+
+    def _action(self, target: Target) -> str:
+        return self._step(target).action.format(kinds=self._noun(target))
 
     def _nouns(self, target: Target) -> list[str]:
         if target.kind == UNCLASSIFIED:
@@ -227,5 +232,5 @@ class Advice:
         step, facts = self._step(target), [f"They were {_some_of(target.n, self.street.n_loud)} loud ones"]
         if target.mostly_defective or target.mostly_normal:
             facts.append(f"{_some_of(target.defective, target.judged)} exhausts judged sounded defective or modified")
-        start = f"{capitalize_first(self._verb)} by {step.action}. " * (target is not self.targets[0])
+        start = f"{self._action(target)} " * (target is not self.targets[0])
         return capitalize_first(self._noun(target)), f"{', and '.join(facts)}. {start}{step.reasons}"

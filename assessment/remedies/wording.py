@@ -3,6 +3,8 @@
 from assessment.display.phrases import db, decimal, group_noun, join_with_and, kind, percent
 from assessment.methods.epa import Assessment
 from assessment.methods.scenarios import Remedy, Scenario
+from assessment.methods.street.answer import Street
+from assessment.methods.street.like_hours import high_trigger_dba
 
 
 def remedy_names(scenario: Scenario, assessment: Assessment) -> dict[Remedy, str]:
@@ -16,6 +18,12 @@ def remedy_names(scenario: Scenario, assessment: Assessment) -> dict[Remedy, str
         Remedy.REMOVE: (scenario.removed, f"removing the {removed}"),
     }
     return {remedy: name for remedy, (chosen, name) in names.items() if chosen}
+
+
+def trigger_cautions(street: Street) -> list[str]:
+    if not (street.fit and (lowest_dba := high_trigger_dba(street))):
+        return []
+    return [f"The camera recorded nothing under {db(lowest_dba)}, so these counts of loud vehicles may be low."]
 
 
 def dollars(amount: float) -> str:

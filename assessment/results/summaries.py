@@ -10,10 +10,18 @@ from django.db.models.functions import Lower
 from assessment.methods import METHOD_VERSION
 from assessment.methods.findings import finding_of, is_tentative
 from assessment.methods.obstacles import Obstacle
+from assessment.methods.street.common_level import counted_from_higher_levels
 from assessment.methods.street.like_hours import high_trigger_dba
-from assessment.methods.street.standing import part_of_week, standing_of
+from assessment.methods.street.standing import is_brief, part_of_week, standing_of
 from assessment.models import Summary
-from assessment.models.summaries import FIRST_SURVEY, KINDS_LEFT_OUT, PEAKS_OF_A_LOG, WEEK_HOUR_FIELDS
+from assessment.models.summaries import (
+    BY_LEVEL,
+    FIRST_SURVEY,
+    KINDS_LEFT_OUT,
+    PEAKS_OF_A_LOG,
+    WEEK_HOUR_FIELDS,
+    level_key,
+)
 from assessment.results.before_and_after import evaluate_measures, in_force
 from assessment.results.change_phrases import lead_of
 from assessment.results.needs import gain_doubt, need
@@ -56,7 +64,7 @@ def stale_sites(jurisdiction: Jurisdiction, among: Collection[UUID] | None = Non
     fresh = fresh.filter(Q(control=None) | Q(control_data_version=F("control__data_version")))
     sites = jurisdiction.sites.all() if among is None else jurisdiction.sites.filter(pk__in=among)
     stale = sites.exclude(summary__in=fresh).select_related("summary__control").order_by("pk")
-    return list(stale.defer(*(f"summary__{name}" for name in WEEK_HOUR_FIELDS)))
+    return list(stale.defer(*(f"summary__{name}" for name in (BY_LEVEL, *WEEK_HOUR_FIELDS))))
 
 
 def _made_with(town: Jurisdiction) -> dict[str, object]:
@@ -81,7 +89,7 @@ def lacks_only_sensor_passbys(site: Site) -> bool:
 
 def active_summaries(jurisdiction: Jurisdiction, *, with_week_hours: bool = False) -> list[Summary]:
     """As they are stored."""
-    summaries = Summary.objects.filter(site__jurisdiction=jurisdiction, site__archived=False)
+    summaries = Summary.objects.filter(site__jurisdiction=jurisdiction, site__archived=False).defer(BY_LEVEL)
     summaries = summaries if with_week_hours else summaries.defer(*WEEK_HOUR_FIELDS)
     return list(summaries.select_related("site").order_by(Lower("site__name")))
 
@@ -160,7 +168,7 @@ def _add_street(summary: Summary, result: Result) -> None:
         summary.since = measure.started_on
     summary.omissions = max((at for at, kinds in enumerate(KINDS_LEFT_OUT, 1) if kinds in counted), default=0)
     summary.high_trigger_dba = high_trigger_dba(street)
-    summary.standing = standing_of(street)
+    summary.standing, summary.is_brief = standing_of(street), is_brief(street)
     summary.may_be_more = street.may_be_more
     summary.n_loud, summary.n_unidentified = street.n_loud, street.n_unidentified
     summary.loudest_dba, summary.loud_by_kind = street.loudest_dba, list(street.loud_by_kind(result.catalogue).items())
@@ -179,3 +187,7 @@ def _add_street(summary: Summary, result: Result) -> None:
     if street.fit and len(hours) and not street.is_undercounted:
         summary.watched_by_week_hour = hours.by_week_hour(hours.watched).tolist()
         summary.loud_by_week_hour = hours.by_week_hour(hours.loud).tolist()
+    summary.by_level = {
+        level_key(level_dba): {"peak": asdict(peak), "week_hours": [(at, int(n)) for at, n in enumerate(week) if n]}
+        for level_dba, peak, week in counted_from_higher_levels(street)
+    }

@@ -61,7 +61,7 @@ NOT_TYPED = {
     "Shift": "keys unrounded",
     "Study": "kind tabs",
     "Summary": "change finding gain_doubt need time_zone part_of_week worst_hours "
-    "watched_by_week_hour loud_by_week_hour loud_by_kind",
+    "watched_by_week_hour loud_by_week_hour by_level loud_by_kind",
     "Report": "number digest share_token surveys sites checked_inputs checked_wording",
     "StoredDraft": "key",
     "Memo": "surveys",

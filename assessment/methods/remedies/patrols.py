@@ -8,12 +8,11 @@ import numpy as np
 
 from assessment.methods.levels import Floats
 from assessment.methods.remedies.expected_rates import SiteHours, expected_rates
+from assessment.methods.street.common_level import LONGEST_WAIT_HOURS
 from assessment.methods.street.hours import HOURS_IN_WEEK, NIGHT_TO_HOUR, Indices
 from surveys.vocabulary.periods import Flags
 
 SHORTEST_SHIFT, USUAL_SHIFT, LONGEST_SHIFT = 2, 4, 6
-# No officer is sent to wait longer than this for one loud vehicle.
-LONGEST_WAIT_HOURS = 4
 
 
 def stops_per_hour(loud_per_hour: Floats, stop_minutes: float) -> Floats:
@@ -60,6 +59,11 @@ class PatrolPlan:
     @property
     def stopped(self) -> float:
         return sum(shift.stopped for shift in self.shifts)
+
+    @property
+    def best(self) -> Shift:
+        """The shift that would see the most in an hour, and of equals the longest. The plan must have one."""
+        return max(self.shifts, key=lambda shift: (round(shift.met / shift.hours, 6), shift.hours))
 
     @property
     def officers_at_once(self) -> int:

@@ -9,6 +9,7 @@ import pandas as pd
 from assessment.methods.street.answer import Street
 from assessment.methods.street.hours import Hours, Quarters, is_weekend_day
 from assessment.methods.street.kinds import kind_of
+from assessment.methods.street.standing import is_brief
 from assessment.methods.street.worst_hours import FEWEST_LOUD, WorstHours, find_worst_hours
 from surveys.vocabulary.categories import UNCLASSIFIED, Catalogue, Exhaust
 
@@ -24,7 +25,7 @@ HOURS_FOR_EACH, VEHICLES_FOR_EACH = 1.0, 150
 
 class Verdict(Enum):
     UNFIT = auto()  # or few were loud, in a log that may have missed them
-    TOO_LITTLE = auto()  # few were loud, but little was watched
+    TOO_LITTLE = auto()  # was watched to go by
     NOTHING_NEEDED = auto()
     ACT = auto()
 
@@ -68,7 +69,7 @@ def verdict_of(street: Street) -> Verdict:
     if not street.fit:
         return Verdict.UNFIT
     if street.n_loud >= FEWEST_LOUD:
-        return Verdict.ACT
+        return Verdict.TOO_LITTLE if is_brief(street) else Verdict.ACT
     if street.may_be_more or not street.can_count:
         return Verdict.UNFIT
     room = max(

@@ -14,6 +14,9 @@ from surveys.vocabulary.choices import Choice
 
 # The time watched is said to be of one sort if this much of it was.
 MOSTLY = 0.9
+# One group of riders can fill a shorter watch, and no interval allows for that. An hour's survey reaches this, even
+# when it is timed from its first vehicle to its last.
+BRIEF_MINUTES = 45
 
 
 class Standing(IntEnum):
@@ -56,6 +59,13 @@ def possible_ranks(intervals: Sequence[Interval], omissions: Sequence[int], from
     return [Rank(1 + int(is_above[:, at].sum()), n - int(is_above[at].sum()), n) for at in range(n)]
 
 
+def is_brief(street: Street) -> bool:
+    """Whether most of its loud vehicles, if it had any, come from a watch too short to decide a patrol."""
+    rate = street.per_hour
+    hours, n_watched = (rate.exposure, rate.count) if rate else (street.watched.hours, street.hours.loud.sum())
+    return bool(0 < 60 * hours < BRIEF_MINUTES and 2 * n_watched >= street.n_loud)
+
+
 def standing_of(street: Street) -> Standing:
     if not (street.n or street.per_hour):
         return Standing.NO_DATA
@@ -65,7 +75,9 @@ def standing_of(street: Street) -> Standing:
         return Standing.COUNT if street.n_loud else Standing.UNFIT
     if not street.n_loud:
         return Standing.UNFIT if street.may_be_more else Standing.NONE_LOUD
-    if street.per_hour and street.per_hour.count:
+    if is_brief(street):
+        return Standing.COUNT
+    if street.per_hour and street.per_hour.count and 60 * street.per_hour.exposure >= BRIEF_MINUTES:
         return Standing.RATE
     return Standing.SHARE if street.per_vehicle and street.per_vehicle.count else Standing.COUNT
 

@@ -5,8 +5,8 @@ from django.db.models.functions import Lower
 from assessment.methods.findings import Finding
 from assessment.methods.street.standing import Standing
 from assessment.models import Summary
-from assessment.models.summaries import WEEK_HOUR_FIELDS
-from assessment.reports.town.ranking import loudness
+from assessment.models.summaries import BY_LEVEL, WEEK_HOUR_FIELDS
+from assessment.reports.town.ranking import Ranking
 from surveys.common.forms import QueryForm
 from surveys.common.search import contains_text
 from surveys.models.sites import SiteQuerySet
@@ -26,7 +26,15 @@ STANDINGS = {
     "empty": [Standing.NO_DATA],
 }
 # Every site is read for each page, and ids, times and JSON are slow to read.
-NOT_LISTED = ("data_version", "edit_version", "baseline_version", "read_at", "loud_by_kind", *WEEK_HOUR_FIELDS)
+NOT_LISTED = (
+    "data_version",
+    "edit_version",
+    "baseline_version",
+    "read_at",
+    "loud_by_kind",
+    BY_LEVEL,
+    *WEEK_HOUR_FIELDS,
+)
 LISTED = (
     *("name", "code", "latitude", "longitude", "speed_limit_mph", "flow"),
     *(f"summary__{field.name}" for field in Summary._meta.fields if field.name not in NOT_LISTED),
@@ -57,7 +65,7 @@ class SiteFilter(QueryForm):
         return bool(self.value("show") or self.value("q"))
 
     def summaries(self, sites: SiteQuerySet) -> list[Summary]:
-        """Of the sites that match, in order. A site that has none yet is given an empty one."""
+        """Of the sites that match, for `in_order`. A site that has none yet is given an empty one."""
         show, key, descending = self.value("show"), self.order.removeprefix("-"), self.order.startswith("-")
         sites = sites.filter(archived=show == "archived")
         if show in STANDINGS:
@@ -69,8 +77,10 @@ class SiteFilter(QueryForm):
         first = [(ORDERS[key].desc if descending else ORDERS[key].asc)(nulls_last=True)] if key in ORDERS else []
         sites = sites.order_by(*first, Lower("name"), "code").select_related("summary")
         sites = sites.only(*LISTED)
-        found = [site.summary if hasattr(site, "summary") else Summary(site=site) for site in sites]
-        if key == BY_LOUD_VEHICLES:
-            found.sort(key=loudness, reverse=descending)
-            found.sort(key=lambda each: each.standing <= Standing.UNFIT)  # the unknown are last either way
-        return found
+        return [site.summary if hasattr(site, "summary") else Summary(site=site) for site in sites]
+
+    def in_order(self, found: list[Summary], ranking: Ranking) -> list[Summary]:
+        if self.order.removeprefix("-") != BY_LOUD_VEHICLES:
+            return found
+        found = sorted(found, key=ranking.loudness, reverse=self.order.startswith("-"))
+        return sorted(found, key=lambda each: each.standing <= Standing.UNFIT)  # the unknown are last either way

@@ -12,7 +12,7 @@ FIGURES = ("vehicles", "defective", "estimated", "l50_dba", "gain_db", "gain_low
 
 
 def feature_collection(summaries: Sequence[Summary], ranking: Ranking, units: Units) -> dict[str, Any]:
-    features = [_feature(Entry(each, units, ranking.ranks.get(each.pk))) for each in summaries]
+    features = [_feature(ranking.entry(each, units)) for each in summaries]
     return {"type": "FeatureCollection", "features": features}
 
 

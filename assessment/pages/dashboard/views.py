@@ -68,7 +68,7 @@ def dashboard(request: SignedInRequest, slug: str) -> HttpResponse:
         form=form,
         shown=shown,
         patrol=patrol_answer(ranking, jurisdiction),
-        rows=[(each, Entry(each, units, ranking.ranks.get(each.pk)), _latest_report(each, in_force)) for each in shown],
+        rows=[(each, ranking.entry(each, units), _latest_report(each, in_force)) for each in shown],
         updating=status,
         checking=checking,
         waiting=waiting,
@@ -108,7 +108,8 @@ def _filtered(request: SignedInRequest, jurisdiction: Jurisdiction) -> tuple[Sit
     """The ranking is of all the active sites, whatever the filter."""
     form = SiteFilter(request.GET)
     found = form.summaries(Site.objects.filter(jurisdiction=jurisdiction))
-    return form, found, Ranking(summaries.active_summaries(jurisdiction) if form.narrows else found)
+    ranking = Ranking(summaries.active_summaries(jurisdiction) if form.narrows else found)
+    return form, form.in_order(found, ranking), ranking
 
 
 def _legend(placed: Sequence[Summary], units: Units) -> list[tuple[str, str]]:

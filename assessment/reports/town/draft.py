@@ -11,7 +11,6 @@ from assessment.epa.caveats import lasting_caveats
 from assessment.methods.baseline import Baselines
 from assessment.models import Report
 from assessment.reports.draft import Draft
-from assessment.reports.town.entries import Entry
 from assessment.reports.town.epa_sections import findings_section, gain_section
 from assessment.reports.town.patrol import needs_section, patrol_section
 from assessment.reports.town.ranking import Ranking
@@ -51,13 +50,12 @@ class TownDraft(Draft):
         return None
 
     def record(self) -> dict[str, Any]:
-        ranks, units = self.ranking.ranks, self.town.units
         return {
             "title": self._title,
             "headline": self.patrol.answer.removesuffix("."),
             "result": {
                 "sites": [
-                    {"site_id": str(each.pk), **Entry(each, units, ranks.get(each.pk)).values()}
+                    {"site_id": str(each.pk), **self.ranking.entry(each, self.town.units).values()}
                     for each in self.ranking.summaries
                 ]
             },

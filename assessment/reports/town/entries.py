@@ -7,6 +7,7 @@ from assessment.display.phrases import capitalize_first, db, plain_spaces
 from assessment.display.street_phrases import written_worst_hours
 from assessment.display.table import Number
 from assessment.methods.resampling import Interval
+from assessment.methods.street.rates import Rate
 from assessment.methods.street.standing import PartOfWeek, Rank, Standing
 from assessment.models import Summary
 from surveys.vocabulary.details import count_of, written_date, written_duration
@@ -39,6 +40,7 @@ class Entry:
     summary: Summary
     units: Units
     rank: Rank | None = None
+    ranked_by: tuple[Rate, str] | None = None  # with what it counts, if the sites are compared above the loud level
 
     @property
     def standing(self) -> str:
@@ -50,7 +52,7 @@ class Entry:
 
     @property
     def figure(self) -> str:
-        """What it is ranked by, or what stands in for that."""
+        """Its best measure of loud vehicles, or what stands in for that."""
         summary = self.summary
         figures: dict[int, str] = {
             Standing.RATE: f"{rate_number(summary.peak_per_hour).figure} an hour",
@@ -109,7 +111,12 @@ class Entry:
         if summary.omissions:
             notes.append(f"{capitalize_first(summary.kinds_left_out)} were not counted")
         if summary.high_trigger_dba and summary.standing != Standing.UNFIT:
-            notes.append(f"Loud vehicles under {db(summary.high_trigger_dba)} may not have been recorded")
+            notes.append(f"Its camera recorded nothing under {db(summary.high_trigger_dba)}, so the count may be low")
+        if self.ranked_by:
+            rate, vehicles = self.ranked_by
+            notes.append(f"Ranked by {vehicles}: {rate_number(rate.value, rate.interval).figure} an hour")
+        if summary.is_brief and summary.standing == Standing.COUNT:
+            notes.append("Watched too briefly to rank")
         return notes
 
     @property

@@ -51,7 +51,7 @@ def findings_section(ranking: Ranking, baselines: Baselines) -> Section:
             Link.to(each.site.get_absolute_url(), f"{each.site.name} ({each.site.code})"),  # the chart may use a code
             each.campaign,
             _finding(each)
-            + " (only loud vehicles were recorded)" * each.loud_only
+            + " (quiet vehicles were not recorded)" * each.loud_only
             + " (estimated from a listening sample)" * each.estimated,
             Number(each.vehicles, 0),
             Number(each.l50_dba),
@@ -81,8 +81,10 @@ def _how_many_call_for_a_look(assessed: Sequence[Summary]) -> str:
 def gain_section(ranking: Ranking) -> Section:
     question, summaries = "By the EPA method, which site has the most to gain?", ranking.summaries
     ranked = sorted(((each.gain_db, each) for each in summaries if each.gain_db is not None), key=lambda pair: -pair[0])
-    if not ranked or ranked[0][0] < SMALLEST_GAIN_DB:
-        return Section(question, "No site has a possible gain to rank yet.")
+    if not ranked:
+        return Section(question, "No site has enough data for this ranking.")
+    if ranked[0][0] < SMALLEST_GAIN_DB:
+        return Section(question, f"No site with enough data would gain as much as {db(SMALLEST_GAIN_DB)}.")
     (gain_db, first), *rest = ranked
     top = first.gain_interval
     rivals = [ranking.name(each) for gain, each in rest if top and (each.gain_high_db or gain) >= top.low]

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
@@ -12,7 +13,7 @@ from assessment.display.section import Section
 from assessment.display.street_phrases import every, kind_noun
 from assessment.display.table import Number, Row, Table
 from assessment.methods.street.like_hours import TRIGGER_LEEWAY_DB
-from assessment.methods.street.standing import PartOfWeek, Standing
+from assessment.methods.street.standing import BRIEF_MINUTES, PartOfWeek, Standing
 from assessment.methods.street.worst_hours import LEAST_WATCHED_HOURS
 from assessment.models import Summary
 from assessment.models.summaries import KINDS_LEFT_OUT
@@ -28,23 +29,31 @@ QUESTION = "Where and when should a patrol go?"
 MOST_CHARTED = 15
 MOST_NAMED = 3
 ORDER = (
-    "Sites are ranked by the low end of their 95% interval, so a site that was watched only briefly cannot come first "
-    "by chance. A rank such as “2 to 4” means that the intervals overlap, and the order is uncertain."
+    "Sites are ranked by the low end of their 95% interval, so a short watch counts for less. A site needs at least "
+    f"{BRIEF_MINUTES} minutes. A rank such as “2 to 4” means that the intervals overlap, and the order is "
+    "uncertain."
 )
 
 
 def patrol_answer(ranking: Ranking, town: Jurisdiction) -> Section:
     """In words alone."""
-    level, first = stated_db(town.loud_dba), ranking.first
+    level, first = stated_db(ranking.level.raised_dba or town.loud_dba), ranking.first
     unfit = [each for each in ranking.summaries if each.standing == Standing.UNFIT]
     cautions = [f"The readings at {_named(ranking, unfit)} are not suitable for comparison."] * bool(unfit)
+    if brief := [each for each in ranking.summaries if each.is_brief and each.standing == Standing.COUNT]:
+        cautions.insert(0, f"{_named(ranking, brief)} had loud vehicles, but in too short a watch to rank.")
     if first is None:
-        if quiet := [each for each in ranking.summaries if each.standing == Standing.NONE_LOUD]:
+        quiet = [each for each in ranking.summaries if each.standing == Standing.NONE_LOUD]
+        if brief or (quiet and all(each.is_brief for each in quiet)):
+            answer = f"Watch longer before choosing. A site needs at least {BRIEF_MINUTES} minutes."
+            return Section(QUESTION, answer, cautions=cautions)
+        if quiet:
             answer = f"No site needs a patrol: nothing reached {level} in the time watched at {_named(ranking, quiet)}."
             return Section(QUESTION, answer, cautions=[*cautions, *_kinds_left_out(ranking, quiet)])
         return Section(QUESTION, "No site has measurements to rank yet.", cautions=cautions)
     peers = ranking.peers(first)
-    if apart := [e for e in ranking.summaries if e.standing >= Standing.COUNT and e != first and e not in peers]:
+    loud = [each for each in ranking.summaries if each.standing >= Standing.COUNT and not each.is_brief]
+    if apart := [each for each in loud if each != first and each not in peers]:
         cautions.insert(0, f"{_named(ranking, apart)} also had loud vehicles, but no hourly rate to compare.")
     return Section(
         QUESTION,
@@ -91,14 +100,15 @@ def _where_and_when(ranking: Ranking, first: Summary, level: str, units: Units) 
     if first.standing == Standing.COUNT:
         return f"{name}: {count_of(n, noun)} reached {level}. How often they come is not known."
     where = ", ".join(filter(None, [name, _when(entry)]))
-    if n < FEWEST_FOR_A_RATE:
+    if n < FEWEST_FOR_A_RATE and not ranking.level.raised_dba:
         return f"No site had many loud vehicles. At {name}, {count_of(n, noun)} reached {level} in {entry.watched}."
-    return f"{where}: a {noun} of {level} or more {verb} {every(first.peak_per_hour or 0)}."
+    return f"{where}: a {noun} of {level} or more {verb} {every(ranking.level.peak(first)[0] or 0)}."
 
 
 def _how_sure(ranking: Ranking, first: Summary, units: Units) -> str:
-    peers, rivals, sentences = ranking.peers(first), ranking.rivals(first), []
-    set_higher = [each for each in peers if each.recorded_from_dba > first.recorded_from_dba + TRIGGER_LEEWAY_DB]
+    peers, rivals, level = ranking.peers(first), ranking.rivals(first), ranking.level
+    set_higher = [each for each in peers if level.from_dba(each) > level.from_dba(first) + TRIGGER_LEEWAY_DB]
+    sentences = []
     if len(rivals) == 1 and first.standing == Standing.RATE and (when := _when(Entry(rivals[0], units))):
         sentences.append(f"{ranking.name(rivals[0])} ({when}) may be as bad: the data cannot tell them apart.")
     elif rivals:
@@ -111,11 +121,7 @@ def _how_sure(ranking: Ranking, first: Summary, units: Units) -> str:
     if unsure := [each for each in peers if each.may_be_more and each != first and each not in rivals]:
         sentences.append(f"Fewer were recorded at {_named(ranking, unsure)}, where a log may have missed some.")
     sentences += _kinds_left_out(ranking, [each for each in peers if each.omissions > first.omissions])
-    if set_higher:
-        sentences.append(
-            f"At {_named(ranking, set_higher)}, a camera’s trigger may have been set above the loud level, so there "
-            "may be more."
-        )
+    sentences += level.sentences(partial(_named, ranking))
     if first.standing == Standing.RATE:
         sentences.append(f"{ranking.name(first)} was watched for {Entry(first, units).watched}.")
         if first.part_of_week == PartOfWeek.DAY_AND_NIGHT and not first.worst_hours:
@@ -138,19 +144,24 @@ def _who(ranking: Ranking, first: Summary, catalogue: Catalogue) -> str:
     return f"{loudest} Of its {first.n_loud:,} loud ones, {kinds}." if kinds else loudest
 
 
+def _an_hour(ranking: Ranking) -> str:
+    return f"{capitalize_first(ranking.level.vehicles)}{',' * bool(ranking.level.raised_dba)} an hour"
+
+
 def _chart(ranking: Ranking, first: Summary) -> Chart:
     peers, by_rate = ranking.peers(first), first.standing == Standing.RATE
     rows = [
-        (ranking.name(each), (each.peak_per_hour if by_rate else each.loud_per_1000) or 0, interval)
+        (ranking.name(each), (ranking.level.peak(each)[0] if by_rate else each.loud_per_1000) or 0, interval)
         for each, interval in list(peers.items())[:MOST_CHARTED]
     ]
+    vehicles = capitalize_first(ranking.level.vehicles)
     return Chart(
         "loud",
-        "Loud vehicles at each site" if len(rows) == len(peers) else f"Loud vehicles at the first {len(rows)} sites",
+        f"{vehicles} at each site" if len(rows) == len(peers) else f"{vehicles} at the first {len(rows)} sites",
         "Bars are 95% intervals: where two overlap, the order is uncertain."
         + " Each rate is for that site’s worst hours, or for all the time watched if no hours stood out." * by_rate,
         "The sites in order of their loud vehicles. The table has the numbers.",
-        Estimates(rows, "Site", "Loud vehicles an hour" if by_rate else "Loud vehicles per 1,000"),
+        Estimates(rows, "Site", _an_hour(ranking) if by_rate else "Loud vehicles per 1,000"),
         rows_size(round(1.6 * len(rows))),
     )
 
@@ -161,7 +172,7 @@ def _rates_table(ranking: Ranking, units: Units) -> Table:
         [
             ranking.link(each),
             written_rank(ranking.ranks[each.pk]),
-            rate_number(each.peak_per_hour, each.peak_interval),
+            rate_number(*ranking.level.peak(each)),
             capitalize_first(entry.worst_hours) or "All those watched",
             entry.watched + (f", {each.surveyed_on:%b %Y}" if each.surveyed_on and not each.since else ""),
             Number(each.n_loud, 0),
@@ -179,19 +190,21 @@ def _rates_table(ranking: Ranking, units: Units) -> Table:
         notes.append(f"At {_named(ranking, unheard)}, the count includes peaks in a log that nobody has identified.")
     if short := [each for each in ranking.by_rate if each.may_be_more]:
         notes.append(f"At {_named(ranking, short)}, a log may have missed some, so the rate and the rank may be low.")
-    if high := [each for each in ranking.by_rate if each.high_trigger_dba]:
-        notes.append(f"At {_named(ranking, high)}, the rate is too low if the trigger was set above the loud level.")
+    if high := [each for each in ranking.by_rate if ranking.level.is_short(each)]:
+        notes.append(f"At {_named(ranking, high)}, the camera’s trigger may make the rate too low.")
+    if ranking.level.raised_dba:
+        notes.append("The last two columns count all the loud vehicles that were recorded.")
     headings = ["Site", "Rank", "An hour (95% interval)", "In which hours", "Watched for", "Total loud", "Per 1,000"]
-    return Table("Loud vehicles an hour", headings, rows, " ".join(notes))
+    return Table(_an_hour(ranking), headings, rows, " ".join(notes))
 
 
 def _same_hours_table(ranking: Ranking, first: Summary, units: Units) -> Table:
     """It has no rows unless another site can be set beside the first, or is known to have missed its hours."""
     week_hours = first.worst.week_hours if first.worst else np.flatnonzero(first.watched_by_week_hour)
     counted = {
-        each: [
-            float(np.take(values, week_hours).sum()) for values in (each.watched_by_week_hour, each.loud_by_week_hour)
-        ]
+        each: np.array([each.watched_by_week_hour, ranking.level.by_week_hour(each)])[:, week_hours]
+        .sum(axis=1)
+        .tolist()
         for each in ranking.by_rate
         if each.watched_by_week_hour
     }
@@ -203,7 +216,8 @@ def _same_hours_table(ranking: Ranking, first: Summary, units: Units) -> Table:
     missed = [each for each, (hours, _) in counted.items() if hours < LEAST_WATCHED_HOURS and each != first]
     note = f"These sites were not watched in those hours, so they may be as bad then: {_named(ranking, missed)}."
     when = Entry(first, units).worst_hours or f"those watched at {ranking.name(first)}"
-    headings = ["Site", "Hours watched", "Loud", "An hour"]
+    raised_dba = ranking.level.raised_dba
+    headings = ["Site", "Hours watched", f"{stated_db(raised_dba)} or more" if raised_dba else "Loud", "An hour"]
     return Table(f"In the same hours: {when}", headings, rows * (len(counted) > 1), note * bool(missed))
 
 

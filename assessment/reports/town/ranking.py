@@ -9,18 +9,11 @@ from assessment.display.table import Link
 from assessment.methods.resampling import Interval
 from assessment.methods.street.standing import Rank, Standing, possible_ranks
 from assessment.models import Summary
+from assessment.reports.town.entries import Entry
+from assessment.results.common_level import CommonLevel
+from surveys.vocabulary.units import Units
 
 RANKED_BY_RATE = (Standing.RATE, Standing.NONE_LOUD)
-
-
-def loudness(summary: Summary) -> tuple[float, float]:
-    """To sort by. The low end of an interval, so that a brief watch cannot come first by luck."""
-    figures: dict[int, float | None] = {
-        Standing.RATE: summary.peak_per_hour_low,
-        Standing.SHARE: summary.loud_per_1000_low,
-        Standing.COUNT: summary.n_loud,
-    }
-    return summary.standing, figures.get(summary.standing) or 0
 
 
 class Ranking:
@@ -28,32 +21,47 @@ class Ranking:
 
     def __init__(self, summaries: Sequence[Summary]) -> None:
         by_name = sorted(summaries, key=lambda each: (each.site.name.lower(), each.site.code))
-        self.summaries = sorted(by_name, key=loudness, reverse=True)
+        self.level = CommonLevel(by_name)
+        self.summaries = sorted(by_name, key=self.loudness, reverse=True)
         self.by_rate: dict[Summary, Interval] = {}
         self.by_share: dict[Summary, Interval] = {}
         self.unranked: list[Summary] = []
         for each in self.summaries:
-            if each.standing in RANKED_BY_RATE and (interval := each.peak_interval):
+            if each.standing in RANKED_BY_RATE and (interval := self.level.peak(each)[1]):
                 self.by_rate[each] = interval
             elif each.standing in (Standing.SHARE, Standing.NONE_LOUD) and (interval := each.per_1000_interval):
                 self.by_share[each] = interval
             else:
                 self.unranked.append(each)
 
+    def loudness(self, summary: Summary) -> tuple[float, ...]:
+        """To sort by. The low end of an interval, so that a short watch counts for less."""
+        figures: dict[int, float | None] = {
+            Standing.RATE: summary.peak_per_hour_low,
+            Standing.SHARE: summary.loud_per_1000_low,
+            Standing.COUNT: summary.n_loud,
+        }
+        own, recounted = figures.get(summary.standing) or 0, self.level.recounted(summary)
+        return summary.standing, not summary.is_brief, recounted.interval.low if recounted else own, own
+
     @cached_property
     def ranks(self) -> dict[UUID, Rank]:
         """Under each site's key."""
         ranks: dict[UUID, Rank] = {}
         for ranked in (self.by_rate, self.by_share):
-            omissions, from_dba = [s.omissions for s in ranked], [s.recorded_from_dba for s in ranked]
+            omissions, from_dba = [s.omissions for s in ranked], [self.level.from_dba(s) for s in ranked]
             found = possible_ranks([*ranked.values()], omissions, from_dba)
             ranks |= {each.pk: rank for each, rank in zip(ranked, found, strict=True)}
         return ranks
 
     @property
     def first(self) -> Summary | None:
-        """None unless a fit meter has found a loud vehicle somewhere."""
-        return next((each for each in self.summaries[:1] if each.standing >= Standing.COUNT), None)
+        """None unless a fit meter has found a loud vehicle somewhere, in more than a brief watch."""
+        return next((s for s in self.summaries[:1] if s.standing >= Standing.COUNT and not s.is_brief), None)
+
+    def entry(self, summary: Summary, units: Units) -> Entry:
+        rate = self.level.recounted(summary)
+        return Entry(summary, units, self.ranks.get(summary.pk), rate and (rate, self.level.vehicles))
 
     def peers(self, summary: Summary) -> dict[Summary, Interval]:
         """Those that it is ranked among, itself included."""

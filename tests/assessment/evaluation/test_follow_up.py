@@ -83,7 +83,7 @@ def test_the_towns_plan_says_why_it_differs_from_a_count_and_why_a_log_is_left_o
         reverse("patrols", args=[town.slug]), {"set": 1, "hours": 18, "officers": 3, "stop_minutes": 9}
     )
     (section,) = response.context["sections"]
-    assert all(words in section.paragraphs[0] for words in ("Elm had 22.0 a week", "partly chance"))
+    assert all(words in section.paragraphs[0] for words in ("Elm averaged 22 loud vehicles a week", "partly chance"))
     assert "loud vehicles are not known" not in page_text(response)
     assert "missed many loud vehicles: Main Street" in page_text(response)
 

@@ -41,7 +41,7 @@ def test_a_street_is_not_called_quieter_for_what_it_did_not_count(browse, town, 
 
 @pytest.mark.parametrize(("busy_db", "calm_db", "is_firm"), [(0, 8, False), (8, 8, True), (8, 0, True)])
 def test_a_street_is_not_called_quieter_for_its_cameras_higher_trigger(browse, town, busy_db, calm_db, is_firm):
-    """The quietest record is of 80.5 dB, or of 88.5."""
+    """The quietest record is of 80.5 dB, or of 88.5. Calm has too few records for all to be counted from there."""
     for name, cars, more_db in (("Busy", 60, busy_db), ("Calm", 3, calm_db)):
         events = camera_export(nights(NOW, 2, cars=cars))
         rows = [(*row[:3], 80.5 + more_db + at % 5) for at, row in enumerate(events)]
@@ -50,7 +50,7 @@ def test_a_street_is_not_called_quieter_for_its_cameras_higher_trigger(browse, t
     assert (found["loud_per_hour"], found["rank_best"]) == (pytest.approx(1), 1 + is_firm)  # 6 in 6 hours
     assert ("under 88.5 dB" in found["loud_label"]) == bool(calm_db)
     text = page_text(browse.get(reverse("priorities", args=[town.slug])))
-    assert ("clearly more" in text, "At Calm, a camera’s trigger" in text) == (is_firm, not is_firm)
+    assert ("clearly more" in text, has_facts(text, "Calm’s camera", "88 dB", "may be low")) == (is_firm, not is_firm)
 
 
 @pytest.mark.parametrize(("responses", "when"), [(("fast", "slow"), "since"), (("slow", "fast"), "before")])
@@ -89,5 +89,7 @@ def test_the_recommendation_has_a_step_for_each_kind_that_it_names(site):
     )
     advice = current(site).memo_content.recommendation
     assert [
-        each for each in ("cars, pickups and motorcycles", "For cars", "For motorcycles") if each not in advice
+        each
+        for each in ("cars, pickups and motorcycles", "hours for cars", "motorcycle’s exhaust")
+        if each not in advice
     ] == []

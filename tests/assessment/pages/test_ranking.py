@@ -117,7 +117,7 @@ def test_a_brief_watch_does_not_come_first_by_luck(browse, town):
     found = properties(browse, town)
     assert [(name, round(each["peak_per_hour"]), each["rank_best"]) for name, each in found.items()] == [
         ("Main Street", 7, 1),
-        ("Brief Street", 12, 1),
+        ("Brief Street", 12, None),
     ]
 
 

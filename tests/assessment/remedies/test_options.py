@@ -103,7 +103,7 @@ def test_four_weekends_are_averaged(site):
 @pytest.mark.parametrize(
     ("rows", "words"),
     [
-        (weekend_nights(), ["cars and pickups", "motorcycles on weekend nights", "patrolling"]),
+        (weekend_nights(), ["cars and pickups", "motorcycles on weekend nights", "Patrol those hours"]),
         (weekend_nights(loud=["M/C"] * 20), ["motorcycles on weekend nights", "motorcycle’s exhaust"]),
         (weekend_nights(loud=["HT"] * 20, periods=days(5, 2)), ["trucks at dawn", "later hours or another route"]),
         (

@@ -1,0 +1,105 @@
+"""Priorities and Patrols compare like with like, and agree. The traffic is made up."""
+
+from datetime import timedelta
+
+import pytest
+from django.urls import reverse
+from scipy import stats
+
+from assessment.models import Summary
+from assessment.results import summaries
+from assessment.results.common_level import CommonLevel
+from tests.assessment.pages.test_ranking import MONDAY, add_street, properties, week_with_bad_nights
+from tests.assessment.remedies.test_options import watch
+from tests.facts import has_facts
+from tests.logs import humps, import_log, log_csv
+from tests.records import as_csv, import_file, page_text, timed_csv
+from tests.streets import FRIDAY_NIGHT, WEEKEND_NIGHTS, weekend_nights
+from tests.yardsticks import brief, topic_page
+
+
+def camera(town, name, levels, periods=WEEKEND_NIGHTS):
+    """These levels, evenly spread over the periods."""
+    site, each = add_street(town, name), len(levels) // len(periods)
+    times = [start + (end - start) * (n + 0.5) / each for start, end in periods for n in range(each)]
+    rows = [(f"{at:%F %T}", "CAR", "not judged", dba) for at, dba in zip(times, levels, strict=True)]
+    watch(import_file(site, timed_csv(rows), selection="loud only", answers={"repeats": "all"}), periods)
+    return site
+
+
+def pages(browse, town):
+    """The text of the list and of the priorities, and the plan for six hours."""
+    listed, ranked = (page_text(browse.get(reverse(name, args=[town.slug]))) for name in ("dashboard", "priorities"))
+    settings = {"set": 1, "hours": 6, "officers": 1, "stop_minutes": 15}
+    return listed, ranked, browse.get(reverse("patrols", args=[town.slug]), settings).context["sections"][0]
+
+
+def test_cameras_are_compared_from_the_higher_trigger(browse, town):
+    """In 6 hours, Oak has 72 of 80 dB or more, of which 12 reach 85. Harbor has 48 that reach 85, and Elm has none."""
+    oak = camera(town, "Oak", [76, 80, 81, 82, 83, 84.9, 85] * 12)
+    harbor = camera(town, "Harbor", [85.3, 86, 88, 91] * 12)
+    camera(town, "Elm", [78, 80.5, 81, 82, 83] * 24)
+    found = properties(browse, town)
+    assert [(name, each["peak_per_hour"], each["rank_best"]) for name, each in found.items()] == [
+        ("Harbor", pytest.approx(8), 1),
+        ("Oak", pytest.approx(12), 2),
+        ("Elm", pytest.approx(16), 3),
+    ]
+    assert list(properties(browse, town, show="loud")) == list(found)
+    assert has_facts(found["Oak"]["loud_label"], "12.0 an hour", "Ranked by", "85 dB", "2.0 an hour")
+    listed, ranked, plan = pages(browse, town)
+    for text in (listed, ranked):
+        assert has_facts(text, "Harbor", "85 dB or more", "every 8 minutes", "clearly more", "Oak")
+        assert has_facts(text, "Harbor’s camera", "nothing under 85 dB", "compared")
+    low, high = stats.chi2.ppf(0.025, 24) / 12, stats.chi2.ppf(0.975, 26) / 12
+    assert has_facts(ranked, "Oak", "2.0", f"{low:.1f} to {high:.1f}")
+    assert "Oak 6.0 12 2.0" in ranked  # in Harbor's hours
+    assert [str(row[1]) for row in plan.tables[0].rows[:-1]] == ["Harbor", "Harbor"]
+    assert has_facts(plan.answer, "Harbor", "Friday", "48 vehicles of 85 dB or more", "16")  # 6 × 8 / (1 + 8 / 4)
+    assert has_facts(plan.paragraphs[0], "Harbor’s camera", "85 dB", "compared")
+    assert has_facts(topic_page(browse, harbor, "options"), "nothing under 85.3 dB", "may be low")
+    assert "nothing under" not in topic_page(browse, oak, "options")
+    assert has_facts(page_text(browse.get(oak.get_absolute_url())), "L50", "84 recorded vehicles")
+
+
+@pytest.mark.parametrize(("n", "hours"), [(8, 6), (12, 60)])
+def test_a_high_trigger_that_leaves_too_few_vehicles_does_not_set_the_level(browse, town, n, hours):
+    """Fewer than 10, or one in 5 hours."""
+    camera(town, "Oak", [76, 80, 81, 82, 83] * 12)
+    camera(town, "Harbor", [95 + at / 2 for at in range(n)], [(MONDAY, MONDAY + timedelta(hours=hours))])
+    _, ranked, plan = pages(browse, town)
+    assert has_facts(ranked, "Oak", "80 dB or more", "every 8 minutes")
+    assert has_facts(plan.answer, "Oak", "48 loud vehicles")
+    for text in (ranked, plan.paragraphs[0]):
+        assert has_facts(text, "Harbor’s camera", "95 dB", "may be low")
+
+
+def test_each_kind_of_record_is_recounted(town):
+    camera(town, "Harbor", [85.3, 86, 88, 91] * 12)
+    week = [(*row[:3], 82 if row[3] > 80 and at % 3 else row[3]) for at, row in enumerate(week_with_bad_nights())]
+    add_street(town, "Week", timed_csv(week))
+    bins = [(60, 64.9, 500, "CAR"), (80, 84.9, 30, "CAR"), (85, 89.9, 18, "CAR")]
+    tally = as_csv(bins, ("level_from_dba", "level_to_dba", "count", "category"))
+    watch(import_file(add_street(town, "Tally"), tally), WEEKEND_NIGHTS)
+    import_log(add_street(town, "Log"), log_csv(humps([70, 82, 83, 88] * 30), start=FRIDAY_NIGHT))  # an hour
+    summaries.refresh(town)
+    level = CommonLevel(found := summaries.active_summaries(town))
+    expected = {"Harbor": 48 / 6, "Log": 30, "Tally": 18 / 6, "Week": 12 / 6}  # the last in its worst hours
+    assert {each.site.name: level.peak(each)[0] for each in found} == pytest.approx(expected, rel=0.001)
+
+
+@pytest.mark.parametrize(("minutes", "is_ranked"), [(4, False), (6, False), (40, False), (50, True)])
+def test_minutes_of_watching_decide_no_patrol(browse, town, minutes, is_ranked):
+    periods = [(FRIDAY_NIGHT, FRIDAY_NIGHT + timedelta(minutes=minutes))]
+    rows = weekend_nights(loud=["CAR"] * 2 * minutes, vehicles=10 * minutes, periods=periods)
+    maple = add_street(town, "Maple", timed_csv(rows))
+    _, ranked, plan = pages(browse, town)
+    assert ("Watch longer" not in ranked, bool(plan.tables)) == (is_ranked, is_ranked)
+    assert brief(maple, "options").startswith("Watch longer") != is_ranked
+    add_street(town, "Main", timed_csv(weekend_nights()))
+    listed, ranked, plan = pages(browse, town)
+    first = ("Maple", "every 30 seconds") if is_ranked else ("Main", "every 8 minutes")  # 44 in 6 hours
+    assert all(has_facts(text, "patrol go", *first) for text in (listed, ranked))
+    assert has_facts(plan.answer, "Start with", first[0])
+    assert has_facts(" ".join(plan.paragraphs), "left out", "45 minutes", "Maple") != is_ranked
+    assert Summary.objects.get(site=maple).n_loud == 2 * minutes
