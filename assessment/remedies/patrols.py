@@ -68,10 +68,10 @@ def shifts_section(
         f"had too few loud vehicles{', need another officer at the same time' * bool(sites)} or are too scattered to "
         "form a shift."
     )
-    where = f"{sites[plan.best.site]} on " if sites else ""
+    where = f"{sites[plan.best[0].site]} on " if sites else ""
     return Section(
         question,
-        f"{end_sentence(f'Start with {where}{written_shift(plan.best, units)}')} "
+        f"{end_sentence(f'Start with {where}{written_shifts(plan.best, units)}')} "
         f"In {count_of(plan.hours, 'officer-hour')} a week, a patrol would see about {expected_count(plan.met)} "
         f"{vehicles} and could stop about {expected_count(plan.stopped)}, if a stop takes "
         f"{count_of(round(plan.stop_minutes), 'minute')}.",
@@ -83,13 +83,14 @@ def shifts_section(
     )
 
 
-def written_shift(shift: Shift, units: Units) -> str:
-    """ "Friday, 11 p.m. to 2 a.m." One that starts after midnight names both days, so that nobody comes a day late."""
-    day, hour = divmod(shift.start, 24)
-    name = calendar.day_name[day]
-    if hour < MORNING_FROM_HOUR:
-        name = f"{calendar.day_name[day - 1]} night (early {name})"
-    return f"{name}, {written_hour(hour, units)} to {written_hour(hour + shift.hours, units)}"
+def written_shifts(shifts: Sequence[Shift], units: Units) -> str:
+    """ "Friday and Saturday, 11 p.m. to 2 a.m.", for shifts with the same hours.
+
+    One that starts after midnight names both days, so that nobody comes a day late.
+    """
+    hour, days, names = shifts[0].start % 24, [shift.start // 24 for shift in shifts], calendar.day_name
+    named = [f"{names[day - 1]} night (early {names[day]})" if hour < MORNING_FROM_HOUR else names[day] for day in days]
+    return f"{join_with_and(named)}, {written_hour(hour, units)} to {written_hour(hour + shifts[0].hours, units)}"
 
 
 def _shifts_table(plan: PatrolPlan, units: Units, sites: Sequence[str]) -> Table:
@@ -97,7 +98,7 @@ def _shifts_table(plan: PatrolPlan, units: Units, sites: Sequence[str]) -> Table
         return [Number(each.hours, 0), Number(each.met), Number(each.stopped)]
 
     rows: list[Row] = [
-        [written_shift(shift, units), *sites[shift.site : shift.site + 1], *figures(shift)] for shift in plan.shifts
+        [written_shifts([shift], units), *sites[shift.site : shift.site + 1], *figures(shift)] for shift in plan.shifts
     ]
     rows += [["In a week", *["All of these sites"] * bool(sites), *figures(plan)]] * (len(rows) > 1)
     headings = ["Shift", *["Site"] * bool(sites), "Hours", "Would see", "Could stop"]

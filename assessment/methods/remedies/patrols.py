@@ -61,9 +61,14 @@ class PatrolPlan:
         return sum(shift.stopped for shift in self.shifts)
 
     @property
-    def best(self) -> Shift:
-        """The shift that would see the most in an hour, and of equals the longest. The plan must have one."""
-        return max(self.shifts, key=lambda shift: (round(shift.met / shift.hours, 6), shift.hours))
+    def best(self) -> list[Shift]:
+        """The shift that would see the most in an hour, with its equals on other days. The plan must have one."""
+
+        def merit(shift: Shift) -> tuple[float, int, int, int]:
+            return round(shift.met / shift.hours, 6), shift.hours, -shift.site, -(shift.start % 24)
+
+        highest = max(map(merit, self.shifts))
+        return [shift for shift in self.shifts if merit(shift) == highest]
 
     @property
     def officers_at_once(self) -> int:

@@ -114,7 +114,8 @@ class Entry:
             notes.append(f"Its camera recorded nothing under {db(summary.high_trigger_dba)}, so the count may be low")
         if self.ranked_by:
             rate, vehicles = self.ranked_by
-            notes.append(f"Ranked by {vehicles}: {rate_number(rate.value, rate.interval).figure} an hour")
+            number = rate_number(rate.value, rate.interval)
+            notes.append(f"Ranked by {vehicles}: {number.figure} an hour {number.bracket}")
         if summary.is_brief and summary.standing == Standing.COUNT:
             notes.append("Watched too briefly to rank")
         return notes

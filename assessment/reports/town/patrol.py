@@ -41,7 +41,7 @@ def patrol_answer(ranking: Ranking, town: Jurisdiction) -> Section:
     unfit = [each for each in ranking.summaries if each.standing == Standing.UNFIT]
     cautions = [f"The readings at {_named(ranking, unfit)} are not suitable for comparison."] * bool(unfit)
     if brief := [each for each in ranking.summaries if each.is_brief and each.standing == Standing.COUNT]:
-        cautions.insert(0, f"{_named(ranking, brief)} had loud vehicles, but in too short a watch to rank.")
+        cautions.insert(0, f"The time watched at {_named(ranking, brief)} is too short for a rank.")
     if first is None:
         quiet = [each for each in ranking.summaries if each.standing == Standing.NONE_LOUD]
         if brief or (quiet and all(each.is_brief for each in quiet)):

@@ -55,7 +55,9 @@ def test_cameras_are_compared_from_the_higher_trigger(browse, town):
     assert has_facts(ranked, "Oak", "2.0", f"{low:.1f} to {high:.1f}")
     assert "Oak 6.0 12 2.0" in ranked  # in Harbor's hours
     assert [str(row[1]) for row in plan.tables[0].rows[:-1]] == ["Harbor", "Harbor"]
-    assert has_facts(plan.answer, "Harbor", "Friday", "48 vehicles of 85 dB or more", "16")  # 6 × 8 / (1 + 8 / 4)
+    assert has_facts(
+        plan.answer, "Harbor", "Friday and Saturday", "48 vehicles of 85 dB or more", "16"
+    )  # 6 × 8 / (1 + 8 / 4)
     assert has_facts(plan.paragraphs[0], "Harbor’s camera", "85 dB", "compared")
     assert has_facts(topic_page(browse, harbor, "options"), "nothing under 85.3 dB", "may be low")
     assert "nothing under" not in topic_page(browse, oak, "options")

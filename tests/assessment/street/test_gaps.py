@@ -93,7 +93,7 @@ def test_each_yardstick_says_what_it_lacks_and_a_baseline_is_offered_only_where_
 def test_sites_with_no_verdict_are_not_cleared_and_a_cameras_level_is_not_called_typical(browse, town):
     add_street(town, "Quiet Lane", timed_csv(quiet_street()))
     add_street(town, "Camera Road", timed_csv(camera_export(weekend_nights())), selection="loud only")
-    assert page_text(browse.get(town.get_absolute_url())).count("no quiet ones") == 1
+    assert page_text(browse.get(town.get_absolute_url())).count("omits quiet ones") == 1
     section = findings_section(Ranking(summaries.active_summaries(town)), baselines_of(None))
     assert ("no verdict" in section.answer, "closer look" in section.answer) == (True, False)
 
