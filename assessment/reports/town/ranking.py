@@ -61,7 +61,7 @@ class Ranking:
 
     def entry(self, summary: Summary, units: Units) -> Entry:
         rate = self.level.recounted(summary)
-        return Entry(summary, units, self.ranks.get(summary.pk), rate and (rate, self.level.vehicles))
+        return Entry(summary, units, self.ranks.get(summary.pk), (rate, self.level.vehicles) if rate else None)
 
     def peers(self, summary: Summary) -> dict[Summary, Interval]:
         """Those that it is ranked among, itself included."""
