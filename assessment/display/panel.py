@@ -24,7 +24,7 @@ class Fix(StrEnum):
 
 @dataclass(frozen=True)
 class Note:
-    """A caveat, in one sentence."""
+    """A caveat, in a sentence or two."""
 
     text: str
     fix: Fix | None = None

@@ -24,7 +24,7 @@ KINDS = {
     "M/C": ("a motorcycle", "motorcycles"),
     "BUS": ("a bus", "buses"),
 }
-MAY_BE_A_SIREN = "A peak that nobody has reviewed may have been a siren or some other sound."
+MAY_BE_A_SIREN = "A peak that nobody has identified may have been a siren or some other sound."
 
 
 def not_comparable(yardstick: str) -> str:

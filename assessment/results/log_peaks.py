@@ -56,7 +56,7 @@ class LogPeaks:
             watched=Periods.of(() if start_s is None else events.logged.pairs + start_s),
             undated_hours=events.logged.hours if start_s is None else 0.0,
             fit=self.fit,
-            log=replace(self.notes, overloaded_dba=level_dba[events.overloaded]),
+            log=replace(self.notes, overloaded_dba=level_dba[events.overloaded], unreviewed_dba=level_dba),
         )
 
 

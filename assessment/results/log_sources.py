@@ -111,6 +111,7 @@ def _source(log: MeterLog, decided: pd.DataFrame, *, fit: bool) -> Source:
     undecided = ~np.isin(found.offset_ms, decided["ms"])
     vehicles = event_frame(at_s, level_dba[counts], category[counts], exhaust[counts])
     events = pd.concat([source.events[undecided], vehicles], ignore_index=True)
+    unsure = np.isin(found.offset_ms, list(log.peaks.not_undone().unsure().values_list("offset_ms", flat=True)))
     overloaded_dba = [
         found.level_dba[found.overloaded & undecided] + correction_db,
         level_dba[counts & least_dba.notna()],
@@ -123,6 +124,7 @@ def _source(log: MeterLog, decided: pd.DataFrame, *, fit: bool) -> Source:
             peaks.notes,
             filename=log.upload.filename,
             overloaded_dba=np.concatenate(overloaded_dba),
+            unreviewed_dba=found.level_dba[undecided & ~unsure] + correction_db,
             set_aside_dba={reason: np.asarray(level_dba[rows]) for reason, rows in reasons.items()},
         ),
     )

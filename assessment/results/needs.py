@@ -45,8 +45,8 @@ def _street_needs(street: Street) -> list[str]:
         needs.append("The periods when the camera or the observer was watching, to get an hourly rate")
     elif street.per_hour is None:
         needs.append("The time watched, to get an hourly rate")
-    if street.n_unidentified:
-        needs.append(f"A review of {count_of(street.n_unidentified, 'loud peak')}, to tell vehicles from other sounds")
+    if street.n_to_review:
+        needs.append(f"A review of {count_of(street.n_to_review, 'loud peak')}, to tell vehicles from other sounds")
     if street.per_hour and len(hours):
         more = max(FEWEST_NIGHTS - len(np.unique(hours.day)), 1)
         if not hours.at_night.any():

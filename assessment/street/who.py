@@ -25,8 +25,10 @@ def who_panel(result: Result) -> Panel:
         return Panel(title="Who", answer="Nothing was loud.", table=_quiet_table(result))
     n, kinds = street.n_unidentified, _exhausts_by_kind(result)
     unidentified = Note(
-        f"Nobody has identified {'the ' * (not kinds)}{count_of(n, 'loud event')}, so some may be sirens or shouts.",
-        None if street.logs and all(log.is_coarse for log in street.logs) else Fix.REVIEW,
+        "One loud event is unidentified. It may not be a vehicle."
+        if n == 1
+        else f"{n:,} loud events are unidentified. Some may be sirens or shouts.",
+        Fix.REVIEW if street.n_to_review else None,
     )
     return Panel(
         title="Who",

@@ -81,6 +81,12 @@ class Street:
         return int((~self.loud["identified"]).sum())
 
     @property
+    def n_to_review(self) -> int:
+        """Of the unidentified. Someone may have heard a peak and not known it, and a coarse log has no review."""
+        waiting = sum(self._count_loud(log.unreviewed_dba) for log in self.logs if not log.is_coarse)
+        return min(waiting, self.n_unidentified)
+
+    @property
     def can_count(self) -> bool:
         """False if its only records are logs that cannot show single events. Its counts then mean nothing."""
         return bool(self.n or self.per_hour or not any(LogLimit.NO_EVENTS in log.limits for log in self.logs))

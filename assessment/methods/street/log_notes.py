@@ -35,6 +35,7 @@ class LogNotes:
     watched: Periods = field(default_factory=Periods.of)  # the time for which a street's answer counts it
     limits: frozenset[LogLimit] = frozenset()
     overloaded_dba: Floats = field(default_factory=lambda: np.empty(0))  # of those that count
+    unreviewed_dba: Floats = field(default_factory=lambda: np.empty(0))
     set_aside_dba: Mapping[SetAside, Floats] = field(default_factory=dict)
     lnight_dba: float | None = None  # at the microphone; only of an A-weighted log with long steps
 

@@ -4,6 +4,8 @@ import pytest
 from django.urls import reverse
 
 from assessment.results.listening import sample_progress
+from assessment.results.needs import need
+from assessment.results.stored import site_result
 from assessment.street.street_json import street_json
 from surveys.accounts.models import Jurisdiction
 from surveys.models import Clip, Passby
@@ -120,6 +122,18 @@ def test_neither_two_at_once_nor_doubt_takes_a_loud_peak_from_the_count(
     street = street_of(site)
     assert (street["n_loud"], street["n_unidentified"], street["set_aside"], levels()) == (1, unidentified, {}, [])
     assert "CAR" not in (street["loud_by_category"] or {})
+
+
+def test_no_review_is_asked_for_once_the_last_loud_peak_has_been_heard(browse, site, log, decide):
+    def asked():
+        site.refresh_from_db()
+        text = page_text(browse.get(site.get_absolute_url()))
+        assert "One loud event is unidentified" in text
+        return "Review the loud peaks" in text, "review" in need(site_result(site))
+
+    assert asked() == (True, True)
+    decide(log, AT_S[2], "unsure")
+    assert asked() == (False, False)
 
 
 def test_a_tap_takes_no_level_from_two_at_once_but_settles_a_doubt(log, taps, decide, confirm):
