@@ -11,7 +11,9 @@ from assessment.display.street_phrases import (
     when_watched,
     written_worst_hours,
 )
+from assessment.methods.shares import SAME_LEVEL_DB
 from assessment.methods.street.answer import Street
+from assessment.methods.street.like_hours import high_trigger_dba, level_to_count_from
 from assessment.street.log_phrases import log_sentences, without_events
 from surveys.vocabulary.categories import UNCLASSIFIED, Catalogue
 from surveys.vocabulary.details import count_of, written_duration
@@ -36,7 +38,8 @@ def after_how_often(street: Street, catalogue: Catalogue) -> str:
 def how_often(street: Street, units: Units, *, compared: str = "") -> str:
     """`compared` is a clause such as "three times as often as on Elm Street"."""
     rate, noun = street.per_hour, event_noun(street)
-    level = f"{stated_db(street.loud_dba)}{'' if street.fit else ' as read'}"
+    level_dba, is_short = _counted_from(street)
+    level = f"{stated_db(level_dba)}{'' if street.fit else ' as read'}"
     setting = when_watched(street.hours)
     if not street.can_count:
         return without_events(street)
@@ -48,14 +51,14 @@ def how_often(street: Street, units: Units, *, compared: str = "") -> str:
         if worst := street.worst_hours:  # an average over the week would hide what the complaint is about
             hours = written_worst_hours(worst, units)
             often = f"{every(worst.rate.value)} in the worst hours ({hours}), and {every(rate.value)} overall"
-        start = f"A {noun} of {level} or more {verb} {often}"
+        start = f"A {noun} of {level} or more {verb} {'at least once ' * is_short}{often}"
         return f"{start}{f', {compared}' * bool(compared)}."
     if rate and round(rate.count) == street.n_loud:
         during = " ".join(
             filter(None, [written_duration(rate.exposure), setting * (not is_day_and_night(street.hours))])
         )
         if street.n_loud:
-            return f"{count_of(street.n_loud, noun)} reached {level} in {during}."
+            return f"{'At least ' * is_short}{count_of(street.n_loud, noun)} reached {level} in {during}."
         if street.may_be_more:
             return f"The log shows no {noun} of {level} or more in {during}."
         return f"No {noun} reached {level} in {during}."
@@ -68,6 +71,18 @@ def how_often(street: Street, units: Units, *, compared: str = "") -> str:
     if not street.n_loud:
         return f"None of the {count_of(street.n, noun)} recorded reached {level}."
     return f"{count_of(street.n_loud, noun)} of {level} or more {'was' if street.n_loud == 1 else 'were'} recorded."
+
+
+def _counted_from(street: Street) -> tuple[float, bool]:
+    """The level that its count is true of, and whether the count may be short even so.
+
+    A camera misses the loud vehicles under its trigger. Beside a record that has them, no one level fits both.
+    """
+    if not (street.n_loud and (trigger_dba := high_trigger_dba(street))):
+        return street.loud_dba, False
+    level_dba = level_to_count_from(street.loud_dba, trigger_dba)
+    is_mixed = bool((street.loud["level_dba"] < level_dba - SAME_LEVEL_DB).any())
+    return street.loud_dba if is_mixed else level_dba, is_mixed
 
 
 def how_rare(street: Street) -> str:

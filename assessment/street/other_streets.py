@@ -114,10 +114,10 @@ class OtherStreetsTopic(SiteTopic):
         return town.clause(self._named[0], self.result.loud_dba) if self._named else ""
 
     def brief(self) -> str:
-        """It leaves the town's own street to the headline, if that names it and there is more to say."""
+        """The town's own street comes first. The headline may name it too, but does not after a measure."""
         own = [town.sentence(each, self.result.loud_dba) for each in self._named[:1]]
         published = [section.answer for section in self._published()]
-        return published[0] if published and self.headline_clause() else " ".join([*own, *published][:2])
+        return " ".join([*own, *published][:2])
 
     @classmethod
     def without_brief(cls, result: Result) -> str:

@@ -19,18 +19,16 @@ def geneva_section(result: Result) -> Section | None:
     if (share := share_exceeding(result.street, GENEVA_DBA, GENEVA_FT)) is None:
         return None
     interval, level = share.share_interval.times(1000), stated_db(GENEVA_DBA)
-    beside = "not clearly different from"
-    if not interval.low <= GENEVA_PER_1000 <= interval.high:
-        beside = "more than" if interval.low > GENEVA_PER_1000 else "fewer than"
-    answer = f"Of every 1,000 vehicles, {_in_1000(share.value)} exceeded {level}, {beside} the {GENEVA_PER_1000:g}"
+    here, there = f"{_in_1000(share.value)} of every 1,000", f"{GENEVA_PER_1000:g}"
     if not share.count:
-        answer = f"None of {share.exposure:,.0f} vehicles exceeded {level}, {beside} the {GENEVA_PER_1000:g} in 1,000"
+        here, there = f"none of the {share.exposure:,.0f}", f"{there} of every 1,000"
+    unsure = " The two are not clearly different." * (interval.low <= GENEVA_PER_1000 <= interval.high)
     cautions = ["One trial on four streets is a point of reference, not a standard."]
     if result.kinds_missed:
         cautions.append("Geneva counted every kind of vehicle, and this survey left some out.")
     return Section(
         "How does it compare with a modern city?",
-        f"{answer} in a Geneva trial.",
+        f"On this street, {here} vehicles exceeded {level}. In a Geneva trial, {there} did.{unsure}",
         [
             f"{_counted(share)} In Geneva, about {percent(GENEVA_TWO_WHEELERS)} of the loud ones were motorcycles or "
             "scooters."

@@ -90,10 +90,15 @@ def _as_recorded(other: OtherStreet, loud_dba: float) -> str:
         return f"{start}, {loud} came {every(here.rate.value)} here, and {name} had none."
     if compared.interval.high < 1:
         return f"{start}, this street had no {loud}, and {name} had one {every(there.rate.value)}."
-    counts = f"this street had {here.n:,} and {name} {there.n:,}"
     if abs(here.hours - there.hours) > ALIKE_IN_LENGTH * max(here.hours, there.hours):
         return f"{start}, the counts do not show whether {loud} come more often here than on {name}."
-    return f"{start}, {counts}. That does not show which usually has more {loud}."
+    ours = f"1 {loud.replace(noun, noun.removesuffix('s'))}" if here.n == 1 else f"{_count(here.n, 'no')} {loud}"
+    doubt = "The difference could be chance." if here.n != there.n else "The streets could still differ."
+    return f"{start}, this street had {ours}, and {name} had {_count(there.n, 'none')}. {doubt}"
+
+
+def _count(n: int, zero: str) -> str:
+    return f"{n:,}" if n else zero
 
 
 def _when(compared: LikeHours) -> str:
@@ -112,7 +117,7 @@ def town_section(others: Sequence[OtherStreet], loud_dba: float, *, notice: str 
         )
     if unheard := join_with_and([each.name for each in others if each.has_unheard_peaks]):
         cautions.append(
-            f"The comparison with {unheard} counts peaks that nobody has reviewed as if they were vehicles."
+            f"The comparison with {unheard} counts peaks that nobody has identified as if they were vehicles."
         )
     return Section(
         QUESTION,

@@ -65,10 +65,11 @@ def _worst_hours(street: Street, units: Units) -> str:
         )
     n, block = int(street.hours.loud.sum()), _one_block(_shown(street), units)
     none = "The log shows nothing loud" if street.may_be_more else "Nothing was loud"
-    came = f"{count_of(n, loud_noun(street))} came" if n else none
-    hours = f"only hours watched: {block}" if block else "hours watched"
     among = " No single hour stands out." * (n >= FEWEST_LOUD and int(_shown(street).sum()) > 1)
-    return end_sentence(f"{came} in the {hours}") + among
+    if block:
+        return f"{none}. " * (not n) + end_sentence(f"The street was watched only at these times: {block}") + among
+    came = f"{count_of(n, loud_noun(street))} came" if n else none
+    return f"{came} in the hours watched.{among}"
 
 
 def _shown(street: Street) -> Flags:

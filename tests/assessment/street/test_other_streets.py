@@ -1,7 +1,7 @@
 """A street against others. Every street here is simulated."""
 
 import math
-from datetime import UTC, datetime, timedelta
+from datetime import UTC, date, datetime, timedelta
 from itertools import count, islice
 
 import numpy as np
@@ -13,12 +13,13 @@ from assessment.methods.street.like_hours import compare_like_hours
 from assessment.methods.street.sources import Source, SourceKind, event_frame
 from assessment.reports.states import state_of
 from assessment.street.other_streets_town import OtherStreet, clause, sentence
+from surveys.sites.actions.measures import add_measure
 from surveys.sites.actions.sites import edit_survey
 from surveys.vocabulary.conditions import Kinds
 from surveys.vocabulary.periods import Periods
 from tests.api.calls import caller, entry
 from tests.facts import has_facts
-from tests.records import SAMPLES, import_file, pdf_pages, timed_csv
+from tests.records import SAMPLES, import_file, page_text, pdf_pages, timed_csv
 from tests.streets import WEEKEND_NIGHTS, quiet_street, weekend_nights
 from tests.yardsticks import brief, issue_report, street_with, topic_of, topic_page
 
@@ -87,7 +88,7 @@ def test_failing_the_same_day_the_same_sort_of_day_is_used(ours, theirs, alike):
 def test_a_ratio_is_stated_only_as_firmly_as_its_interval_allows(here, there, expected):
     other = elm(fridays(here), fridays(there))
     assert clause(other, 80) == expected
-    assert ("does not show" in sentence(other, 80)) == (not expected)
+    assert ("could be chance" in sentence(other, 80)) == (not expected)
     assert math.isinf(other.compared.interval.high) == (not there)
 
 
@@ -152,6 +153,17 @@ def test_the_street_that_someone_chose_leads_the_result(browse, town, site):
     assert "Ash Street" in topic_page(browse, site, "streets")
 
 
+def test_the_towns_street_is_still_named_when_a_measure_takes_the_headline(browse, town, site):
+    import_file(site, timed_csv(weekend_nights(5, periods=later(-364))))
+    import_file(site, timed_csv(weekend_nights()))
+    add_measure(site=site, name="Signs", started_on=date(2026, 1, 1), by=None)
+    street_with(town, "Elm Street", weekend_nights(4, loud=["CAR"] * 15))
+    report = issue_report(browse, site)
+    assert "Elm" not in report.headline
+    for text in (page_text(browse.get(site.get_absolute_url())), pdf_pages(bytes(report.pdf))[0]):
+        assert has_facts(text, "Other streets", "three times", "Elm Street", "Geneva")  # 44 and 15
+
+
 def test_a_street_whose_survey_left_out_motorcycles_is_no_control(town, site):
     import_file(site, timed_csv(weekend_nights()))
     control = street_with(town, "Elm Street", weekend_nights(4, loud=["CAR"] * 15))
@@ -164,7 +176,8 @@ def test_geneva_and_the_epa_each_count_as_they_did(site):
     import_file(site, timed_csv(rows := weekend_nights()))
     over = sum(row[3] + 20 * math.log10(25 * 0.3048 / 7.5) > 82 for row in rows)
     text = brief(site, "streets")
-    assert f"{over / 1.06:.0f} exceeded 82 dB, more than the 5" in text
+    assert has_facts(text, f"{over / 1.06:.0f} of every 1,000", "82 dB", "Geneva", "5 did")
+    assert "not clearly" not in text
     assert "41 were loud, compared with 11 to 67" in text  # 43 of 1,059, without the truck
 
 

@@ -3,7 +3,7 @@
 import io
 import re
 from collections import Counter
-from datetime import datetime, timedelta
+from datetime import UTC, datetime, timedelta
 from html.parser import HTMLParser
 
 import numpy as np
@@ -14,6 +14,8 @@ from django.urls import reverse
 
 from assessment.display.section import Section
 from assessment.epa.caveats import ROUGH
+from assessment.methods.street.answer import answer_for
+from assessment.methods.street.sources import Source, SourceKind, event_frame
 from assessment.models import Report
 from assessment.reports import yardsticks
 from assessment.reports.overview import Overview
@@ -21,8 +23,11 @@ from assessment.reports.site_draft import SiteDraft
 from assessment.reports.site_topics import TOPICS
 from assessment.results.site_topic import SiteTopic
 from assessment.results.stored import site_result, site_results
+from assessment.street.headline import how_often
 from surveys.models import Session, Site
 from surveys.sites.actions.sites import create_site, edit_site, edit_survey
+from surveys.vocabulary.periods import Periods
+from surveys.vocabulary.units import Units
 from tests.assessment.reports.test_reports import draft, issue
 from tests.facts import has_facts
 from tests.logs import humps, import_log, log_csv
@@ -63,7 +68,7 @@ STREETS = {
     "log": (
         lambda site: import_log(site, log_csv(humps([70, 85, 72, 90, 81] * 4), start=datetime(2026, 6, 13, 1))),
         ("loud event", "80 dB", "every 50 seconds", "a Friday night"),  # 12 in ten minutes
-        ["an hour 72.0", "90.0 dB", "identified the 12 loud events", "Friday night, 1 a.m. to 2 a.m."],
+        ["an hour 72.0", "90.0 dB", "12 loud events are unidentified", "Friday night, 1 a.m. to 2 a.m."],
     ),
     "tally": (
         lambda site: import_file(site, TALLY),
@@ -181,6 +186,21 @@ def test_a_tallys_fractions_of_vehicles_still_add_up(browse, site):
     assert counts[:, 0].sum() == counts[:, 1:].sum() == context["result"].street.n_loud == 6
 
 
+def test_a_camera_with_a_high_trigger_claims_nothing_of_the_levels_under_it():
+    def headline(*sources):
+        return squeezed(how_often(answer_for(sources, loud_dba=80, zone=UTC), Units.US))
+
+    def hour(at, levels, kind):
+        events = event_frame([3600 * at + 60 * (n + 1) for n in range(len(levels))], levels)
+        return Source(kind=kind, events=events, watched=Periods.of([(3600 * at, 3600 * (at + 1))]))
+
+    camera = hour(0, [85.2, 86, 90, 93], SourceKind.LOUD_ONLY)
+    assert has_facts(headline(camera), "85 dB or more passed every 15 minutes")
+    observer = hour(1, [60, 81, 88], SourceKind.ALL_VEHICLES)  # so 6 in two hours
+    assert has_facts(headline(camera, observer), "80 dB or more passed at least once every 20 minutes")
+    assert has_facts(headline(hour(0, [80.4, 86, 90], SourceKind.LOUD_ONLY)), "80 dB or more passed every 20 minutes")
+
+
 def test_each_gap_in_the_record_has_a_sentence_and_a_link(browse, signed_in, admin, viewer, town, site):
     camera = import_file(site, timed_csv([row for row in weekend_nights() if row[3] >= 85]), selection="loud only")
     cars = import_file(site, as_csv(fleet("CAR", normal=[66] * 40)), kinds="cars", started_on=FRIDAY_NIGHT.date())
@@ -191,7 +211,7 @@ def test_each_gap_in_the_record_has_a_sentence_and_a_link(browse, signed_in, adm
     assert watched == reverse("survey_watched", args=[camera.pk])
     assert note_link(response, "trigger was set above 80") == reverse("edit_jurisdiction", args=[town.slug])
     assert note_link(response, "Survey 2 counted cars only") == cars.get_absolute_url()
-    assert note_link(response, "identified 10 loud events").startswith(reverse("review_log", args=[log.pk]))
+    assert note_link(response, "10 loud events are unidentified").startswith(reverse("review_log", args=[log.pk]))
     assert has_facts(page_text(response), f"{camera} ({n} vehicles)", "left out", "EPA assessment")
     assert "Review the loud peaks" not in page_text(page_of(signed_in(viewer), site))
     data = body(browse.get(reverse("export_data", args=[site.pk, "csv"])))
@@ -229,7 +249,7 @@ def test_a_yardstick_is_in_the_headline_on_the_page_and_in_the_report_unless_unf
     edit_survey(survey=survey, version=None, by=None, meter_class="phone")
     text = page_text(page_of(browse, site))
     assert ("Elm Street" in text, text.count("phone app is not")) == (False, 1)
-    assert has_facts(text, "44 loud vehicles", "only hours watched")
+    assert has_facts(text, "watched only", "Friday and Saturday", "11 p.m. to 2 a.m.")
 
 
 def test_the_first_page_holds_it_all_with_long_names_and_many_caveats(browse, town, site):
