@@ -76,13 +76,13 @@ def comparison_section(before: NamedResult, after: NamedResult) -> Section:
         "Measure",
         *names,
         f"{capitalize_first(word)} (95% interval)",
-        "Shown?",
-        "Detectable fall",
+        "Result",
+        "Detectable drop",
         "Detectable rise",
     ]
     note = (
         f"{capitalize_first(about(first.overall))}{found.n_before:,} vehicles in {before.name}, and "
-        f"{about(second.overall)}{found.n_after:,} in {after.name}. {loud_means(after.result)} A detectable fall or "
+        f"{about(second.overall)}{found.n_after:,} in {after.name}. {loud_means(after.result)} A detectable drop or "
         "rise is the smallest that samples of this size would show four times in five. A dash means that none could "
         "be detected."
     )
@@ -102,24 +102,25 @@ def comparison_section(before: NamedResult, after: NamedResult) -> Section:
 
 
 def _could_show(change: Change, amount: Callable[[float], str], same_site: bool) -> str:
-    fall, rise = ("fall", "rise") if same_site else ("difference in the quieter direction", "difference")
     if change.smallest_fall is None:
-        return f"these samples are too small to show any {fall}"
+        return f"The samples are too small to show {'any drop' if same_site else 'that it is lower here'}."
+    way, least = "drop", change.smallest_fall
     if change.change > 0 and change.smallest_rise:
-        return f"these samples can detect only a {rise} of {amount(change.smallest_rise)} or more"
-    return f"these samples can detect only a {fall} of {amount(change.smallest_fall)} or more"
+        way, least = "rise", change.smallest_rise
+    return f"A {way if same_site else 'difference'} under {amount(least)} could have been missed."
 
 
 def _row(measure: Measure, change: Change | None, word: str) -> Row:
     heading, _, factor = MEASURES[measure]
     if change is None:
         return [heading, Number(None), Number(None), Number(None), "Too few judged", Number(None), Number(None)]
+    ways = ("Decrease", "Increase") if word == "change" else ("Lower", "Higher")
     return [
         heading,
         Number(factor * change.before),
         Number(factor * change.after),
         Number(factor * change.change, interval=change.interval.times(factor), signed=True),
-        ("Lower" if change.change < 0 else "Higher") if change.shown else f"No {word} shown",
+        ways[change.change > 0] if change.shown else f"No clear {word}",
         *(Number(least and factor * least) for least in (change.smallest_fall, change.smallest_rise)),
     ]
 
@@ -134,7 +135,7 @@ def _loud_sentence(found: Comparison) -> str:
             f"{there}."
         )
     could = _could_show(loud, lambda least: f"{decimal(least, 0)} in 1,000", same_site=False)
-    return f"No difference is shown in loud vehicles ({here} in 1,000 here, {there} there); {could}."
+    return f"Loud vehicles showed no clear difference: {here} in 1,000 here, and {there} there. {could}"
 
 
 def _other_measures(found: Comparison, same_site: bool) -> list[str]:
@@ -149,7 +150,8 @@ def _other_measures(found: Comparison, same_site: bool) -> list[str]:
                     f"{capitalize_first(name)} {way[change.change > 0].format(amount(abs(change.change)))}."
                 )
             else:
-                sentences.append(f"No {word} is shown in {name}; {_could_show(change, amount, same_site)}.")
+                missed = _could_show(change, amount, same_site)
+                sentences.append(f"{capitalize_first(name)} showed no clear {word}. {missed}")
     return sentences
 
 

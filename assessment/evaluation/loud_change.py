@@ -21,12 +21,13 @@ from assessment.results.change_phrases import (
     loud_name,
     nights_to_show,
     rate_places,
-    same_hours,
 )
 from surveys.vocabulary.categories import Catalogue
 from surveys.vocabulary.details import count_of, written_date, written_dates, written_duration
 
-VERDICTS = {Shown.FALL: "A fall", Shown.RISE: "A rise", Shown.NONE: "No change shown"}
+VERDICTS = {Shown.FALL: "Decrease", Shown.RISE: "Increase", Shown.NONE: "No clear change"}
+# Counts are set side by side only if they differ from the rates that they stand for by less than this share.
+SAME_HOURS = 0.05
 # Less time than this, on a day or outside the matched hours, is not worth a mark or a word.
 LEAST_HOURS = 0.5
 NO_CONTROL = "With no control street, a change across the whole town would look the same."
@@ -105,18 +106,23 @@ class LoudChange:
         changes, control = self._changes(), self.effect.overall.control
         places = rate_places(*(side.rate for _, each in changes for side in (each.counts.before, each.counts.after)))
 
-        def cells(counts: Counts) -> Row:
-            sides = counts.before, counts.after
-            return [*(Number(side.rate, places) for side in sides), " and ".join(f"{s.n:,.0f}" for s in sides)]
+        def row(name: str, change: Change) -> Row:
+            rates = (Number(side.rate, places) for side in (change.counts.before, change.counts.after))
+            streets = filter(None, (change.counts, change.control))
+            counted = (f"{each.before.n:,.0f}, then {each.after.n:,.0f}" for each in streets)
+            return [name, *rates, *counted, _size(change), VERDICTS[change.shown]]
 
-        rows: list[Row] = [[name, *cells(each.counts), _size(each), VERDICTS[each.shown]] for name, each in changes]
-        rows += [[f"All on {self.control}", *cells(control), "", "The control"]] if control else []
         notes = [
-            "Each change is adjusted for the change on the control street." * bool(control),
+            "Each change compares the count here with what it would have been if it had followed the control street’s. "
+            "95% intervals are in parentheses." * bool(control),
+            "Where the control street has no count of a kind, its count of all kinds is used."
+            * any(each.control == control for _, each in changes[1:] if control),
             "The interval for each kind of vehicle is wider than 95%, because several kinds are tested at once."
             * (len(changes) > 1),
         ]
-        headings = ["Kind", "Before", "After", "Counted", "Change (95% interval)", "Shown?"]
+        middle = ["Counted here", "Control street", "Change compared with the control street"]
+        headings = ["Kind", "Before", "After", *(middle if control else ["Counted", "Change (95% interval)"]), "Result"]
+        rows = [row(name, each) for name, each in changes]
         return Table(self._unit, headings, rows, " ".join(filter(None, notes)))
 
     def charts(self) -> list[Chart]:
@@ -125,7 +131,7 @@ class LoudChange:
         hours = 1 if not self.effect.per_hour else max(round(self.effect.overall.counts.before.exposure), 1)
         label = f"Loud ones in {count_of(hours, 'hour')} watched"
         rows = [(name, hours * each.counts.before.rate, hours * each.counts.after.rate) for name, each in changes]
-        if self.effect.per_hour and same_hours(self.effect.overall.counts):  # as the headline gives them
+        if self.effect.per_hour and _has_same_hours(self.effect.overall.counts):  # as the table counts them
             rows = [(name, each.counts.before.n, each.counts.after.n) for name, each in changes]
         bars = Chart(
             f"{self.key}-kinds",
@@ -169,6 +175,15 @@ class LoudChange:
             ),
             size_in,
         )
+
+
+def _has_same_hours(counts: Counts) -> bool:
+    hours = round(counts.before.exposure)
+    return all(
+        abs(side.exposure - hours) <= SAME_HOURS * hours
+        and abs(side.rate * side.exposure - side.n) <= SAME_HOURS * side.n
+        for side in (counts.before, counts.after)
+    )
 
 
 def _full_nights(side: Count) -> list[tuple[date, float, float]]:

@@ -49,7 +49,7 @@ def trend_section(campaigns: Sequence[NamedResult]) -> Section:
     return Section(
         question,
         f"Over {len(usable)} campaigns, "
-        + (f"the trend is {', and '.join(shown)}." if shown else "no trend is shown."),
+        + (f"the trend is {', and '.join(shown)}." if shown else "there is no clear trend."),
         cautions=[
             "These campaigns are left out because they are undated, too small or measured differently: "
             f"{join_with_and(left_out)}."

@@ -24,9 +24,7 @@ from surveys.vocabulary.details import count_of, written_date, written_dates
 KINDS = {LIGHT: "cars and pickups", TRUCKS: "trucks"}
 VERBS = {Shown.FALL: "fell", Shown.RISE: "rose"}
 LEVELS = {Measure.L50: "the typical level (L50)", Measure.LAVE: "the average level (Lave)"}
-# Counts are set side by side only if they differ from the rates that they stand for by less than this share.
-SAME_HOURS = 0.05
-# A kind "did not change" if it moved by less than this factor. Otherwise it is only that no change is shown.
+# A kind "did not change" if it moved by less than this factor. Otherwise it "showed no clear change".
 LITTLE_CHANGE = 1.25
 # A smaller kind that shows no change is left to the table.
 LEAST_SHARE_NAMED = 0.1
@@ -82,7 +80,7 @@ def lead_of(evaluations: Sequence[Evaluation], result: Result) -> Lead:
     levels = "" if effect.overall.has_loud else level_change(current.before.result, current.after.result)
     return Lead(
         change_headline(effect, result.catalogue, levels=levels),
-        f"That is since {named(current.measures)}.",
+        f"{named(current.measures)}.",
         " ".join(filter(None, [how_sure(effect, control), one_weekend(effect)])),
         " ".join(map(why_not_judged, waiting)),
         result.measure_within is not None,
@@ -115,7 +113,7 @@ def change_headline(effect: Effect, catalogue: Catalogue, *, levels: str = "") -
     overall, noun = effect.overall, loud_name(effect)
     if not overall.has_loud:
         none = f"There were no {noun} before or after"
-        return f"{levels} {none}." if levels else f"{none}, and no other change is shown."
+        return f"{levels} {none}." if levels else f"{none}, and nothing else clearly changed."
     moved = {kind: each for kind, each in effect.kinds.items() if each.shown != Shown.NONE and _is_plain(each)}
     least = LEAST_SHARE_NAMED * overall.n
     rest = {kind: each for kind, each in effect.kinds.items() if each.shown == Shown.NONE and each.n >= least}
@@ -126,7 +124,7 @@ def change_headline(effect: Effect, catalogue: Catalogue, *, levels: str = "") -
             for kind, each in moved.items()
         ]
         clauses += [_unchanged(kind_name(kind, catalogue), each) for kind, each in rest.items()]
-        return f"{capitalize_first('; '.join(clauses))}."
+        return " ".join(f"{capitalize_first(clause)}." for clause in clauses)
     numbers = figures(overall.counts, effect)
     if overall.bias:
         return f"{capitalize_first(noun)} went {numbers}, but the two were not counted alike."
@@ -142,7 +140,7 @@ def change_headline(effect: Effect, catalogue: Catalogue, *, levels: str = "") -
     rates = overall.counts.before.rate, overall.counts.after.rate
     if max(rates) > LITTLE_CHANGE * min(rates):
         return f"{capitalize_first(noun)} went {numbers}, but that could be chance."
-    return f"No change is shown in {noun}, which went {numbers}."
+    return f"{capitalize_first(noun)} showed no clear change. They went {numbers}."
 
 
 def _is_plain(change: Change) -> bool:
@@ -155,7 +153,7 @@ def _unchanged(name: str, change: Change) -> str:
     rates = change.counts.before.rate, change.counts.after.rate
     if max(rates) <= LITTLE_CHANGE * min(rates) and 1 / LITTLE_CHANGE <= (change.ratio.value or 0) <= LITTLE_CHANGE:
         return f"{name} did not change"
-    return f"no change is shown in {name}"
+    return f"{name} showed no clear change"
 
 
 def loud_name(effect: Effect) -> str:
@@ -171,24 +169,15 @@ def kind_name(kind: str, catalogue: Catalogue) -> str:
 
 
 def figures(counts: Counts, effect: Effect) -> str:
-    """ "from 27 to 5 per 6 hours watched", or rates where the hours differ."""
+    """ "from 4.5 to 0.8 an hour"."""
     before, after = counts.before, counts.after
     if not effect.per_hour:
         return f"from {decimal(before.rate)} to {decimal(after.rate)} in 1,000"
-    if hours := same_hours(counts):
-        return f"from {before.n:,.0f} to {after.n:,.0f} per {count_of(hours, 'hour').removeprefix('1 ')} watched"
-    places = rate_places(before.rate, after.rate)
+    low, high = sorted((before.rate, after.rate))
+    places = rate_places(low, high)
+    if high > LITTLE_CHANGE * low and decimal(low, places) == decimal(high, places):  # not "fell from 0.3 to 0.3"
+        places += 1
     return f"from {decimal(before.rate, places)} to {decimal(after.rate, places)} an hour"
-
-
-def same_hours(counts: Counts) -> int:
-    """The hours watched on each side, if they are alike enough to set the two counts side by side. Otherwise 0."""
-    hours = round(counts.before.exposure)
-    return hours * all(
-        abs(side.exposure - hours) <= SAME_HOURS * hours
-        and abs(side.rate * side.exposure - side.n) <= SAME_HOURS * side.n
-        for side in (counts.before, counts.after)
-    )
 
 
 def rate_places(*rates: float) -> int:
@@ -219,10 +208,14 @@ def _size(ratio: Ratio, noun: str) -> str:
         return "there are too few to say how much changed"
     if high > GREATEST_RATIO:
         return f"{noun} of all kinds probably rose by at least {low - 1:,.0%}"
-    if high < 1:
-        return f"{noun} of all kinds probably fell by {1 - high:.0%} to {1 - low:.0%}"
-    if low > 1:
-        return f"{noun} of all kinds probably rose by {low - 1:,.0%} to {high - 1:,.0%}"
+    if high < 1 and not ratio.value:
+        return f"{noun} of all kinds probably fell by at least {1 - high:.0%}"
+    if ratio.value and ratio.shown != Shown.NONE:
+        least, most = sorted(abs(end - 1) for end in (low, high))
+        return (
+            f"{noun} of all kinds {VERBS[ratio.shown]} by about {abs(ratio.value - 1):,.0%} (likely between "
+            f"{least:,.0%} and {most:,.0%})"
+        )
     return f"the true change could be anywhere from {fewer_or_more(low)} to {fewer_or_more(high)}"
 
 

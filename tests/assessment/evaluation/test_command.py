@@ -37,7 +37,10 @@ def test_it_gives_the_ratio_against_a_control_and_each_kind(compare):
     assert found["before"] == {"n_loud": 120, "hours": 18, "nights": 6, "loud_per_hour": pytest.approx(120 / 18)}
     assert {kind: each["shown"] for kind, each in found["kinds"].items()} == {"light": "fall", "M/C": "none"}
     text = compare(*files, as_json=False)
-    assert has_facts(text, "cars and pickups fell", "84 to 12", "18 hours", "motorcycles did not")
+    assert has_facts(text, "cars and pickups fell", "4.7 to 0.7 an hour", "Motorcycles did not")  # 84, 12 in 18 hours
+    assert has_facts(text, "fell by about 56%")  # 1 - 8 / 20 / 0.9
+    assert has_facts(text, "compared with the control street")
+    assert has_facts(text, "All", "120, then 48", "60, then 54", "56% fewer", "Decrease")
 
 
 def test_what_cannot_be_computed_is_null(compare):

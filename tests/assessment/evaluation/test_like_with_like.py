@@ -63,12 +63,12 @@ def test_an_unfit_survey_is_not_taken_for_no_survey(site, responses, when):
     assert "nothing" not in note
 
 
-def test_the_bars_have_the_headlines_counts(site):
+def test_the_bars_have_the_tables_counts(site):
     watch(site, *(nights(THEN + timedelta(weeks=week), 1, cars=44)[:-3] for week in range(2)))  # 5.8 hours
     watch(site, *(nights(NOW + timedelta(weeks=week), 1, cars=10)[:-3] for week in range(2)))
     measure(site)
     section = topic(site).build()[0]
-    assert "from 88 to 20" in section.answer
+    assert "88, then 20" in section.tables[0].rows[0]
     assert section.charts[-1].plot.rows == [("All", 88, 20)]
 
 

@@ -27,7 +27,7 @@ from tests.logs import humps, import_log, log_csv
 from tests.records import form_values, import_file, page_text, pdf_pages
 
 BEGAN = date(2026, 3, 1)
-FELL = ("cars and pickups fell", "84 to 12", "18 hours", "motorcycles did not")
+FELL = ("cars and pickups fell", "4.7 to 0.7 an hour", "Motorcycles did not")  # 84, then 12, in 18 hours
 
 
 @pytest.fixture
@@ -93,7 +93,7 @@ def test_the_list_follows_the_controls_data(browse, town, site, elm):
     assert has_facts(page_text(browse.get(town.get_absolute_url())), *FELL)
     assert "not watched at about the same dates" in topic(site).lead().limits
     watch(elm, nights(NOW, cars=2, motorcycles=6))
-    assert has_facts(page_text(browse.get(town.get_absolute_url())), "48", "18 hours", "not clearly")
+    assert has_facts(page_text(browse.get(town.get_absolute_url())), "6.7 to 2.7 an hour", "not clearly")
     measure(elm)
     assert "a measure was taken there too" in topic(site).lead().limits
 
@@ -104,11 +104,11 @@ def test_one_record_is_cut_at_each_measure(site):
     measure(site, weeks[1].date())
     assert has_facts(headline(site), "vehicles fell", "6.7 to 1.5 an hour")  # 120 in 18 hours, then 54 in 36
     measure(site, weeks[2].date(), "A camera")
-    assert has_facts(headline(site), "vehicles fell", "48 to 6", "18 hours")
+    assert has_facts(headline(site), "vehicles fell", "2.7 to 0.3 an hour")
     ((named, said),) = topic(site).shown()[-1].points
-    assert ("Patrols" in named, "from 120 to 48" in said) == (True, True)
+    assert ("Patrols" in named, "from 6.7 to 2.7" in said) == (True, True)
     measure(site, weeks[2].date() - timedelta(days=2), "Signs")
-    assert ("from 48 to 6" in headline(site), "“Signs” began" in topic(site).lead().since) == (True, True)
+    assert ("from 2.7 to 0.3" in headline(site), "“Signs” began" in topic(site).lead().since) == (True, True)
 
 
 @pytest.mark.parametrize("files", [1, 2])
@@ -229,7 +229,7 @@ def test_a_saved_comparison_outlasts_a_new_name_and_says_when_its_campaign_is_go
     watch(site, nights(NOW, cars=2))
     keep(browse, site, f"{site.pk}/2024")
     rename(first, "Before the patrols")
-    assert has_facts(topic(site).brief(), "vehicles fell", "84 to 12", "18 hours")
+    assert has_facts(topic(site).brief(), "vehicles fell", "4.7 to 0.7 an hour")
     rename(first, "2026")
     assert "no longer has a result" in topic(site).shown()[0].answer
 

@@ -31,7 +31,7 @@ def test_a_halving_too_unsure_to_claim_is_not_called_no_change_and_the_advice_kn
     watch(site, nights(THEN, 2, cars=12))
     watch(site, nights(NOW, 2, cars=6))
     add_measure(site=site, name="Signs", started_on=date(2026, 3, 1), by=None)
-    assert all(words in headline(site) for words in ("from 24 to 12", "could be chance"))
+    assert all(words in headline(site) for words in ("from 4.0 to 2.0 an hour", "could be chance"))
     assert "remain after “Signs”" in current(site).memo_content.recommendation
     assert "Signs" not in current(site, "2025").memo_content.recommendation
 
