@@ -28,7 +28,7 @@ Contents = dict[str, list[str]]
 DRAFT_STAMP = "Draft, not issued"
 CAUTION = "Caution: "
 # The kinds of block that need no heading.
-OPENING_PARTS = {"summary": "Summary", "decision": "Options and recommendation", "masthead": "Title"}
+OPENING_PARTS = {"summary": "Summary", "decision": "Options and follow-up", "masthead": "Title"}
 ABOUT_ITSELF = ("glossary", "provenance")  # kinds that follow from the rest
 NOT_CONTENT = ("kind", "stamp", "parts", "logo")
 

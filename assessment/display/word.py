@@ -80,12 +80,12 @@ class WordWriter:
         self._paragraph(block["kicker"], "Subtitle")
         self._paragraph(block["title"], "Title")
         self._paragraph(" · ".join([block["subtitle"], *block["stamp"]]), "Note")
-        if block["words"]:
-            self.add_written(block)
+        self._written(block["words"])
         self._paragraph(block["headline"], "Heading 1")
         self._paragraph(block["standfirst"])
         for label, text in block["verdict"]:
             self._paragraph(text, lead_in=label)
+        self._written(block["recommendation"])
         how_bad, *others = block["parts"]
         self._pictures([each for each in (block["picture"], *(part["picture"] for part in block["parts"])) if each])
         self._part(how_bad)
@@ -100,10 +100,7 @@ class WordWriter:
             self.add(part)
 
     def add_written(self, block: Block) -> None:
-        if text := block["words"]["text"]:
-            self._paragraph(block["words"]["title"], "Heading 1")
-            for line in text.split("\n"):
-                self._paragraph(line)
+        self._written(block["words"])
 
     def add_photo(self, block: Block) -> None:
         paragraph = self.file.add_paragraph()
@@ -127,6 +124,12 @@ class WordWriter:
         self._paragraph(block["title"], f"Heading {block['level']}")
         self._table([block["headings"], *block["rows"]], block["numeric"], first_column=1.7, sticky=bool(block["note"]))
         self._paragraph(block["note"], "Note")
+
+    def _written(self, words: Block | None) -> None:
+        if words and words["text"]:
+            self._paragraph(words["title"], "Heading 1")
+            for line in words["text"].split("\n"):
+                self._paragraph(line)
 
     def _part(self, part: Block) -> None:
         self._paragraph(part["title"], "Heading 2")

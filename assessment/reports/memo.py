@@ -1,4 +1,4 @@
-"""The memo's own content, and its second page: the options, the recommendation and the follow-up."""
+"""The memo's own content, and its second page: the options and the follow-up."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -62,7 +62,7 @@ def _when_to_follow_up(result: Result, chosen: date | None, today: date) -> str:
     if chosen:
         return f"The follow-up is set for {written_date(chosen)}."
     if day := suggested_follow_up(result, today):
-        return f"Measuring again from {written_date(day)} would compare the same season and days of the week."
+        return f"Measure again starting {written_date(day)}, to match the season and days of the week."
     return (
         "None is planned."
         if verdict_of(result.street_since_measure) == Verdict.NOTHING_NEEDED
@@ -82,5 +82,4 @@ def add_second_page(document: Document, memo: MemoContent, site: str) -> None:
             for table in options.tables:
                 document.table(table, widths=[1.6, *[1] * (len(table.headings) - 1)])
             document.add("small", text=options.method)
-        document.add("written", words={"title": "Recommendation", "text": memo.recommendation}, marked=True)
-        document.add("written", words={"title": "Follow-up", "text": memo.follow_up}, marked=False)
+        document.add("written", words={"title": "Follow-up", "text": memo.follow_up})

@@ -22,9 +22,12 @@ from surveys.vocabulary.details import written_date
 MOST_PARAGRAPHS = 8
 BLANKS = ("[who]", "[what they hear]", "[which days and hours]")
 OUTLINE = "The town has heard from {} about {}, mostly on {}.".format(*BLANKS)
-CARRIED = (
-    "This text comes from the site’s earlier memo, and is added to this memo when you save. You can edit it (up to "
-    f"{LONGEST_COMPLAINT} characters) or clear the box. The memo may become public, so leave out residents’ names."
+# The complaint's help, by what its box holds.
+UNWRITTEN = "Fill in the brackets, or write your own. If you leave the box as it is, the memo has no complaint."
+SAVED = "To leave the complaint out of the memo, clear the box."
+CARRIED = f"This text comes from the site’s earlier memo, and is added to this one when you save. {SAVED}"
+COMPLAINT_RULES = (
+    f"Use up to {LONGEST_COMPLAINT} characters. The memo may become public, so leave out residents’ names."
 )
 
 
@@ -55,8 +58,7 @@ class MemoForm(PageForm, forms.Form):
         max_length=LONGEST_COMPLAINT,
         widget=forms.Textarea({"rows": 5}),
         label="The complaint",
-        help_text=f"Fill in the brackets, or write your own, in up to {LONGEST_COMPLAINT} characters. If you leave it "
-        "as it is, the memo has no complaint. The memo may become public, so leave out residents’ names.",
+        help_text=COMPLAINT_RULES,
     )
     recommendation = ParagraphsField(
         required=False,
@@ -78,8 +80,8 @@ class MemoForm(PageForm, forms.Form):
             return
         memo, suggestion = draft.memo, draft.suggested_recommendation
         carried = "" if memo.pk else draft.earlier_complaint()  # a memo that was saved without one stays so
-        if carried:
-            self.fields["complaint"].help_text = CARRIED
+        about = SAVED if memo.complaint else CARRIED if carried else UNWRITTEN
+        self.fields["complaint"].help_text = f"{about} {COMPLAINT_RULES}"
         self.initial = {
             "complaint": memo.complaint or carried or OUTLINE,
             "recommendation": memo.recommendation or suggestion,

@@ -1,4 +1,4 @@
-"""A report's first page, which a council member may read alone: the complaint, any change, how bad, who and when."""
+"""A report's first page, which a council member may read alone: the complaint, the finding and the recommendation."""
 
 from collections.abc import Sequence
 from dataclasses import asdict, replace
@@ -61,6 +61,7 @@ def summary_page(
         standfirst=banner.standfirst,
         picture=change_chart and document.chart(change_chart),
         verdict=[["By the EPA method:", banner.verdict]] * bool(banner.verdict),
+        recommendation={"title": "Recommendation", "text": memo.recommendation} if memo else None,
         notes=["About the EPA method’s finding:", *on_verdict, *lasting] * bool(banner.verdict),
         yardsticks=[[each.name, each.brief] for each in yardsticks if each.brief],
         parts=[

@@ -68,7 +68,8 @@
   table(
     columns: b.widths.map(w => if w == 0 { auto } else { w * 1fr }),
     align: b.numeric.map(n => if n { right } else { left }),
-    inset: (x: 5pt, y: 3.8pt),
+    // Words stand further off from a column that is only as wide as its contents.
+    inset: (x, y) => (left: if x > 0 and not b.numeric.at(x) and b.widths.at(x - 1) == 0 { 12pt } else { 5pt }, right: 5pt, y: 3.8pt),
     fill: (x, y) => if b.flagged.any(cell => cell.last() == y) { rgb("#fdf3ec") },
     stroke: (x, y) => (bottom: if y == 0 { 0.7pt + muted } else { 0.4pt + rule }),
     table.header(..b.headings.map(strong)),
@@ -145,26 +146,30 @@
 
 #let banner(body) = block(width: 100%, fill: rgb("#e6eff3"), stroke: (left: 3pt + brand), inset: (x: 12pt, y: 10pt), body)
 
-#let written(words, marked: false) = if words.text != "" {
+#let written(words) = if words != none and words.text != "" {
+  show heading.where(level: 1): set text(12pt)
+  show heading.where(level: 1): set block(above: 1.2em, below: 0.6em)
   heading(words.title)
-  let body = words.text.split("\n").map(par).join()
-  if marked { banner(text(11.5pt, body)) } else { body }
+  words.text.split("\n").map(par).join()
 }
 
-#let summary-body(b) = {
-  let (how-bad, who, when) = b.parts
-  let ruled(body) = block(width: 100%, stroke: (top: 0.4pt + rule), inset: (top: 10pt), above: 10pt, below: 0pt, body)
-  let halves(..cells) = grid(columns: (1fr, 1fr), column-gutter: 7mm, ..cells)
+#let ruled(body) = block(width: 100%, stroke: (top: 0.4pt + rule), inset: (top: 10pt), above: 10pt, below: 0pt, body)
+#let halves(..cells) = grid(columns: (1fr, 1fr), column-gutter: 7mm, ..cells)
+#let as-panels(body) = {
+  set text(9.5pt)
+  set list(spacing: 0.75em)
+  show heading.where(level: 2): set text(12pt, fill: brand)
+  body
+}
+
+#let summary-start(b) = {
+  let how-bad = b.parts.first()
   let titled-picture(p) = if p.picture != none {
     small(strong(p.picture.title))
     part-picture(p)
   }
   masthead(b)
-  if b.words != none {
-    show heading.where(level: 1): set text(12pt)
-    show heading.where(level: 1): set block(above: 1.2em, below: 0.6em)
-    written(b.words)
-  }
+  written(b.words)
   let finding = banner({
     show heading.where(level: 1): set text(15pt, fill: ink)
     heading(b.headline)
@@ -175,15 +180,19 @@
   block(above: 1.2em, below: 1.4em, {
     if b.picture == none { finding } else { grid(columns: (5fr, 4fr), column-gutter: 6mm, finding, titled-picture(b)) }
   })
-  set text(9.5pt)
-  set list(spacing: 0.75em)
-  show heading.where(level: 2): set text(12pt, fill: brand)
+  if b.recommendation != none { block(below: 1.4em, text(11pt, written(b.recommendation))) }
+  show: as-panels
   if how-bad.picture == none { part-words(how-bad, columns: 4) } else {
     halves(part-words(how-bad), titled-picture(how-bad))
   }
   if b.yardsticks.len() > 0 {
     block(above: 10pt, terms(hanging-indent: 0pt, spacing: 0.8em, ..b.yardsticks))
   }
+}
+
+#let summary-end(b) = {
+  let (_, who, when) = b.parts
+  show: as-panels
   ruled(halves(part-words(who), part-words(when) + part-picture(when)))
   if b.notes.len() > 0 { ruled(small(b.notes.join(" "))) }
 }
@@ -270,22 +279,26 @@
   masthead: masthead,
   figures: b => block(spacing: 1.2em, key-figures(b.items, 4, 13pt)),
   photo: photo,
-  written: b => written(b.words, marked: b.marked),
+  written: b => written(b.words),
   blanks: blanks,
   sheet: sheet,
   layout: site-plan,
 )
 #let laid-out(blocks) = for b in blocks { kinds.at(b.kind)(b) }
 
-// Two pages, unless the second is so short that it fits under the first.
+// Two pages, unless the second is so short that it fits under the first. Who and when move over from a crowded first.
 #let memo(summary, decision) = context {
-  let (first, second) = (summary-body(summary), if decision != none { laid-out(decision.parts) })
-  let height = measure(block(width: page.width - 2 * margin.x, first + second)).height
-  if second == none or 0.93 * height <= page.height - margin.top - margin.bottom {
-    one-page(first + second)
-  } else {
-    one-page(first)
+  let (start, end) = (summary-start(summary), summary-end(summary))
+  let second = if decision != none { laid-out(decision.parts) }
+  let pages(body) = measure(block(width: page.width - 2 * margin.x, body)).height / (page.height - margin.top - margin.bottom)
+  if second == none or 0.93 * pages(start + end + second) <= 1 {
+    one-page(start + end + second)
+  } else if pages(start + end) <= calc.max(1.06, pages(end + second)) {
+    one-page(start + end)
     one-page(second)
+  } else {
+    one-page(start)
+    one-page(end + second)
   }
 }
 

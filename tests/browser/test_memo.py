@@ -59,8 +59,8 @@ def test_from_a_complaint_and_a_log_to_a_memo_and_its_follow_up(page, server):
     assert broken_images(page) == []
     page.get_by_role("button", name="Issue the report").click()
     first, second, *_ = pdf_pages(download(page, "Download the PDF").read_bytes())
-    assert all(words in first for words in ("Testville", COMPLAINT, "every 2 minutes"))  # 15 in half an hour
-    assert all(words in second for words in ("A noise camera", ADVICE, "Jun 12, 2026"))
+    assert all(words in first for words in ("Testville", COMPLAINT, "every 2 minutes", ADVICE))  # 15 in half an hour
+    assert all(words in second for words in ("A noise camera", "Jun 12, 2026"))
     with download(page, "Word copy").open("rb") as file:
         assert {COMPLAINT, ADVICE} <= {each.text for each in docx.Document(file).paragraphs}
     issued = page.url
@@ -76,12 +76,12 @@ def test_from_a_complaint_and_a_log_to_a_memo_and_its_follow_up(page, server):
     page.get_by_label("Control street").select_option(index=1)
     page.get_by_role("button", name="Record the measure").click()
     send_log(page, weekend_log(NOW, 2, 63))
-    expect(page.locator(".finding")).to_contain_text("from 60 to 8")  # four nights of 15, then of 2
+    expect(page.locator(".finding")).to_contain_text("from 30.0 to 4.0")  # 15 in half an hour, then 2
 
     page.get_by_role("link", name="Get the report").click()
     page.get_by_role("button", name="Issue the report").click()
     first, second, *_ = pdf_pages(download(page, "Download the PDF").read_bytes())
-    assert sorted(order := ["from 60 to 8", "Weekend patrols", "Elm Street", "How bad"], key=first.index) == order
+    assert sorted(order := ["from 30.0 to 4.0", "Weekend patrols", "Elm Street", "How bad"], key=first.index) == order
     assert ADVICE not in first + second
     page.goto(issued)
     expect(page.get_by_role("main")).to_contain_text("The site has a later campaign, 2026")

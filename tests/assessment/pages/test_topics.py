@@ -179,7 +179,7 @@ def test_no_change_comes_with_the_nights_that_it_would_take(site, explore):
     campaign(site, 2025, 20)
     campaign(site, 2026, 18, month=1)
     response = explore("change")
-    assert answers(response)[0].startswith("No change is shown in loud vehicles")
+    assert answers(response)[0].startswith("Loud vehicles showed no clear change")
     assert re.search(r"would take about \d+ nights like these", page_text(response))
 
 
@@ -265,7 +265,7 @@ def test_a_report_holds_its_topics_as_set_and_is_outdated_by_the_other_sites_dat
     assert has_facts(
         page_text(browse.get(reverse("site_reports", args=[site.pk]))),
         "differs",
-        "in “Options and recommendation”, “Try a limit”",
+        "in “Options and follow-up”, “Try a limit”",
     )
     assert "Up to date" in page_text(browse.get(report.get_absolute_url()))
     measurements.add_passby(survey=theirs, by=None, lmax_dba=70)

@@ -184,7 +184,7 @@ def test_a_report_that_prints_assumptions_goes_out_of_date_with_them(browse, sig
     report = issue_report(browse, site)
     assert state_of(report) == "current"
     save_assumptions(jurisdiction=town, version=None, officer_cost=60)
-    assert (state_of(report), report.changed_parts) == ("outdated", ["Options and recommendation"])
+    assert (state_of(report), report.changed_parts) == ("outdated", ["Options and follow-up"])
     text = topic_page(signed_in(viewer), site, "options")
     assert ("$18,720" in text, "Save the assumptions" in text) == (True, False)
 

@@ -78,6 +78,13 @@ def test_an_officers_words_are_kept_with_a_hint_when_the_finding_changes(browse,
     assert ADVICE in page_text(browse.get(reverse("site_history", args=[site.pk])))
 
 
+def test_the_form_warns_of_a_memo_with_no_complaint_only_while_there_is_none(browse, street):
+    address = reverse("edit_memo", args=[street.pk])
+    assert "has no complaint" in page_text(browse.get(address))
+    open_form(browse, street)(complaint=COMPLAINT)
+    assert "has no complaint" not in page_text(browse.get(address))
+
+
 def test_a_complaint_that_cannot_be_printed_is_refused(browse, street):
     save = open_form(browse, street)
     for typed, error in (
@@ -146,7 +153,8 @@ def test_new_words_outdate_an_issued_memo_but_a_logo_or_the_passing_years_do_not
     assert state_of(Report.objects.get()) == "current"
     for words, part in (
         ({"complaint": COMPLAINT}, "Summary"),
-        ({"complaint": "", "recommendation": ADVICE}, "Options"),
+        ({"complaint": "", "recommendation": ADVICE}, "Summary"),
+        ({"recommendation": "", "follow_up_on": "2041-06-07"}, "Options"),
     ):
         open_form(browse, street)(**words)
         report = Report.objects.get()
@@ -172,8 +180,10 @@ def test_at_its_fullest_it_is_two_pages_and_its_word_copy_says_what_was_issued(b
     issue(browse, site)
     report = Report.objects.get()
     first, second, *rest = pdf_pages(bytes(report.pdf))
-    assert sorted(order := ["County of", "<b>&amp;", "Complained", "Warnings", "How bad"], key=first.index) == order
-    assert sorted(order := ["Do nothing", "Advised.", "Follow-up"], key=second.index) == order
+    order = ["County of", "<b>&amp;", "Complained", "Warnings", "Advised.", "How bad"]
+    assert sorted(order, key=first.index) == order
+    assert ("Motorcycles 20" in first, "Motorcycles 20" in second) == (False, True)  # to make room
+    assert sorted(order := ["Do nothing", "Follow-up"], key=second.index) == order
     assert [words in " ".join(rest) for words in ("Typical level", "Do nothing", "Advised.")] == [True, False, False]
     assert [len(page.images) for page in PdfReader(io.BytesIO(report.pdf)).pages[:2]] == [1, 1]
 
@@ -182,6 +192,7 @@ def test_at_its_fullest_it_is_two_pages_and_its_word_copy_says_what_was_issued(b
     word = word_copy(browse, "report_word", report.pk)
     text = " ".join(each.text for each in word.paragraphs)
     assert (text.count("Advised."), ADVICE in text, "<b>&amp;" in text, str(report) in text) == (8, False, True, True)
+    assert sorted(order := ["Warnings", "Advised.", "How bad", "Follow-up"], key=text.index) == order
     assert "editable copy" in word.sections[0].header.paragraphs[0].text
     headings = {each.text for each in word.paragraphs if each.style.name.startswith("Heading")}
     assert headings >= {"The complaint", "How bad", "Who", "When", "Recommendation", "Follow-up"}

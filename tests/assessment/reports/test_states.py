@@ -109,14 +109,14 @@ def test_what_it_does_not_print_leaves_it_up_to_date(browse, town, site, street,
     tab = page_text(browse.get(reverse("site_reports", args=[site.pk]), {"campaign": "Before"}))
     assert "is up to date" in tab
     # The first now has the law, and the second the photo.
-    assert has_facts(tab, "differs", "“Summary”, “Options and recommendation”, “Site and meter”")
+    assert has_facts(tab, "differs", "“Summary”, “Options and follow-up”, “Site and meter”")
 
 
 @pytest.mark.parametrize(
     ("first", "second", "part"),
     [
         ({"latitude": 39.1, "longitude": -94.6}, {"latitude": 39.2}, "Site and meter"),
-        ({"photo": photo("red")}, {"photo": photo("blue")}, "Options and recommendation"),
+        ({"photo": photo("red")}, {"photo": photo("blue")}, "Options and follow-up"),
     ],
     ids=["position", "photo"],
 )
