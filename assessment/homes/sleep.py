@@ -60,7 +60,7 @@ def sleep_section(result: Result, homes: Sequence[tuple[HomeName, Path]]) -> Sec
     if night.is_below_trigger(level_dba):
         cautions.append("Only loud vehicles were recorded. Quieter ones may have reached the guideline too.")
     if street.has_unidentified:
-        cautions.append("A peak that nobody has reviewed is assumed to have come from the road.")
+        cautions.append("A peak that nobody has identified is assumed to have come from the road.")
     windows = join_with_and([f"{whole(lost_db)} when {window}" for window, lost_db in WINDOW_DB.items()])
     return Section(
         QUESTION,

@@ -61,7 +61,7 @@ def test_a_camera_gives_a_least_count(site, home):
 def test_a_logs_peaks_count_unreviewed(browse, site, home):
     import_log(site, log_csv(humps([70, 85, 73, 90] * 5), start=datetime(2026, 6, 13, 1)))
     assert "15 times in the 10 minutes watched" in brief(site, "home")
-    assert "nobody has reviewed" in topic_page(browse, site, "home")
+    assert "nobody has identified" in topic_page(browse, site, "home")
 
 
 def test_logs_are_joined_and_an_hour_that_two_hold_counts_once(browse, site, home):
