@@ -65,7 +65,7 @@ BUSES = Step(
     "Ask about upkeep, quieter buses on this route, and how drivers pull away from the stops.",
 )
 NIGHT_RIDERS = Step(
-    "Patrol those hours, and check each loud motorcycle’s exhaust.",
+    "Have officers stop loud motorcycles in those hours and check their exhausts.",
     "Tell riders’ clubs, dealers and the places where riders meet beforehand, and give warnings at first. Rely on "
     "officers rather than a camera, unless a trial shows that the camera can read motorcycle plates.",
 )

@@ -62,6 +62,8 @@ def how_often(street: Street, units: Units, *, compared: str = "") -> str:
         if street.may_be_more:
             return f"The log shows no {noun} of {level} or more in {during}."
         return f"No {noun} reached {level} in {during}."
+    if street.n == 1:
+        return f"The only {noun} recorded {'reached' if street.n_loud else 'did not reach'} {level}."
     share = street.per_vehicle
     if share and round(share.count) == street.n_loud:
         measured = f"{count_of(round(share.exposure), 'vehicle')} measured"

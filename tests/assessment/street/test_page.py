@@ -289,3 +289,9 @@ def test_of_two_equally_loud_vehicles_the_loudest_has_its_own_kind_and_time(site
     import_file(site, timed_csv([*rows, ("2026-06-12 23:30:00", "CAR", "normal", 60)]))
     note = Overview.of(site_result(site)).how_bad.figures[2].note
     assert has_facts(note, {"CAR": "car", "M/C": "motorcycle"}[first], "11:10 p.m.")
+
+
+@pytest.mark.parametrize(("level", "verb"), [(70, "did not reach"), (85, "reached")])
+def test_a_single_vehicle_is_spoken_of_as_one(level, verb):
+    only = Source(kind=SourceKind.ALL_VEHICLES, events=event_frame([60], [level]))
+    assert has_facts(how_often(answer_for([only], loud_dba=80, zone=UTC), Units.US), "only vehicle", verb)
