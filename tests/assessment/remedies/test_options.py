@@ -104,7 +104,7 @@ def test_four_weekends_are_averaged(site):
     ("rows", "words"),
     [
         (weekend_nights(), ["cars and pickups", "motorcycles on weekend nights", "Patrol those hours"]),
-        (weekend_nights(loud=["M/C"] * 20), ["motorcycles on weekend nights", "motorcycle’s exhaust"]),
+        (weekend_nights(loud=["M/C"] * 20), ["motorcycles on weekend nights", "stop loud motorcycles"]),
         (weekend_nights(loud=["HT"] * 20, periods=days(5, 2)), ["trucks at dawn", "later hours or another route"]),
         (
             [
