@@ -4,6 +4,7 @@ import shutil
 
 import pytest
 from django.core.cache import cache
+from django.db import connection
 from django.test import Client
 from hypothesis import settings as hypothesis_settings
 
@@ -11,8 +12,8 @@ from assessment.display.charts import chart
 from surveys.accounts.models import Jurisdiction, Role
 from surveys.common.caching import clear_cache
 from surveys.sites.actions.sites import create_site, create_survey
+from tests.databases import migrated_database
 from tests.records import SAMPLES, import_file, member, skip_typesetting
-from tests.server import manage
 
 # These start browsers and servers, or walk every route.
 SLOW = ("tests/browser", "tests/config", "tests/faults", "tests/security", "tests/test_access.py")
@@ -52,11 +53,16 @@ def _empty_cache():
 
 
 @pytest.fixture(scope="session")
-def empty_database(tmp_path_factory):
-    """Migrating takes seconds, so it is done once. test_starting.py starts a server from nothing."""
-    folder = tmp_path_factory.mktemp("empty")
-    assert manage(folder, "migrate", "--skip-checks").returncode == 0
-    return folder / "passby.sqlite3"
+def empty_database():
+    return migrated_database()
+
+
+@pytest.fixture(scope="session")
+def django_db_keepdb(django_db_modify_db_settings, empty_database):
+    """On SQLite, Django is given a copy of the empty database to keep, and finds nothing to migrate."""
+    if on_sqlite := connection.vendor == "sqlite":
+        shutil.copy(empty_database, connection.settings_dict["TEST"]["NAME"])
+    return on_sqlite
 
 
 @pytest.fixture
