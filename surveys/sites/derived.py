@@ -129,7 +129,6 @@ def _dates(survey: Survey, uploads: Iterable[Upload]) -> dict[str, Any]:
 
 
 def _days_of_runs_and_files(survey: Survey, uploads: Iterable[Upload]) -> Iterator[date]:
-    times = Run.objects.of(survey).recorded().filter(exclusion_reason="").values_list("time", flat=True)
     for upload in uploads:
         if upload.has_log and (start := upload.log.started_at):
             yield from clocks.days_logged(start, upload.log.seconds, survey.jurisdiction.zone)
@@ -141,7 +140,9 @@ def _days_of_runs_and_files(survey: Survey, uploads: Iterable[Upload]) -> Iterat
         elif periods := GivenPeriods.from_json(upload.watched).periods:
             ends_s = (periods.start_s[0], periods.end_s[-1] - 1)  # midnight ends the day before
             yield from (datetime.fromtimestamp(each, survey.jurisdiction.zone).date() for each in ends_s)
-    yield from (each.astimezone(survey.jurisdiction.zone).date() for each in times if each)
+    if (runs := Run.objects.of(survey)).exists():  # few surveys have any, and the next query is slow to build
+        times = runs.recorded().filter(exclusion_reason="").values_list("time", flat=True)
+        yield from (each.astimezone(survey.jurisdiction.zone).date() for each in times if each)
 
 
 def _end_of(passbys: QuerySet[Passby], survey: Survey) -> tuple[list[date], list[date]]:
