@@ -3,6 +3,9 @@ import pickle
 import shutil
 
 import pytest
+from _pytest import runner
+from diskcache import Cache
+from django.conf import settings
 from django.core.cache import cache
 from django.db import connection
 from django.test import Client
@@ -31,6 +34,22 @@ def pytest_collection_modifyitems(items):
     items.sort(key=lambda item: item.path.name != "test_every_page.py")
 
 
+def pytest_collection_finish():
+    gc.freeze()  # all that has been imported stays, so it need not be searched for garbage again
+
+
+def pytest_runtest_protocol(item, nextitem):
+    """Runs each test as pytest would, but from a very large frame.
+
+    Python keeps frames in blocks of 16 kB, and asks the system for a new block each time that a call crosses the end
+    of one. Under pytest and Django that is a tenth of the time. A large frame gets a block with room for the test.
+    """
+    return runner.pytest_runtest_protocol(item, nextitem)
+
+
+pytest_runtest_protocol.__code__ = pytest_runtest_protocol.__code__.replace(co_stacksize=2**16)
+
+
 @pytest.fixture(scope="session", autouse=True)
 def _draw_each_chart_once():
     """Many tests show the same data, and drawing it is most of their time."""
@@ -43,6 +62,13 @@ def _draw_each_chart_once():
 
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(chart, "render_svg", once)
+        yield
+
+
+@pytest.fixture(scope="session", autouse=True)
+def _keep_the_cache_open():
+    """SQLite writes out and deletes its log whenever the last connection closes, which would be after every use."""
+    with Cache(settings.CACHE_DIR):
         yield
 
 
