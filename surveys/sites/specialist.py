@@ -7,7 +7,7 @@ and file still accepts all of it, so a stale page or an old file loses nothing.
 from collections.abc import Iterable
 
 from django import forms
-from django.db.models import Q
+from django.db.models import Exists, Q
 
 from surveys.accounts.models import Jurisdiction
 from surveys.models import Microphone, Passby, Run, SpeakerReading, Tally, catalogue_of
@@ -20,14 +20,13 @@ def offers_studies(jurisdiction: Jurisdiction) -> bool:
     if jurisdiction.specialist_tools:
         return True
     here = Q(survey__site__jurisdiction=jurisdiction)
-    runs = Run.objects.filter(here)
-    # Every page asks. Most towns have no runs, and the query for those that are recorded is slow to build.
-    return (
-        jurisdiction.studies.filter(archived=False).exists()
-        or (runs.exists() and runs.recorded().exists())
-        or SpeakerReading.objects.recorded().filter(here).exists()
-        or Microphone.objects.present().filter(here, is_reference=False).exists()
+    has_data = (
+        Exists(jurisdiction.studies.filter(archived=False))
+        | Exists(Run.objects.recorded().filter(here))
+        | Exists(SpeakerReading.objects.recorded().filter(here))
+        | Exists(Microphone.objects.present().filter(here, is_reference=False))
     )
+    return Jurisdiction.objects.filter(has_data, pk=jurisdiction.pk).exists()
 
 
 def offered_categories(jurisdiction: Jurisdiction, keep: Iterable[str] = ()) -> Catalogue:
