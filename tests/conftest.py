@@ -18,8 +18,8 @@ from surveys.sites.actions.sites import create_site, create_survey
 from tests.databases import migrated_database
 from tests.records import SAMPLES, import_file, member, skip_typesetting
 
-# These start browsers and servers, or walk every route.
-SLOW = ("tests/browser", "tests/config", "tests/faults", "tests/security", "tests/test_access.py")
+# These start browsers and servers, restore backups, or walk every route.
+SLOW = ("tests/browser", "tests/config", "tests/faults", "tests/released", "tests/security", "tests/test_access.py")
 
 hypothesis_settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
 hypothesis_settings.load_profile("seeded")
@@ -29,7 +29,8 @@ gc.set_threshold(100_000)  # as the commands and the server do
 def pytest_collection_modifyitems(items):
     """Marks the slow tests, and puts the longest first so that no worker is left alone with it at the end."""
     for item in items:
-        if item.nodeid.startswith(SLOW):
+        is_later_case = hasattr(item, "callspec") and any(item.callspec.indices.values())
+        if item.nodeid.startswith(SLOW) or (is_later_case and "db" in item.fixturenames):
             item.add_marker("slow")
     items.sort(key=lambda item: item.path.name != "test_every_page.py")
 

@@ -61,6 +61,7 @@ def test_assess_gives_the_worksheets_of_k1(path, tolerance):
     assert "CAR" not in result["groups"]
 
 
+@pytest.mark.slow
 def test_assess_needs_no_database_and_prints_one_json_object(tmp_path):
     done = manage(
         "assess",
@@ -78,6 +79,7 @@ def test_assess_needs_no_database_and_prints_one_json_object(tmp_path):
     assert "1,133" in pdf_pages((tmp_path / "r.pdf").read_bytes())[0]
 
 
+@pytest.mark.slow
 def test_the_commands_work_together_from_nothing(tmp_path):
     stored = ["--jurisdiction=example", "--site=K1"]
     early = manage("assess", *stored, data_dir=tmp_path)

@@ -36,6 +36,7 @@ def described(monkeypatch):
         signal.connect(close_old_connections)
 
 
+@pytest.mark.slow
 def test_generated_requests_get_the_described_replies(described, api, keys):  # noqa: F811
     for name in OPERATIONS:
         method, path = name.split()

@@ -38,6 +38,7 @@ def run(live_server, api, tmp_path, monkeypatch, capsys):
     return printed
 
 
+@pytest.mark.slow
 def test_the_sensor_outlasts_a_failure_and_a_lost_reply(run, survey, tmp_path, monkeypatch):
     store, post, waits = passbys.store_entries, requests.post, []
 

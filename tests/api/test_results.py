@@ -1,6 +1,7 @@
 import io
 import json
 
+import pytest
 from django.core.management import call_command
 
 from surveys.sites.actions.sites import edit_site
@@ -28,6 +29,7 @@ def test_results_are_listed_by_campaign_the_latest_first(api, site):
     assert fields(api.get(f"{route}s", after="Later")) == ["after"]
 
 
+@pytest.mark.slow
 def test_a_report_is_issued_once_and_superseded(api, site):
     survey = import_file(site, as_csv(fleet(normal=[70, 71])), campaign="Before")
     drafts, reports = f"/sites/{site.pk}/report-draft", f"/sites/{site.pk}/reports"

@@ -21,6 +21,7 @@ from tests.surveys.accounts.test_first_run import FORM
 pytestmark = pytest.mark.django_db
 
 
+@pytest.mark.slow
 def test_the_first_run_loads_it_and_each_street_shows_what_it_is_for(client):
     client.post(first_run_path(), {**FORM, "simulated": "on"})
     town = Jurisdiction.objects.visible_to(User.objects.get()).get(slug=Jurisdiction.SIMULATED_SLUG)

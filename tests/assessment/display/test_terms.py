@@ -42,6 +42,7 @@ def test_a_page_with_no_terms_has_no_glossary(browse, town):
     assert not explained(page_text(browse.get(reverse("reports", args=[town.slug]))))
 
 
+@pytest.mark.slow
 def test_a_report_explains_its_terms(browse, site, k1):
     text = explained(" ".join(pdf_pages(body(browse.get(reverse("draft_report", args=[site.pk]))))))
     assert has_facts(text, "typical level", "half", "louder")

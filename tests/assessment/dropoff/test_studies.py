@@ -73,6 +73,7 @@ def test_single_vehicles_have_rates_of_their_own(browse, site):
         assert has_facts(tab(browse, study, key), "No survey", "a run")
 
 
+@pytest.mark.slow
 def test_the_example_gives_kentuckys_published_rates_and_asks_for_no_survey(browse, town):
     add_kentucky_sites(town, ())
     study = town.studies.get()

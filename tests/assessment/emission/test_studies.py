@@ -202,6 +202,7 @@ def test_hills_get_their_analysis_of_variance_and_one_level_each(browse, measure
     ]  # Table X-15
 
 
+@pytest.mark.slow
 def test_the_example_gives_from_the_database_what_its_tables_give(db, signed_in):
     example, _ = load_example()
     client = signed_in(member(example, "viewer"))

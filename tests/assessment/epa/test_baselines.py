@@ -56,6 +56,7 @@ def result_of(site):
     return site_result(Site.objects.get(pk=site.pk))
 
 
+@pytest.mark.slow
 def test_a_baseline_built_from_the_examples_sites_equals_the_built_in_one(db, signed_in):
     example, _ = load_example()
     build(signed_in(member(example, "surveyor")), example)
@@ -79,6 +80,7 @@ def test_the_prediction_band_is_the_textbooks_and_holds_every_epa_site():
     assert all(low < at < high for at, (low, high) in zip(y, [band.limits(e, prediction=True) for e in x], strict=True))
 
 
+@pytest.mark.slow
 def test_a_site_is_left_out_of_the_baseline_that_it_is_judged_against(browse, town, streets):
     build(browse, town)
     middle, local = streets[2], LocalBaseline.objects.get()
@@ -104,6 +106,7 @@ def test_without_sites_in_its_zone_a_baseline_does_not_judge_the_driving(browse,
     assert result_of(fast).assessment.lead.verdict is not None
 
 
+@pytest.mark.slow
 def test_a_report_records_its_baseline_and_keeps_it(browse, signed_in, admin, town, streets):
     build(browse, town)
     local, chief = LocalBaseline.objects.get(), signed_in(admin)

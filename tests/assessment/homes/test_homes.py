@@ -83,6 +83,7 @@ def test_a_limit_in_a_scenario_quietens_the_share_that_complies():
     assert outcome.total.energy_change_db == pytest.approx(expected_db, abs=1e-9)
 
 
+@pytest.mark.slow
 def test_a_report_has_the_homes_and_goes_out_of_date_with_them_and_their_runs(browse, site, street):
     without = issue(browse, site)
     assert "reaches the home" not in " ".join(pdf_pages(bytes(without.pdf)))

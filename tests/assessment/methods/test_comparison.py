@@ -13,6 +13,7 @@ from tests.assessment.methods.vehicles import DEFECTIVE, UNJUDGED, cars, lave, s
 K1 = site_counts("K1")
 
 
+@pytest.mark.slow
 def test_random_halves_seldom_show_a_change():
     random = np.random.default_rng(1)
     assert max(shown(changes(*halves(K1, random)) for _ in range(150))) <= 8.6  # two standard errors over 5%

@@ -217,6 +217,7 @@ vehicles = st.lists(
 )
 
 
+@pytest.mark.slow
 @given(vehicles, st.randoms(), st.integers(1, 39))
 def test_shuffling_and_splitting_change_not_even_the_last_digit(rows, random, cut):
     empty = file_result(sample([]), name="", speed_limit_mph=25, flow=Flow.STOP)

@@ -31,24 +31,28 @@ def test_a_row_has_the_finding_the_sample_and_the_gain(browse, town, site):
     )
 
 
+@pytest.mark.slow
 def test_it_sorts(codes):
     assert codes(sort="-vehicles")[:2] == ["B2", "S1"]  # the report's Table 1
     assert codes(sort="vehicles")[0] == "C1"
     assert codes(sort="name")[0] == "B1"
 
 
+@pytest.mark.slow
 def test_it_filters_by_finding_as_the_report_reads_its_own_sites(codes):
     assert set(codes(show="exhausts")) == {"K1", "T1"}
     assert codes(show="borderline") == ["K2"]
     assert set(codes(show="driving")) == {"E1", "T2"}
 
 
+@pytest.mark.slow
 def test_it_searches_names_and_codes(codes):
     assert set(codes(q="kansas CITY")) == {"K1", "K2"}
     assert codes(q="t2") == ["T2"]
     assert codes(q="%") == []
 
 
+@pytest.mark.slow
 def test_a_senseless_query_is_ignored(codes):
     assert len(codes(sort="pdf", show="x", page="-4", q="\0")) == 11
 
@@ -72,6 +76,7 @@ def test_the_chart_names_each_site_that_has_a_point(browse, town, site, k1):
     assert "EMPTY" not in svg
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("route", ["dashboard", "priorities", "geojson", "reports", "town_reports"])
 def test_the_queries_do_not_grow_with_the_sites(browse, town, route):
     def queries_cold_and_warm(sites):

@@ -123,6 +123,7 @@ def test_a_shift_at_one_site_does_not_hide_the_same_vehicles(site, twin):
     assert [each.differing for each in Plan(fresh(twin), fresh(site)).doubles] == [60]
 
 
+@pytest.mark.slow
 def test_tallies_runs_logs_and_entries_count_once_too(browse, surveyor, site, twin):
     entry = Entry(uuid4(), 1, {"lmax_dba": 70.0, "time": datetime(2026, 7, 1, 12, tzinfo=UTC)})
     for each, ending in ((site, b""), (twin, b"\n")):
@@ -181,6 +182,7 @@ def test_only_a_site_of_the_same_town_can_be_chosen(browse, outsider, site):
     assert not Merge.objects.exists()
 
 
+@pytest.mark.slow
 def test_an_issued_report_keeps_its_text_and_its_links(browse, town, surveyor, site, twin):
     import_file(twin, timed_csv(JUNE))
     other = create_site(jurisdiction=town, name="Oak", speed_limit_mph=25, by=None)
@@ -245,6 +247,7 @@ def test_the_merged_site_takes_nothing_more_and_its_name_leads_on(browse, town, 
     assert [counted(each) for each in (twin, site, third)] == [1, 0, 40]
 
 
+@pytest.mark.slow
 def test_one_new_report_supersedes_both_sites_and_an_undo_frees_the_others(browse, site, twin):
     for each, rows in ((site, MAY), (twin, JUNE)):
         import_file(each, timed_csv(rows), campaign="Spring")

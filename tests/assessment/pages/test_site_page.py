@@ -78,6 +78,7 @@ def test_another_group_shows_its_own_figures(browse, site, k1):
     assert has_facts(text, "fewer than 30 defective", "uncertain")
 
 
+@pytest.mark.slow
 def test_todays_categories_get_an_indicative_comparison(page_of):
     page = page_of(
         fleet("CAR", normal=around(67, 20), defective=around(82, 4))
@@ -91,6 +92,7 @@ def test_todays_categories_get_an_indicative_comparison(page_of):
     assert "Cars with 6 or 8 cylinders" not in page.text
 
 
+@pytest.mark.slow
 def test_a_quiet_modern_fleet_gets_a_ranking_and_no_verdict(page_of):
     page = page_of(fleet("CAR", normal=around(60, 40), defective=around(78, 4)))
     assert has_facts(page.headline, "Normal cars", "quieter", "EPA’s", "defective exhausts", "most")
@@ -145,6 +147,7 @@ def test_one_vehicle_does_not_break_a_chart(page_of):
     assert page_of(fleet("M/C", defective=[90])).headline == "1 vehicle is too few to assess"
 
 
+@pytest.mark.slow
 def test_a_point_near_the_edge_on_few_defective_vehicles_says_both(page_of):
     # At an L50 of 68.06 the band ends at 10.1 (site T2 in expected_worksheets.csv).
     page = page_of(fleet(normal=[68.06] * 200, defective=[78.06] * 10), distance_ft=25)
@@ -153,12 +156,14 @@ def test_a_point_near_the_edge_on_few_defective_vehicles_says_both(page_of):
     assert "Only 10 defective exhausts were heard" in page.text
 
 
+@pytest.mark.slow
 def test_a_verdict_is_firm_once_its_whole_interval_clears_the_band(page_of):
     page = page_of(fleet(normal=around(67, 100), defective=around(85, 20)))
     assert (page.headline, page.answers[1]) == ("Defective exhausts here are unusually loud", "Yes.")
     assert page.banner.verdict == f"{page.headline}."
 
 
+@pytest.mark.slow
 def test_one_defective_car_gives_no_firm_verdict_and_is_said_to_carry_the_result(page_of):
     page = page_of(fleet(normal=around(67, 10), defective=[90]))
     assert page.answers[1] == "Too close to call."
@@ -183,12 +188,14 @@ def test_the_epas_part_says_where_the_site_is_on_the_chart(browse, site, defecti
     assert (f"{side} the band" in epa.answer, "too close" in epa.answer, epa.notes) == (True, is_close, [])
 
 
+@pytest.mark.slow
 def test_a_verdict_that_one_vehicle_makes_is_not_firm(page_of):
     page = page_of(fleet(normal=around(67, 100), defective=[*around(72, 4), 110]))
     assert page.answers[1] == "Probably, but too close to call."
     assert has_facts(page.text, "above the band", "one vehicle")
 
 
+@pytest.mark.slow
 def test_usual_cars_do_not_hide_motorcycles_that_make_most_of_the_noise(page_of):
     page = page_of(fleet(normal=[67] * 90, defective=[73] * 5) + fleet("M/C", normal=[87] * 5))
     assert has_facts(page.headline, "unusually loud, but motorcycles", "most")

@@ -63,6 +63,7 @@ def heard_by_link(report):
     return set(heard)
 
 
+@pytest.mark.slow
 def test_the_pdf_and_both_pages_give_the_chosen_clips_time_level_and_label(browse, site, clips):
     assert players(browse, reverse("site_reports", args=[site.pk])) == [reverse("clip_sound", args=[clips[0].pk])]
     report = issue_and_share(browse, site)

@@ -77,6 +77,7 @@ def test_the_draft_has_the_memo_and_then_the_evidence(browse, site, k1):
     assert not any(page.images for page in reader.pages)  # so the charts are vectors
 
 
+@pytest.mark.slow
 def test_the_summary_stays_on_one_page_at_its_fullest(browse, town, site):
     town.name = "County of " + "Long " * 17
     town.save()
@@ -109,6 +110,7 @@ def test_a_photo_goes_in_the_report(browse, site, small):
     ]
 
 
+@pytest.mark.slow
 def test_an_issued_report_never_changes_and_is_superseded_when_its_data_does(browse, town, site, small):
     year = town.today().year
     assert "Up to date" in page_text(issue(browse, site))
@@ -151,6 +153,7 @@ def test_filling_in_a_detail_outdates_the_report(browse, site, small):
     assert "Out of date" in page_text(browse.get(Report.objects.get().get_absolute_url()))
 
 
+@pytest.mark.slow
 def test_a_report_follows_its_surveys_when_a_date_moves_them_to_another_campaign(browse, town, site, small):
     issue(browse, site)
     first = Report.objects.get()
@@ -173,6 +176,7 @@ def test_a_draft_that_the_data_has_overtaken_is_not_issued(browse, site, small):
     assert not Report.objects.exists()
 
 
+@pytest.mark.slow
 @pytest.mark.django_db(transaction=True)
 def test_reports_issued_at_the_same_moment_get_one_each_and_their_own_numbers(town, surveyor, site, small):
     other = create_site(jurisdiction=town, name="Other", speed_limit_mph=25, by=None)

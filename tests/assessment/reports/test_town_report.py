@@ -33,6 +33,7 @@ def state(browse, report):
     return browse.get(report.get_absolute_url()).context["state"]
 
 
+@pytest.mark.slow
 def test_it_is_numbered_shared_outdated_superseded_and_withdrawn_like_any_other(browse, town, site, street):
     issue_for_site(browse, site)
     report = issue(browse, town).context["report"]

@@ -17,6 +17,7 @@ def current(site):
     return site_result(Site.objects.get(pk=site.pk))
 
 
+@pytest.mark.slow
 def test_the_example_is_stored_as_tallies_and_gives_the_published_worksheets(db):
     example, added = load_example()
     assert (added, sum(Tally.objects.values_list("count", flat=True))) == (example.sites.count(), 9163)

@@ -38,6 +38,7 @@ def test_the_link_creates_the_administrator_and_then_stops_working(client):
     assert client.post(first_run_path(), {**FORM, "email": "second@town.example"}).status_code == 404
 
 
+@pytest.mark.slow
 def test_the_example_comes_if_asked_for(client):
     client.post(first_run_path(), {**FORM, "example": "on"})
     assert Jurisdiction.objects.visible_to(User.objects.get()).get(slug="example").sites.filter(code="K1").exists()

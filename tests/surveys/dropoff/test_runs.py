@@ -35,6 +35,7 @@ def test_a_question_is_answered_on_the_preview(browse, survey):
     assert Reading.objects.get().leq_dba == 71
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("ending", ["csv", "xlsx"])
 def test_exports_read_back_the_same(browse, town, survey, ending):
     other = create_survey(site=create_site(jurisdiction=town, name="Other", speed_limit_mph=25, by=None), by=None)

@@ -27,6 +27,7 @@ def together(*jobs):
         return list(pool.map(run, jobs))
 
 
+@pytest.mark.slow
 def test_observers_and_the_office_neither_block_each_other_nor_lose_or_double_a_vehicle(survey, signed_in, surveyor):
     address = reverse("roadside_entries", args=[survey.pk])
     entries = [{**tap(at_s), "tapped": False, "lmax_dba": 60 + at_s} for at_s in range(24)]

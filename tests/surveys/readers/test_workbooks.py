@@ -132,6 +132,7 @@ def test_a_sheet_with_too_many_rows_is_refused_before_it_is_opened():
         read_passbys(data)
 
 
+@pytest.mark.slow
 def test_an_ods_sheet_too_long_to_read_whole_is_refused():
     rows = b'<table:table-row table:number-rows-repeated="600000"><table:table-cell office:value-type="float" '
     rows += b'office:value="70"/></table:table-row>'

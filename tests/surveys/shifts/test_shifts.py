@@ -76,6 +76,7 @@ def test_a_clock_that_was_never_set_takes_the_first_vehicles_true_time(browse, s
         assert has_facts(text, "later", "9,628 days", "5 hours", "59 minutes", "46 seconds", "Battery was out")
 
 
+@pytest.mark.slow
 def test_a_correction_reaches_the_result_the_report_the_export_and_a_study(browse, town, site):
     survey = import_file(site, timed_csv(THREE))
     before = SiteDraft(survey.site, result_of(survey)).digest
@@ -93,6 +94,7 @@ def test_a_correction_reaches_the_result_the_report_the_export_and_a_study(brows
     assert SiteDraft(survey.site, result_of(survey)).digest == before
 
 
+@pytest.mark.slow
 def test_tallies_runs_and_loudspeaker_tests_are_shifted_and_known_again(browse, survey):
     tally = as_csv([(64, 64.4, 12), (64.5, 64.9, 31), (65, 65.4, 20)], ("level_from_dba", "level_to_dba", "count"))
     import_file(survey, tally)
@@ -290,6 +292,7 @@ STEPS = st.one_of(
 )
 
 
+@pytest.mark.slow
 @settings(max_examples=15, suppress_health_check=[HealthCheck.function_scoped_fixture])
 @given(st.lists(STEPS, min_size=3, max_size=8))
 def test_undoing_every_shift_in_any_order_restores_every_bit(site, steps):

@@ -176,6 +176,7 @@ def in_a_new_survey(site, work):
     return found
 
 
+@pytest.mark.slow
 @settings(max_examples=12, suppress_health_check=[HealthCheck.function_scoped_fixture])
 @given(steps=st.lists(st.integers(0, len(FILES) - 1), min_size=2, max_size=9))
 @example(steps=[0, 2, 0])

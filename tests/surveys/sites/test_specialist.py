@@ -43,6 +43,7 @@ def specialist_words(response):
     return [match[0] for match in SPECIALIST.finditer(page_text(response))]
 
 
+@pytest.mark.slow
 def test_an_ordinary_town_meets_none_of_it_until_it_asks(signed_in, admin, town, site, pages):
     client = signed_in(admin)
     unknown_word = {

@@ -42,6 +42,7 @@ def test_the_curb_is_settled_by_an_answer_or_by_the_exact_distance(site, send_to
     assert Microphone.objects.get().distance_ft * 0.3048 == pytest.approx(meters, abs=0.001)
 
 
+@pytest.mark.slow
 def test_a_sheet_at_the_wrong_site_is_cautioned_and_once_undone_is_offered_again(browse, site, send_to, press):
     preview = send_to(site, as_xlsx(TWO_STREETS))
     assert preview.context["checked"].cautions == []
@@ -56,6 +57,7 @@ def test_a_sheet_at_the_wrong_site_is_cautioned_and_once_undone_is_offered_again
     assert form_values(browse.get(reverse("another_site", args=[wrong.uuid])))["name"] == "Station Street"
 
 
+@pytest.mark.slow
 def test_a_shift_is_not_counted_as_work_that_replacing_would_lose(site, send_to, press):
     data = timed_csv(modern_traffic(1, 30))
     survey = import_file(site, data)

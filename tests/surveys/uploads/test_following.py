@@ -72,6 +72,7 @@ def test_runs_that_are_numbered_afresh_each_day_count_once(site, send_to, press,
     assert (held(), Survey.objects.count()) == (72, 1)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("shift_s", [180, 3600, -86_400])
 @pytest.mark.parametrize("first", [0, 200])
 @pytest.mark.parametrize("answer", ["new", "replace"])
@@ -158,6 +159,7 @@ def test_an_answer_holds_only_for_the_imports_that_the_page_named(site, send_to,
     assert (has_facts(page_text(press(stale)), "a.csv in Survey 1", "c.csv in Survey 2"), held()) == (True, 200)
 
 
+@pytest.mark.slow
 def test_another_site_of_the_file_is_asked_about_afresh(site, send_to, press):
     first, second = vehicles(1, 40), vehicles(2, 30)
     for rows in (first[:30], second):
@@ -197,6 +199,7 @@ def test_every_reviewed_peak_is_work_that_replacing_sets_aside(site, send_to, re
     assert "your work on 20 rows" in page_text(send_to(site, reviewed_log.upload.original() + b"\n", "log"))
 
 
+@pytest.mark.slow
 def test_mended_rows_join_their_survey_after_their_file_was_replaced(browse, site, send_to, press):
     rows = vehicles(1, 60)
     rows[10] = (*rows[10][:2], 712)

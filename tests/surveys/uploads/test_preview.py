@@ -66,6 +66,7 @@ def test_any_column_can_be_chosen_as_the_site(site, send_to, press):
     assert sorted(Passby.objects.values_list("lmax_dba", flat=True)) == [70, 71]
 
 
+@pytest.mark.slow
 def test_a_remembered_order_of_dates_does_not_override_a_file_that_is_clear(site, send_to, press):
     press(send_to(site, b"Time,Type,Lmax\n03/04/2026 07:00,car,70\n"), date_order="dmy")
     press(send_to(site, b"Time,Type,Lmax\n10/03/2026 07:00,car,71\n10/14/2026 07:00,car,72\n"))
@@ -176,6 +177,7 @@ def test_two_previews_for_one_new_name_make_one_site(town, send_to, press):
     assert has_facts(page_text(press(third)), "limit", "25 mph", "not 45 mph")
 
 
+@pytest.mark.slow
 def test_another_sheet_is_shown_before_it_is_imported(site, send_to, press):
     sheets = {name: [["Level", "Corrected"], [level, level + 6]] for name, level in (("One", 60), ("Two", 70))}
     preview = press(send_to(site, as_xlsx(sheets)), read=True, sheet="One")

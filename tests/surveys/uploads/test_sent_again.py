@@ -25,6 +25,7 @@ def left_out(site):
     return [int(each.split()[1]) for each in remarks if "bad row" in each]
 
 
+@pytest.mark.slow
 def test_mended_bad_rows_are_not_said_to_be_left_out_while_they_count(browse, site, send_to, press):
     press(send_to(site, timed(spoiled(vehicles(1, 40), 10, 20))), skip_bad_rows=1)
     assert left_out(site) == [2]
@@ -69,6 +70,7 @@ def test_a_file_that_the_site_has_is_refused_before_its_questions(site, send_to,
     assert held() == 3
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("sheet", "refused"), [("Before", True), ("After", False)])
 def test_a_workbook_that_the_site_has_in_part_is_first_asked_for_its_sheet(site, send_to, press, sheet, refused):
     data = as_xlsx({"Before": AT_THE_CURB, "After": [*AT_THE_CURB[:2], [60], [64]]})
@@ -85,6 +87,7 @@ def go_on(browse, page):
     return browse.post(address, form_values(browse.get(address), speed_limit_mph=25), follow=True)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("part", ["sheet", "site"])
 def test_the_unchanged_parts_of_a_revised_workbook_can_be_skipped(browse, site, send_to, press, part):
     def workbook(*names):
@@ -105,6 +108,7 @@ def test_the_unchanged_parts_of_a_revised_workbook_can_be_skipped(browse, site, 
     assert (held(), list(stored)) == (60, [(name, "published") for name in (site.name, "Elm Road", "Oak Lane")])
 
 
+@pytest.mark.slow
 def test_loud_only_is_asked_once_and_holds_for_the_streets_that_raise_the_question(browse, site, send_to, press):
     louder_db = {site.name: 25, "Elm Road": 25, "Oak Lane": 0}
     rows = [

@@ -27,6 +27,7 @@ def stored():
     }
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("sheets", [BY_SHEET, BY_COLUMN])
 def test_each_site_is_offered_in_turn_and_one_that_exists_takes_a_new_survey(browse, town, site, sheets):
     file = attached(as_xlsx(sheets), "three.xlsx")
@@ -54,6 +55,7 @@ def test_a_name_that_the_file_lacks_is_asked_about_each_time(browse, town, sheet
     assert stored() == {"First": [60, 61, 62]}
 
 
+@pytest.mark.slow
 def test_each_site_has_its_own_distance_from_the_file(browse, town):
     file = attached(b"Site,Lmax,distance_ft\nElm Road,70,50\nMain Street,60,30\nOak Lane,65,40\n")
     preview = send(browse, reverse("upload_new_site", args=[town.slug]), name="Main Street", flow="stop", file=file)
@@ -74,6 +76,7 @@ def test_the_command_warns_of_a_file_that_another_site_has(browse, town, site, t
     assert "already been imported at Elm Road" in capsys.readouterr().err
 
 
+@pytest.mark.slow
 def test_a_site_can_go_to_one_that_has_another_name(browse, town, site):
     file = attached(as_xlsx(BY_SHEET), "three.xlsx")
     first = send(browse, reverse("upload_new_site", args=[town.slug]), name="Elm Road", flow="stop", file=file)
@@ -98,6 +101,7 @@ def test_a_distance_in_a_title_is_read_unless_the_form_was_given_another(browse,
     assert Site.objects.get().surveys.get().microphone.distance_ft == pytest.approx(stored_ft, abs=0.005)  # 15 / 0.3048
 
 
+@pytest.mark.slow
 def test_two_sheets_of_one_file_go_to_one_site_as_before_and_after(browse, town, site):
     file = attached(as_xlsx({"Before": [["Lmax"], [80], [71]], "After": [["Lmax"], [66], [68]]}), "both.xlsx")
     first = send(browse, reverse("upload_new_survey", args=[site.pk]), campaign="Before", file=file)

@@ -249,6 +249,7 @@ def test_a_log_is_told_from_a_list_of_vehicles():
     assert not looks_like_log(b"time,LAFmax\n07:00:03,70\n07:00:41,66\n07:01:02,68\n")
 
 
+@pytest.mark.slow
 @settings(max_examples=150)
 @given(st.sampled_from([each[0] for each in METERS.values()]), st.data())
 def test_a_damaged_log_is_read_or_refused_and_never_crashes(text, data):
