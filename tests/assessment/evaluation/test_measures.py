@@ -53,6 +53,7 @@ def headline(site):
     return topic(site).lead().headline.replace("\xa0", " ")
 
 
+@pytest.mark.slow
 def test_the_change_leads_everywhere_from_when_it_is_recorded_until_it_is_removed(browse, town, site):
     before_and_after(site)
     pages = site.get_absolute_url(), town.get_absolute_url()

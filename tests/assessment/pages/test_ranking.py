@@ -61,6 +61,7 @@ def test_only_intervals_that_do_not_overlap_are_in_a_firm_order():
     assert [rank[:2] for rank in ranks] == [(1, 1), (2, 3), (2, 4), (3, 4), (5, 5)]
 
 
+@pytest.mark.slow
 def test_each_kind_of_street_has_its_place_in_the_list_the_files_and_the_priorities(browse, admin, town):
     every_kind_of_street(town)
     found = properties(browse, town)

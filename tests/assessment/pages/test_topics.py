@@ -59,6 +59,7 @@ AWKWARD = {
 }
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("vehicles", "details"), AWKWARD.values(), ids=AWKWARD)
 def test_every_topic_answers_in_a_sentence_whatever_the_data(browse, site, explore, vehicles, details):
     for year in (2024, 2025, 2026):
@@ -246,6 +247,7 @@ def test_another_jurisdictions_site_cannot_be_compared(site, outsider, explore):
     assert answers(explore("change", against=f"{theirs.pk}/2026")) == []
 
 
+@pytest.mark.slow
 def test_a_report_holds_its_topics_as_set_and_is_outdated_by_the_other_sites_data(browse, town, site, explore):
     other = create_site(jurisdiction=town, name="Oak Road", speed_limit_mph=25, by=None)
     theirs = campaign(other, 2026, 90)

@@ -240,6 +240,7 @@ def test_audio_of_another_night_is_not_stored_beside_a_log(send, meter):
     assert page.press_import(levels=meter.pk) is None
 
 
+@pytest.mark.slow
 def test_a_second_recording_gives_no_peak_a_second_clip(send, meter):
     first = send(phone(0, 200)).press_import()
     page = send(phone(60, STREET_S, gain_db=-5))
@@ -275,6 +276,7 @@ def test_a_recording_is_refused_if_a_log_of_its_hours_comes_during_its_import(se
     assert (page.status, MeterLog.objects.count()) == (Upload.Status.DRAFT, 1)
 
 
+@pytest.mark.slow
 def test_the_same_folder_counts_once_and_more_nights_follow_its_corrections(send, site, town):
     survey = send(FIRST, calibrated=True).press_import().survey
     shift(survey, "clock", 600)
@@ -311,6 +313,7 @@ def test_more_nights_of_uncalibrated_audio_add_only_their_own_sounds(send):
     assert Clip.objects.not_undone().count() == 4
 
 
+@pytest.mark.slow
 def test_merged_sites_keep_one_of_a_recording_and_no_clip_is_lost(send, site, town, meter):
     other = create_site(jurisdiction=town, name="Main St", speed_limit_mph=25, by=None)
     for each in (site, other):

@@ -179,6 +179,7 @@ def test_assumptions_are_kept_for_other_sites_and_a_stale_form_overwrites_nothin
     assert table_of(street_with(town, "Elm", weekend_nights(3)))["Education and warnings"][2:4] == ["50%", "22"]
 
 
+@pytest.mark.slow
 def test_a_report_that_prints_assumptions_goes_out_of_date_with_them(browse, signed_in, viewer, town, site, street):
     browse.post(reverse("report_part", args=[site.pk, "options"]))
     report = issue_report(browse, site)

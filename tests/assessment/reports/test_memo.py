@@ -103,6 +103,7 @@ def test_a_stale_form_keeps_what_was_typed(browse, site, street):
     assert all(words in page_text(save(complaint="Later.")) for words in ("nothing was saved", "Later."))
 
 
+@pytest.mark.slow
 @pytest.mark.usefixtures("no_typesetting")
 def test_words_topics_and_reports_stay_with_their_surveys_when_another_campaign_takes_the_name(browse, site, street):
     add_topic(browse, site, "limit", "2025", level_dba=73)
@@ -159,6 +160,7 @@ def test_the_follow_up_is_suggested_for_the_same_weekday_and_season_to_come(site
     assert suggested_follow_up(result, date(2030, 7, 1)) == date(2031, 6, 13)
 
 
+@pytest.mark.slow
 def test_at_its_fullest_it_is_two_pages_and_its_word_copy_says_what_was_issued(browse, town, site, street):
     town.name = "County of " + "Long " * 17
     town.save()

@@ -259,6 +259,7 @@ def test_a_figure_has_changed_only_if_another_took_its_place(now, changed):
     assert bool(changed_figures({"Levels": ["L50 is 61.5 dB for 1,200 cars."]}, {"Levels": [now]})) == changed
 
 
+@pytest.mark.slow
 def test_the_dashboards_queries_do_not_grow_with_the_reports(browse, town, monkeypatch):
     monkeypatch.setattr("assessment.reports.updating.MOST_REPORTS_IN_A_REQUEST", 6)
 

@@ -104,6 +104,7 @@ def later(days):
     return [(start + timedelta(days), end + timedelta(days)) for start, end in WEEKEND_NIGHTS]
 
 
+@pytest.mark.slow
 def test_a_report_names_the_best_match_and_goes_out_of_date_only_through_it(browse, town, site):
     import_file(site, timed_csv(weekend_nights()))
     street_with(town, "Ash Street", weekend_nights(3, periods=later(3)))  # weeknights

@@ -106,6 +106,7 @@ def note_link(response, words):
     return re.search(rf'<li>[^<]*{words}[^<]*<a href="([^"]+)"', response.text)[1]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("store", "headline", "facts"), STREETS.values(), ids=STREETS)
 def test_each_record_gets_its_answer_on_the_page_and_in_an_issued_report(browse, site, store, headline, facts):
     store(site)
@@ -231,6 +232,7 @@ def test_a_yardstick_is_in_the_headline_on_the_page_and_in_the_report_unless_unf
     assert has_facts(text, "44 loud vehicles", "only hours watched")
 
 
+@pytest.mark.slow
 def test_the_first_page_holds_it_all_with_long_names_and_many_caveats(browse, town, site):
     town.name = "County of " + "Long " * 17
     town.save()

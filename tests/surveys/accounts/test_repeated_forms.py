@@ -157,6 +157,7 @@ def test_reloading_does_not_bring_back_an_invitation_that_has_ended(tab, town):
     assert (Invitation.objects.count(), link in page.text, REPEAT in page.text) == (0, False, True)
 
 
+@pytest.mark.slow
 def test_a_double_click_on_the_first_account_leads_to_signing_in(db):
     tab, person = browser_of(), {"name": "A", "email": "a@town.example", "password": PASSWORD, "again": PASSWORD}
     form = filled_in(tab, first_run_path(), **person, jurisdiction="Town", unit_system="us", example="")
