@@ -1,7 +1,7 @@
 """The vehicles that a log shares with another record of the same hours, so that each is counted or listed once.
 
-What a person or a sensor recorded is always kept, since two observers may each have a lane. Only a log's own peaks give
-way: first to those records, and then to a log that says more about its vehicles.
+Two observers are both kept, since each may have a lane. A log's own peaks give way to an observer or a sensor, and then
+to a log that says more about its vehicles. A record of bare levels gives way to a log whose vehicles were identified.
 """
 
 from collections import defaultdict
@@ -30,7 +30,7 @@ from surveys.vocabulary.periods import Periods
 
 @dataclass(frozen=True)
 class Overlaps:
-    repeats: set[int] = field(default_factory=set)  # the keys of accepted peaks' passbys that another record has too
+    repeats: set[int] = field(default_factory=set)  # the keys of the passbys that another record has too
     periods: dict[MeterLog, Periods] = field(default_factory=dict)  # when each log gives way, if it ever does
 
 
@@ -69,13 +69,27 @@ class _Log:
         estimated_ms = self.sample.estimated_ms if self.sample else ()
         return np.append(self.vehicles["at_s"].to_numpy(float), self.start_s + np.divide(estimated_ms, 1000))
 
+    @cached_property
+    def labels(self) -> tuple[int, int]:
+        """How many of its vehicles were judged or heard in a sample, and how many were classified."""
+        judged, classified = _count_labels(self.vehicles)
+        return judged + (self.sample.progress.heard if self.sample and self.sample.counts else 0), classified
+
     @property
     def precedence(self) -> tuple[int, ...]:
         """The log with the most taps comes first, and then the one with the most vehicles judged."""
-        own, heard = self.vehicles, self.sample.progress.heard if self.sample and self.sample.counts else 0
-        judged = heard + (own["exhaust"] != Exhaust.NOT_JUDGED.value).sum()
-        classified = (own["category"] != UNCLASSIFIED).sum()
+        judged, classified = self.labels
         return -len(self.tapped_s), -judged, -classified, self.stored.survey.number, self.stored.upload_id
+
+
+def _count_labels(rows: pd.DataFrame) -> tuple[int, int]:
+    return int((rows["exhaust"] != Exhaust.NOT_JUDGED.value).sum()), int((rows["category"] != UNCLASSIFIED).sum())
+
+
+def _is_bare(source: Source) -> bool:
+    """Whether it gives each vehicle a time and a level, and nothing else."""
+    timed = source.events["at_s"].count() == source.n
+    return source.kind == SourceKind.ALL_VEHICLES and timed and not any(_count_labels(source.events))
 
 
 def find_overlaps(
@@ -104,11 +118,14 @@ def find_overlaps(
     for site_logs in logs_at.values():
         for log in site_logs:
             own = log.stored.survey
-            watching = [
-                source
-                for survey, source, span in observers_at[own.site_id]
-                if log.reaches(*span) and together(own, survey)
-            ]
+            watching = []
+            for survey, source, span in observers_at[own.site_id]:
+                if not (log.reaches(*span) and together(own, survey)):
+                    continue
+                if _is_bare(source) and any(log.labels):
+                    found.repeats.update(_rows_given_up(survey, source, log, site_logs))
+                else:
+                    watching.append(source)
             rivals = [
                 other
                 for other in site_logs
@@ -125,6 +142,14 @@ def find_overlaps(
 def _span_of(source: Source) -> tuple[float, float] | None:
     at_s = np.append(source.at_s[~np.isnan(source.at_s)], source.watched.pairs)
     return (at_s.min(), at_s.max()) if len(at_s) else None
+
+
+def _rows_given_up(survey: Survey, bare: Source, log: _Log, logs: Sequence[_Log]) -> set[int]:
+    """The keys of a bare source's passbys that came while the log has vehicles of its own."""
+    at_s = bare.at_s[time_nearest(log.counted_s, log.peaks).contains(bare.at_s)]
+    rows = log.passbys[(log.passbys["microphone"] == survey.microphone.pk) & log.passbys["at_s"].isin(at_s)]
+    rows = rows[(rows["category"] == UNCLASSIFIED) & (rows["exhaust"] == Exhaust.NOT_JUDGED.value)]
+    return set(rows["pk"].tolist()).difference(*(each.vehicles["pk"].tolist() for each in logs))
 
 
 def _time_given_up(log: _Log, observers: Sequence[Source], rivals: Sequence[_Log]) -> Periods:

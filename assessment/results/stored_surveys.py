@@ -67,12 +67,12 @@ def read_surveys(surveys: Sequence[Survey], last_passby: int | None = None) -> d
     kept = whole | {log: recorded[log].listen(overlaps.periods[log]) for log in whole.keys() & overlaps.periods}
     for survey, own in data.items():
         with_audio = [log for log in own.logs if log in whole]
-        _add_single_vehicles(own, overlaps.repeats if own.logs else set(), [kept[log] for log in with_audio])
+        _add_single_vehicles(own, overlaps.repeats, [kept[log] for log in with_audio])
         unheard = sum(len(whole[log].estimated_ms) - len(kept[log].estimated_ms) for log in with_audio)
         if n := len(own.sample.repeats) + unheard:
             own.remarks.append(
-                f"{survey}: the EPA assessment leaves out {count_of(n, 'peak')} of a log, because an observer or "
-                "another log recorded the same vehicles."
+                f"{survey}: the EPA assessment leaves out {count_of(n, 'reading')}, because another record of the "
+                "same hours has those vehicles."
             )
     return data
 

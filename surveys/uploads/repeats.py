@@ -133,7 +133,7 @@ def ask_about_repeat(upload: Upload, file: ReadFile, repeat: Repeat, inquiry: In
         undone = f", which sets aside {' and '.join(losses)}" * bool(losses)
         options[REPLACE] = f"Replace the earlier import{'s' * (len(repeat.uploads) > 1)}{undone}"
     if isinstance(file, PassbyFile) and _is_in_logs_hours(file, repeat):
-        options[ALL] = "Add them all, and use them in place of the log’s peaks. Each vehicle will count once"
+        options[ALL] = "Add them all. A vehicle that the log has too will count once"
     else:
         options[ALL] = f"Add them all: they really are different {kind.noun}s"
     # A program may always ask for only the new ones, though there are none.
@@ -141,7 +141,7 @@ def ask_about_repeat(upload: Upload, file: ReadFile, repeat: Repeat, inquiry: In
 
 
 def _is_in_logs_hours(file: PassbyFile, repeat: Repeat) -> bool:
-    """Whether only logs have these vehicles, and at the file's own times. Results then prefer the file's rows."""
+    """Whether only logs have these vehicles, and at the file's own times. Results then count each once."""
     logs = list(MeterLog.objects.filter(upload__in=repeat.uploads))
     if repeat.entered or len(logs) < len(repeat.uploads):
         return False

@@ -226,9 +226,10 @@ def misses_most(observer: Source, log: Source) -> bool:
 
 
 def _identified_by(source: Source, others: pd.DataFrame, loud_dba: float) -> Source:
-    """Its loud peaks take the kind and the exhaust that another source noted at the same moment."""
+    """Its loud events that have no labels take the kind and the exhaust that another source noted at that moment."""
     events = source.events.reset_index(drop=True)
-    unknown = events[~events["identified"] & (events["level_dba"] >= loud_dba - SAME_VEHICLE_DB)].dropna()
+    bare = (events["category"] == UNCLASSIFIED) & (events["exhaust"] == Exhaust.NOT_JUDGED.value)
+    unknown = events[bare & (events["level_dba"] >= loud_dba - SAME_VEHICLE_DB)].dropna()
     known = others[(others["category"] != UNCLASSIFIED) & (others["level_dba"] >= loud_dba - SAME_VEHICLE_DB)]
     if unknown.empty or known.empty:
         return source

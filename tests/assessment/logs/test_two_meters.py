@@ -18,7 +18,7 @@ from surveys.uploads.reading import read_upload
 from tests.assessment.logs.reviewing import AT_S, GAPS_S, TOPS, result_of
 from tests.facts import has_facts
 from tests.logs import START, humps, import_log, log_csv
-from tests.records import import_file, timed_csv
+from tests.records import as_csv, import_file, timed_csv
 
 
 def second_log(survey, *, ahead_s=0):
@@ -49,7 +49,7 @@ def test_each_vehicle_counts_once_even_if_the_clocks_disagree(site, survey, log,
     accept(log, second)
     result = result_of(site)
     assert (assessed(site), result.assessment.overall.every.n, result.street.n_loud) == (sorted(TOPS), 12, 1)
-    assert has_facts(" ".join(result.remarks), "12 peaks", "another log")
+    assert has_facts(" ".join(result.remarks), "12 readings", "another record")
     assert sum(passbys_behind(result, each).count() for each in result.all_samples) == 12
     set_withdrawn(upload=log.upload, withdrawn=True, by=None)
     assert assessed(site) == sorted(top + 1 for top in TOPS)
@@ -77,7 +77,7 @@ def test_hours_that_only_the_second_log_has_still_count(site, log, accept):
 @pytest.mark.parametrize("details", [{"campaign": "Another"}, {"speed_limit_mph": 45}])
 def test_a_survey_that_is_assessed_apart_keeps_its_vehicles(site, log, accept, details):
     accept(log, second_log(create_survey(site=site, by=None, **details)))
-    assert (len(assessed(site)), "another log" in " ".join(result_of(site).remarks)) == (12, False)
+    assert (len(assessed(site)), "another record" in " ".join(result_of(site).remarks)) == (12, False)
 
 
 @pytest.mark.parametrize(("same_survey", "ahead_s"), [(True, 0), (False, 2), (False, 8), (False, -8)])
@@ -85,7 +85,7 @@ def test_an_observers_vehicles_stand_for_the_logs(site, survey, log, accept, sam
     accept(log)
     seen = observed(survey if same_survey else site, ahead_s=ahead_s)
     assert assessed(site) == sorted(top + 1 for top in TOPS)
-    assert has_facts(" ".join(result_of(site).remarks), "12 peaks", "observer")
+    assert has_facts(" ".join(result_of(site).remarks), "12 readings", "another record")
     set_withdrawn(upload=seen.uploads.get(kind="passbys"), withdrawn=True, by=None)
     assert assessed(site) == sorted(TOPS)
 
@@ -164,3 +164,18 @@ def test_the_result_says_that_a_log_and_an_observer_overlap(site, log):
     notes = " ".join(note.text for note in how_bad_panel(result_of(site)).notes)
     assert has_facts(notes, "overlap", f"{minutes} minutes")
     assert result_of(site).street.n == 12
+
+
+@pytest.mark.parametrize(("same_survey", "reviewed", "ahead_s"), [(True, 12, 0), (False, 12, 2), (False, 7, 0)])
+def test_a_sensor_of_bare_levels_takes_no_judgment_from_a_reviewed_log(
+    site, survey, log, decide, same_survey, reviewed, ahead_s
+):
+    for at_s in AT_S[:reviewed]:
+        decide(log, at_s)
+    rows = [(str(START + timedelta(seconds=AT_S[n] + ahead_s)), top + 1) for n, top in enumerate(TOPS)]
+    import_file(survey if same_survey else site, as_csv(rows, ("time", "lmax_dba")), answers={"repeats": "all"})
+    result = result_of(site)
+    assert assessed(site) == sorted(top + (n >= reviewed) for n, top in enumerate(TOPS))
+    assert (result.assessment.overall.judged.n, result.street.n) == (reviewed, 12)
+    assert result.street.loud_by_category == {"CAR": 1}
+    assert sum(passbys_behind(result, each).count() for each in result.all_samples) == 12
