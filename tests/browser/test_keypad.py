@@ -161,6 +161,11 @@ def test_the_browsers_back_uncovers_the_keypad_before_it_leaves(pad):
         page.go_back()
         expect(page.locator("dialog[open]")).to_have_count(0)
         expect(page.get_by_role("button", name="Save", exact=True)).to_be_visible()
+    pad.tap("Entries", "60.1", "Menu")
+    for button in ("Update", "Save"):  # first the menu closes, and then the correction beneath it
+        page.go_back()
+        expect(page.locator("dialog[open]")).to_have_count(0)
+        expect(page.get_by_role("button", name=button, exact=True)).to_be_visible()
     pad.tap("Undo last", "Entries", "60.1")
     expect(page.get_by_role("button", name="Take back")).to_be_hidden()
     pad.tap("Restore")

@@ -101,6 +101,11 @@ function closer() {
   if (pad.isCorrecting) return () => $("cancel").click();
 }
 
+// Gives the browser's Back a step to take while anything covers the keypad.
+function holdBack() {
+  if (!history.state?.covered && closer()) history.pushState({ covered: true }, "");
+}
+
 ignoreDoubleTaps();
 document.addEventListener("click", ({ target }) => {
   const opener = target.closest("[data-open]");
@@ -110,14 +115,15 @@ document.addEventListener("click", ({ target }) => {
     $("main").classList.toggle("listing");
     $("from-list").focus(); // if it is now on the screen
   }
-  if (!history.state?.covered && closer()) history.pushState({ covered: true }, "");
+  holdBack();
 });
 // The browser's Back first closes whatever covers the keypad. If a button has already closed it, Back goes on.
 addEventListener("popstate", ({ state }) => {
   if (state?.covered) return; // Forward
   const close = closer();
-  if (close) close();
-  else history.back();
+  if (!close) return history.back();
+  close();
+  holdBack(); // the menu may have been open over a correction
 });
 for (const dialog of document.querySelectorAll("dialog")) {
   // Focus returns to the button that opened it, where Enter would open it again instead of saving.
