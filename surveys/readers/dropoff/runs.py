@@ -155,6 +155,9 @@ def _names(columns: Columns, findings: Findings) -> list[str]:
         findings.reject(
             np.array([not name for name in names]), columns[source], "This cell is empty. Enter the name of the run."
         )
+    # Between two rows of one run, such a bad row is that run's, which is then not imported without it.
+    above, below = _filled_down(names), _filled_down(names[::-1])[::-1]
+    names = [name if name == other else "" for name, other in zip(above, below, strict=True)]
     scopes = [[table.sheet_of(row) for row in range(len(table))]]
     scopes += [_filled_down(texts(name, columns, findings)) for name in ("site", "date")]
     for fact in ("site", "date"):

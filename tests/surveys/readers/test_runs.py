@@ -290,6 +290,18 @@ def test_a_mended_run_keeps_the_period_that_a_title_gave_its_counts():
     assert run.values["cars_vph"] == 500
 
 
+@pytest.mark.parametrize(
+    ("names", "kept", "rejected"),
+    [(["A", "", "A"], [("B", 3)], ["A"] * 3), (["A", "A", ""], [("A", 2), ("B", 3)], [""])],
+    ids=["within a run", "between two runs"],
+)
+def test_a_row_with_no_name_takes_its_run_with_it_if_that_is_known(names, kept, rejected):
+    rows = zip([*names, "B", "B", "B"], ["50,70", "100,66", "200,62"] * 2, strict=True)
+    file = read("run,distance_ft,leq_dba\n" + "\n".join(map(",".join, rows)))
+    assert [(run.values["name"], len(run.readings)) for run in file.records] == kept
+    assert list(file.rejected["run"]) == rejected
+
+
 def test_a_run_with_a_bad_row_is_left_out_whole_and_comes_back_whole():
     text = "Run,Distance (ft),Leq,Ground,Cars per hour\n1,50,70,gravel,900\n1,100,660,,\n2,50,71,,\n2,100,67,,\n"
     file = read(text)
