@@ -98,6 +98,7 @@ urlpatterns = [
     path("sites/<uuid:pk>/", include(site)),
     path("merges/<int:pk>/undo/", merges.undo, name="undo_merge"),
     path("surveys/<uuid:pk>/runs/from-logs/", runs.from_logs, name="runs_from_logs"),
+    path("surveys/<uuid:pk>/move/", merges.move, name="move_survey"),
     path("surveys/<uuid:pk>/memo/", memo_views.edit_memo, name="edit_memo"),
     path("reports/<uuid:pk>/", include(report)),
     path("studies/<uuid:pk>/", include(study)),

@@ -3,7 +3,6 @@ from django.urls import include, path, register_converter
 from surveys.common.downloads import SpreadsheetFormat
 from surveys.dropoff import views as runs
 from surveys.jobs import views as jobs
-from surveys.merging import views as merging
 from surveys.models import Instrument, Upload
 from surveys.passbys import views as passbys
 from surveys.passbys.grid import views as grid
@@ -69,7 +68,6 @@ survey = [
     path("edit/", surveys.edit_survey, name="edit_survey"),
     path("archive/", surveys.archive_survey, {"archived": True}, name="archive_survey"),
     path("restore/", surveys.archive_survey, {"archived": False}, name="restore_survey"),
-    path("move/", merging.move, name="move_survey"),
     path("shift/clock/", shifts.shift, {"kind": "clock"}, name="shift_clock"),
     path("shift/levels/", shifts.shift, {"kind": "levels"}, name="shift_levels"),
     path("data.<sheet:ending>", passbys.export_survey, name="export_survey"),

@@ -9,7 +9,7 @@ LONGEST_COMPLAINT, LONGEST_RECOMMENDATION = 700, 1200
 class Memo(models.Model):
     """What an officer wrote for a campaign's memo. What they left to the suggestion is empty.
 
-    A merge of sites or of campaigns can leave a campaign with several. The last saved is printed, and none is deleted.
+    A merge, or a survey's move, can leave a campaign with several. The last saved is printed, and none is deleted.
     """
 
     site = models.ForeignKey(Site, models.CASCADE, related_name="memos")

@@ -1,1 +1,1 @@
-"""Merging two sites, and moving one survey. `assessment.pages.merging.actions` adds a merge's reports."""
+"""Merging two sites, and moving one survey. `assessment.pages.merging.actions` adds the reports and memos."""

@@ -1,6 +1,6 @@
 """The rows that two sites both hold. They are found by the comparison that finds a repeated file."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -37,6 +37,11 @@ class Double:
             return self.same_log and self.whole
         return self.upload is not None and (self.whole or self.same_file)
 
+    @property
+    def is_deleted(self) -> bool:
+        """Whether a person has already deleted all of these rows."""
+        return not (self.same_file or self.same_log or any(map(len, self.keys.values())))
+
     def __str__(self) -> str:
         if self.undoes_import:
             return f"Everything in {self.upload}, of {self.survey}"
@@ -44,22 +49,28 @@ class Double:
         return f"{rows} from {self.upload or 'the entries'}, of {self.survey}"
 
 
-def find_doubles(source: Site, target: Site) -> list[Double]:
+def find_doubles(source: Site, target: Site, apart: Mapping[int, Collection[int]] | None = None) -> list[Double]:
+    """`apart` gives, for any of the first site's sources, those of the target to pass over."""
+    apart = apart or {}
     uploads = source.uploads.published().select_related("survey")
     found = {each.pk: Double(each.survey, each) for each in uploads if each.survey}
     found |= {-each.number: Double(each, None) for each in source.surveys.all()}
     shifts = list(Shift.objects.in_force().filter(survey__site__in=[source, target]))
     for table in TABLES:
         for key, new, held in _sources(table, source, target):
-            _compare(found[key], table, new, held, shifts)
+            _compare(found[key], table, new, _without(held, apart.get(key, ())), shifts)
     files = {(each.digest, each.portion): each.pk for each in target.uploads.published()}
     for upload in uploads:
         if twin := files.get((upload.digest, upload.portion)):
             found[upload.pk].same_file = True
             found[upload.pk].partners.add(twin)
         if upload.has_log:
-            _compare_log(found[upload.pk], upload, target)
+            _compare_log(found[upload.pk], upload, target, apart.get(upload.pk, ()))
     return [each for _, each in sorted(found.items()) if each.partners]
+
+
+def _without(held: pd.DataFrame, sources: Collection[int]) -> pd.DataFrame:
+    return held[~held["source"].isin(sources)].reset_index(drop=True) if sources else held
 
 
 def _sources(
@@ -103,9 +114,9 @@ def _with_their_kin(model: Any, keys: Ints, survey: Survey) -> tuple[Any, Ints]:
     return Run if model is Reading else model, np.unique(np.array(found, dtype=np.int64))
 
 
-def _compare_log(double: Double, upload: Upload, target: Site) -> None:
+def _compare_log(double: Double, upload: Upload, target: Site, apart: Collection[int]) -> None:
     new = compared.SAMPLES.of_upload(upload).drop(columns="source")
-    held = compared.SAMPLES.held(target, new)
+    held = _without(compared.SAMPLES.held(target, new), apart)
     rows = compared.SAMPLES.pair(new, held).held_row
     double.same_log = double.same_file or bool((rows >= 0).any())
     double.partners |= set(held["source"].iloc[rows[rows >= 0]].unique().tolist())

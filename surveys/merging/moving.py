@@ -33,9 +33,11 @@ def move_site(*, plan: Plan, keep_both: bool, by: User | None) -> Merge:
     for survey, _ in plan.surveys:
         record_change(survey, f"Moved to {target} from {source}, where it was {survey}", by=by)
     reassign_surveys(plan.surveys, target)
+    record["distinct_from"] = {}
     for double in plan.doubles if keep_both else ():
         if double.upload and not double.same_file:  # or it could not be restored after an undo of its import
             double.upload.refresh_from_db()
+            record["distinct_from"][str(double.upload.pk)] = double.upload.distinct_from
             Upload.objects.filter(pk=double.upload.pk).update(
                 distinct_from=sorted({*double.upload.distinct_from, *double.partners})
             )
@@ -87,6 +89,8 @@ def move_back(*, merge: Merge, by: User | None) -> None:
     if ("latitude" in unedited) != ("longitude" in unedited):
         unedited = [name for name in unedited if name not in ("latitude", "longitude")]
     apply_edit(target, {name: Site._meta.get_field(name).get_default() for name in unedited}, version=None)  # type: ignore[union-attr]
+    for key, sources in record.get("distinct_from", {}).items():  # `keep_both` may have been the mistake
+        Upload.objects.filter(pk=key).update(distinct_from=sources)
     surveys = list(target.surveys.filter(pk__in=record["surveys"]).order_by("number"))
     reassign_surveys([(each, record["surveys"][str(each.pk)]) for each in surveys], source)
     target.uploads.filter(pk__in=record["drafts"], survey=None).update(site=source)

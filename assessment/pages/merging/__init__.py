@@ -1,1 +1,1 @@
-"""Merging two sites, with their reports."""
+"""Merging two sites, and moving one survey, with their reports and memos."""

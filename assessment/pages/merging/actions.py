@@ -1,15 +1,17 @@
-"""Merging two sites, with their reports. Studies and comparisons hold surveys, and baselines look up merges."""
+"""Merging two sites, and moving one survey. Studies and comparisons hold surveys, and baselines look up merges."""
 
 from contextlib import suppress
+from uuid import uuid4
 
 from django.db import IntegrityError, transaction
 
-from assessment.models import ReportPart
+from assessment.models import Memo, ReportPart
 from surveys.accounts.models import User
 from surveys.common.edits import Refused
 from surveys.merging.moving import move_back, move_site
+from surveys.merging.one_survey import Move, move_measurements
 from surveys.merging.plan import Plan
-from surveys.models import Merge, Site
+from surveys.models import Merge, Site, Survey
 
 
 def merge_sites(*, plan: Plan, digest: str, keep_both: bool = False, by: User | None) -> Merge:
@@ -43,6 +45,24 @@ def undo_merge(*, merge: Merge, by: User | None) -> None:
     target.memos.filter(pk__in=record["memos"]).update(site=source)
     source.reports.filter(superseded_by__site=target).update(superseded_by=None)
     _move_parts(list(target.report_parts.filter(pk__in=record["parts"])), source)
+
+
+def move_survey(*, survey: Survey, target: Site, take_street: bool, by: User | None) -> Survey:
+    """A memo or a report's topic goes with the last of its surveys. An issued report stays with the site it names."""
+    source, move = survey.site, Move(survey, target)
+    doubles = move.doubles()
+    with transaction.atomic():
+        moved = move_measurements(move=move, doubles=doubles, take_street=take_street, by=by)
+        staying = {str(key) for key in source.surveys.active().present().values_list("pk", flat=True)}
+
+        def follows(row: Memo | ReportPart) -> bool:
+            return str(survey.pk) in row.surveys and staying.isdisjoint(row.surveys)
+
+        source.memos.filter(pk__in=[memo.pk for memo in source.memos.all() if follows(memo)]).update(site=target)
+        for part in filter(follows, source.report_parts.all()):
+            if not _move_parts([part], target):  # it is found by its surveys, so any name of its own will do
+                ReportPart.objects.filter(pk=part.pk).update(site=target, campaign=uuid4().hex)
+    return moved
 
 
 def _follow_in_reports(source: Site, target: Site) -> None:

@@ -1,11 +1,15 @@
 from typing import Any
 
 from django import forms
+from django.db.models.functions import Lower
 
 from surveys.common.edits import Refused
 from surveys.common.forms import PageForm
+from surveys.merging.one_survey import has_own_street
 from surveys.merging.plan import Plan
-from surveys.models import Site
+from surveys.models import Site, Survey
+from surveys.sites.forms.measures import SiteChoiceField
+from surveys.vocabulary.details import STREET, written
 
 
 class TargetForm(PageForm, forms.Form):
@@ -35,3 +39,22 @@ class MergeForm(PageForm, forms.Form):
     def refuse(self, refusal: Refused) -> None:
         super().refuse(refusal)
         self.data = {**dict(self.data.items()), **self.initial}
+
+
+class MoveForm(PageForm, forms.Form):
+    take_street = forms.BooleanField(label="Use that site’s speed limit and traffic flow", required=False)
+
+    sections = {"": ["target", "take_street"]}
+
+    def __init__(self, *args: Any, survey: Survey, **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        others = survey.jurisdiction.sites.active().exclude(pk=survey.site_id).order_by(Lower("name"))
+        self.fields["target"] = SiteChoiceField(others, label="The right site", empty_label="Choose…")
+        self.fields["take_street"].help_text = f"If this box is clear, the survey keeps {street_of(survey)}."
+        self.initial["take_street"] = not has_own_street(survey)
+
+
+def street_of(record: Site | Survey) -> str:
+    """Its speed limit and flow, such as "25 mph (cruising)"."""
+    limit, flow = (written(name, getattr(record, name), record.jurisdiction.units) for name in STREET)
+    return f"{limit} ({flow.lower()})"

@@ -4,15 +4,16 @@ from datetime import UTC, datetime
 from uuid import uuid4
 
 import pytest
+from django.urls import reverse
 
-from assessment.pages.merging.actions import merge_sites
+from assessment.pages.merging.actions import merge_sites, move_survey, undo_merge
 from assessment.results.stored import site_result
 from surveys.common.edits import Refused
-from surveys.merging.one_survey import move_survey
 from surveys.merging.plan import Plan
 from surveys.models import Passby, Upload
 from surveys.passbys.roadside.actions import Entry, store_entries
-from surveys.sites.actions.sites import create_site
+from surveys.readers import Choices
+from surveys.sites.actions.sites import create_site, create_survey, edit_survey
 from surveys.uploads.checking import check_upload
 from tests.facts import has_facts
 from tests.logs import humps, import_log, log_csv
@@ -41,7 +42,7 @@ def test_a_survey_moves_with_its_file_and_history_and_moves_back(browse, site, o
     assert assessed(site, oak) == [40, 60]
 
     shown = submit_form(browse, "move_survey", survey.pk, target=oak.pk)
-    assert has_facts(page_text(shown), "Survey 2", "Oak Avenue", "Main Street")
+    assert has_facts(page_text(shown), "Survey 2", "Oak Avenue", "from 25 mph", "to 35 mph", "Main Street")
     assert (assessed(site, oak), fresh(survey).speed_limit_mph) == ([None, 100], 35)
     assert {each.site for each in (*survey.uploads.all(), *survey.history.all())} == {oak}
     assert has_facts(site.history.first().summary, "Survey 1", "Oak Avenue")
@@ -50,6 +51,73 @@ def test_a_survey_moves_with_its_file_and_history_and_moves_back(browse, site, o
     submit_form(browse, "move_survey", survey.pk, target=site.pk)
     survey = fresh(survey)
     assert (assessed(site, oak), survey.number, survey.speed_limit_mph) == ([40, 60], 1, 25)
+
+
+def there_and_back(browse, survey, other):
+    home = survey.site
+    for target in (other, home):
+        submit_form(browse, "move_survey", survey.pk, target=target.pk)
+        assert fresh(survey).site == target
+    return fresh(survey)
+
+
+@pytest.mark.parametrize("own", [{"speed_limit_mph": 45}, {"speed_limit_mph": 35}, {"flow": "cruising"}])
+def test_a_survey_comes_back_with_its_own_street_and_its_number(browse, site, oak, own):
+    survey = import_file(site, timed_csv(JUNE))
+    edit_survey(survey=fresh(survey), version=None, by=None, **own)
+    import_file(site, timed_csv(MAY))
+    back = there_and_back(browse, survey, oak)
+    assert {name: getattr(back, name) for name in own} == own
+    assert (back.number, assessed(site)) == (1, [40])  # not pooled with May's 60
+    assert "Moved to Oak Avenue" in page_text(browse.get(reverse("survey_history", args=[survey.pk])))
+
+
+def test_the_message_says_what_became_of_a_surveys_own_speed_limit(browse, site, oak):
+    survey = create_survey(site=site, speed_limit_mph=45, by=None)
+    shown = page_text(submit_form(browse, "move_survey", survey.pk, target=oak.pk))
+    assert has_facts(shown, "keeps", "45 mph", "site has 35 mph")
+    create_survey(site=site, by=None)  # which takes its number
+    shown = page_text(submit_form(browse, "move_survey", survey.pk, target=site.pk, take_street="on"))
+    assert has_facts(shown, "Survey 2", "from 45 mph", "to 25 mph", "enter 45 mph")
+
+
+@pytest.mark.parametrize("first", ["file", "entries"])
+@pytest.mark.parametrize("moves", [0, 1], ids=["the earlier", "the later"])
+def test_vehicles_that_were_said_to_be_different_can_move_back(browse, site, oak, first, moves):
+    earlier = import_file(site, timed_csv(MAY))
+    if first == "entries":
+        Passby.objects.update(upload=None)
+        Upload.objects.all().delete()
+    later = import_file(site, timed_csv(MAY[20:]), "b.csv", answers={"repeats": "all"})
+    said = later.uploads.get().distinct_from
+    create_survey(site=oak, by=None)
+    for _ in range(2):
+        there_and_back(browse, fresh((earlier, later)[moves]), oak)
+    assert (assessed(site), later.uploads.get().distinct_from) == ([60 + 40], said)
+
+
+def test_logs_that_were_said_to_be_different_can_move_back(browse, site, oak):
+    import_log(site, log_csv(humps([70, 85, 72])))
+    log = import_log(site, log_csv(humps([70, 85, 72, 90])), choices=Choices(answers={"repeats": "all"}))
+    there_and_back(browse, log.survey, oak)
+
+
+def test_undoing_a_merge_takes_back_that_the_vehicles_were_different(browse, site, oak):
+    import_file(oak, timed_csv(MAY))
+    survey = import_file(site, timed_csv(MAY[20:]))
+    plan = Plan(fresh(site), fresh(oak))
+    undo_merge(merge=merge_sites(plan=plan, digest=plan.digest, keep_both=True, by=None), by=None)
+    assert "count twice" in page_text(submit_form(browse, "move_survey", survey.pk, target=oak.pk))
+
+
+def test_a_survey_moves_once_its_copies_are_deleted(browse, site, oak):
+    import_file(oak, timed_csv(MAY[20:]))
+    survey = import_file(site, timed_csv(MAY))
+    Passby.objects.filter(pk__in=[each.pk for each in Passby.objects.at(site).order_by("time")][20:]).update(
+        deleted=True
+    )
+    submit_form(browse, "move_survey", survey.pk, target=oak.pk)
+    assert assessed(site, oak) == [None, 40 + 20]
 
 
 def test_a_survey_that_keeps_another_speed_limit_is_assessed_apart(site, oak):
