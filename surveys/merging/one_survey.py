@@ -50,7 +50,8 @@ class Move:
 
     def doubles(self) -> list[Double]:
         """What would count twice. This takes long, so call it before the lock."""
-        apart = {key: set(sources) for key, sources in self.distinct_from.items()} | {-self.survey.number: set()}
+        apart = {key: set(sources) for key, sources in self.distinct_from.items()}
+        apart[-self.survey.number] = set()
         entries = {-self.left["number"]: -self.survey.number} if self.left else {}
         for key, sources in self.target.uploads.published().values_list("pk", "distinct_from"):
             for own in (each if each > 0 else entries.get(each) for each in sources):

@@ -299,7 +299,7 @@ def test_a_row_with_no_name_takes_its_run_with_it_if_that_is_known(names, kept, 
     rows = zip([*names, "B", "B", "B"], ["50,70", "100,66", "200,62"] * 2, strict=True)
     file = read("run,distance_ft,leq_dba\n" + "\n".join(map(",".join, rows)))
     assert [(run.values["name"], len(run.readings)) for run in file.records] == kept
-    assert list(file.rejected["run"]) == rejected
+    assert list(file.rejected()["run"]) == rejected
 
 
 def test_a_run_with_a_bad_row_is_left_out_whole_and_comes_back_whole():
