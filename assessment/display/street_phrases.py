@@ -122,3 +122,8 @@ def loud_noun(street: Street) -> str:
 def end_sentence(text: str) -> str:
     """With one period, even after "a.m."."""
     return text if text.endswith(".") else f"{text}."
+
+
+def recorded_nothing_under(level: str, is_partial: bool) -> str:
+    """What a camera with a high trigger did."""
+    return f"recorded nothing under {level}{' for part of the time' * is_partial}"

@@ -17,4 +17,14 @@ class Migration(migrations.Migration):
             name="is_brief",
             field=models.BooleanField(default=False),
         ),
+        migrations.AddField(
+            model_name="summary",
+            name="trigger_is_clear",
+            field=models.BooleanField(default=False),
+        ),
+        migrations.AddField(
+            model_name="summary",
+            name="trigger_is_partial",
+            field=models.BooleanField(default=False),
+        ),
     ]

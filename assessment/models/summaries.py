@@ -47,6 +47,8 @@ class Summary(models.Model):
     since = models.DateField(null=True)  # of a measure within the campaign. The hours before it are left out
     omissions = models.PositiveSmallIntegerField(default=0)  # its place in KINDS_LEFT_OUT, from 1
     high_trigger_dba = models.FloatField(null=True)  # above the loud level. A camera may have missed those under it
+    trigger_is_clear = models.BooleanField(default=False)  # whether enough records show it to count other sites from it
+    trigger_is_partial = models.BooleanField(default=False)  # whether it was lower for part of the time
     standing = models.PositiveSmallIntegerField(default=Standing.NO_DATA.value)  # a Standing
     n_loud = models.PositiveBigIntegerField(null=True)
     n_unidentified = models.PositiveBigIntegerField(default=0)

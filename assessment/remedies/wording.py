@@ -1,6 +1,7 @@
 """Remedies, costs and expected counts, as they stand in a sentence."""
 
 from assessment.display.phrases import db, decimal, group_noun, join_with_and, kind, percent
+from assessment.display.street_phrases import recorded_nothing_under
 from assessment.methods.epa import Assessment
 from assessment.methods.scenarios import Remedy, Scenario
 from assessment.methods.street.answer import Street
@@ -21,9 +22,10 @@ def remedy_names(scenario: Scenario, assessment: Assessment) -> dict[Remedy, str
 
 
 def trigger_cautions(street: Street) -> list[str]:
-    if not (street.fit and (lowest_dba := high_trigger_dba(street))):
+    if not (street.fit and street.trigger and (lowest_dba := high_trigger_dba(street))):
         return []
-    return [f"The camera recorded nothing under {db(lowest_dba)}, so these counts of loud vehicles may be low."]
+    missed = recorded_nothing_under(db(lowest_dba), street.trigger.is_partial)
+    return [f"The camera {missed}, so these counts of loud vehicles may be low."]
 
 
 def dollars(amount: float) -> str:

@@ -8,13 +8,14 @@ from uuid import UUID
 import numpy as np
 
 from assessment.display.phrases import stated_db
+from assessment.display.street_phrases import recorded_nothing_under
 from assessment.methods.levels import Floats
 from assessment.methods.resampling import Interval
-from assessment.methods.street.common_level import FEWEST_VEHICLES, enough_remain
+from assessment.methods.street.common_level import enough_remain
 from assessment.methods.street.hours import HOURS_IN_WEEK
-from assessment.methods.street.like_hours import TRIGGER_LEEWAY_DB
 from assessment.methods.street.rates import Rate
 from assessment.methods.street.standing import Standing
+from assessment.methods.street.triggers import TRIGGER_LEEWAY_DB
 from assessment.models import Summary
 from assessment.models.summaries import level_key
 
@@ -26,7 +27,7 @@ class CommonLevel:
         self._rated = [each for each in summaries if each.standing == Standing.RATE]
         self.raised_dba: int | None = None  # None if the sites are compared at the loud level
         self._counted: dict[UUID, dict[str, Any] | None] = {}
-        triggers = {_trigger(each) for each in self._rated if (each.n_loud or 0) >= FEWEST_VEHICLES} - {0}
+        triggers = {_trigger(each) for each in self._rated if each.trigger_is_clear} - {0}
         for level_dba in sorted(triggers, reverse=True) if len(self._rated) > 1 else ():
             stored = Summary.objects.filter(pk__in=[each.pk for each in self._rated])
             counted = dict(stored.values_list("pk", f"by_level__{level_key(level_dba)}"))
@@ -72,7 +73,8 @@ class CommonLevel:
 
         def cameras(sites: Sequence[Summary]) -> str:
             whose = f"{named(sites)}’s camera" if len(sites) == 1 else f"The cameras at {named(sites)}"
-            return f"{whose} recorded nothing under {stated_db(min(map(_trigger, sites)))}"
+            level = stated_db(min(map(_trigger, sites)))
+            return f"{whose} {recorded_nothing_under(level, any(each.trigger_is_partial for each in sites))}"
 
         sentences = []
         if at_level := [each for each in self._rated if _trigger(each) == self.raised_dba]:

@@ -168,6 +168,8 @@ def _add_street(summary: Summary, result: Result) -> None:
         summary.since = measure.started_on
     summary.omissions = max((at for at, kinds in enumerate(KINDS_LEFT_OUT, 1) if kinds in counted), default=0)
     summary.high_trigger_dba = high_trigger_dba(street)
+    if trigger := street.trigger:
+        summary.trigger_is_clear, summary.trigger_is_partial = trigger.is_clear, trigger.is_partial
     summary.standing, summary.is_brief = standing_of(street), is_brief(street)
     summary.may_be_more = street.may_be_more
     summary.n_loud, summary.n_unidentified = street.n_loud, street.n_unidentified

@@ -7,7 +7,13 @@ import numpy as np
 from assessment.display.charts.chart import Chart
 from assessment.display.panel import NO_VALUE, Fix, KeyFigure, Note, Panel
 from assessment.display.phrases import capitalize_first, db, decimal, join_with_and, span, stated_db
-from assessment.display.street_phrases import counts_events, kind_noun, loud_noun, written_moment
+from assessment.display.street_phrases import (
+    counts_events,
+    kind_noun,
+    loud_noun,
+    recorded_nothing_under,
+    written_moment,
+)
 from assessment.methods.levels import Distribution
 from assessment.methods.resampling import Interval
 from assessment.methods.shares import SAME_LEVEL_DB, loud_share
@@ -130,11 +136,11 @@ def _outside_time_watched(street: Street) -> Note | None:
 
 
 def _high_trigger(street: Street) -> Note | None:
-    if (lowest_dba := high_trigger_dba(street)) is None:
+    if not (street.trigger and (lowest_dba := high_trigger_dba(street))):
         return None
     return Note(
-        f"No recorded vehicle is under {db(lowest_dba)}. If the trigger was set above "
-        f"{stated_db(street.loud_dba)}, these counts are too low.",
+        f"The camera {recorded_nothing_under(db(lowest_dba), street.trigger.is_partial)}. If the trigger was set "
+        f"above {stated_db(street.loud_dba)}, these counts are too low.",
         Fix.LOUD_LEVEL,
     )
 

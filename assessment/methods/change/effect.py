@@ -221,7 +221,7 @@ def _shared_level(streets: Sequence[_Matched]) -> float:
     loud_dba = max(side.loud_dba for side in sides)
     if not isinstance(streets[0], _MatchedHours):  # a fair sample has every level
         return loud_dba
-    return level_to_count_from(loud_dba, max(side.recorded_from_dba for side in sides))
+    return level_to_count_from(loud_dba, max(side.trigger.level_dba if side.trigger else 0 for side in sides))
 
 
 def _unheard_share(side: Spell, level_dba: float) -> float | None:

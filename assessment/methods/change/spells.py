@@ -13,6 +13,7 @@ from assessment.methods.street.answer import Street
 from assessment.methods.street.hours import Hours
 from assessment.methods.street.kinds import kind_of
 from assessment.methods.street.sources import SourceKind
+from assessment.methods.street.triggers import Trigger, is_outweighed
 from surveys.vocabulary.categories import Catalogue
 from surveys.vocabulary.periods import Flags
 
@@ -26,7 +27,7 @@ class Spell:
     vehicles: Sequence[LevelCount] = ()
     vehicle_days: int = 1  # on how many days that sample is known to have been taken
     loud_dba: float
-    recorded_from_dba: float = 0.0  # a noise camera's quietest record
+    trigger: Trigger | None = None
     fit: bool = True
     can_count: bool = True  # False for a log that cannot show single events
     has_log: bool = False
@@ -45,7 +46,7 @@ class Spell:
             ),
             vehicles=[count._replace(category=kinds[count.category]) for count in counts],
             loud_dba=street.loud_dba,
-            recorded_from_dba=street.complete_from_dba or 0.0,
+            trigger=street.trigger,
             fit=street.fit,
             can_count=street.can_count,
             has_log=SourceKind.LOG in street.source_kinds,
@@ -88,7 +89,19 @@ def join_spells(spells: Sequence[Spell]) -> Spell:
         parts[0],
         hours=Hours(taken[order], watched, loud, max(part.hours.clumping for part in parts)),
         loud=pd.concat([part.loud for part in parts], ignore_index=True),
-        recorded_from_dba=max(part.recorded_from_dba for part in parts),
+        trigger=_joined_trigger(parts),
         has_log=any(part.has_log for part in parts),
         causes_of_misses=frozenset().union(*(part.causes_of_misses for part in parts)),
     )
+
+
+def _joined_trigger(parts: Sequence[Spell]) -> Trigger | None:
+    """Campaigns with few records are judged together, and only if no other shows a trigger."""
+    triggers = [part.trigger for part in parts if part.trigger]
+    if clear := [each for each in triggers if each.is_clear]:
+        return max(clear)
+    n = sum(each.n_records for each in triggers)
+    hours = sum(part.hours.watched.sum() for part in parts if part.trigger)
+    if is_outweighed(n, hours, sum(part.hours.watched.sum() for part in parts if not part.trigger)):
+        return None
+    return Trigger(min(triggers).level_dba, n)

@@ -19,6 +19,7 @@ from assessment.methods.street.kinds import kind_of
 from assessment.methods.street.log_notes import LogLimit, LogNotes, SetAside
 from assessment.methods.street.rates import Rate
 from assessment.methods.street.sources import Source, SourceKind, event_frame, without_overlap
+from assessment.methods.street.triggers import Trigger, find_trigger
 from assessment.methods.street.worst_hours import WorstHours, find_worst_hours
 from surveys.vocabulary.categories import Catalogue
 from surveys.vocabulary.periods import HOUR_S, Periods
@@ -60,8 +61,7 @@ class Street:
     night_levels: Mapping[int, Distribution]  # every event in the night hours of `hours`, by the hour of the clock
     # The quiet events that have times: `seconds` after midnight, and `level_dba`.
     quiet_marks: pd.DataFrame
-    # Of sources that have only loud vehicles, the highest of their lowest levels. Below it, the counts may be short.
-    complete_from_dba: float | None
+    trigger: Trigger | None  # of the sources that have only loud vehicles
     logs: tuple[LogNotes, ...] = ()  # of those that it rests on
     shared_hours: float = 0.0  # of records that gave way to another of the same time
     clocks_differ: bool = False  # whether a log that gave way has its loud peaks at other moments
@@ -69,6 +69,11 @@ class Street:
     @property
     def n(self) -> int:
         return sum(count.n for count in self.counts)
+
+    @property
+    def complete_from_dba(self) -> float | None:
+        """Below it, the counts may be short."""
+        return self.trigger.level_dba if self.trigger else None
 
     @property
     def n_loud(self) -> int:
@@ -213,7 +218,7 @@ def answer_for(sources: Sequence[Source], *, loud_dba: float, zone: tzinfo) -> S
         vehicle_counts=tuple(sorted(count for part in fair for count in counts[part])),
         night_levels=counting.night_levels(parts, hours),
         quiet_marks=counting.quiet_marks(parts, zone),
-        complete_from_dba=max((each.lowest_dba for each in used if each.lowest_dba is not None), default=None),
+        trigger=find_trigger(used, loud_dba),
         logs=tuple(replace(each.log, watched=each.watched) for each in used if each.log),
         shared_hours=sum(each.shared_hours for each in sources),
         clocks_differ=any(each.clock_differs for each in sources),

@@ -14,7 +14,7 @@ from assessment.methods.shares import SAME_LEVEL_DB, loud_share
 from assessment.methods.street.answer import Street
 from assessment.methods.street.rates import Rate
 
-# With fewer records, a camera's quietest says little of its trigger, and a street's rate is too rough to go by.
+# With fewer, a street's rate is too rough to go by.
 FEWEST_VEHICLES = 10
 # No officer is sent to wait longer than this for one vehicle.
 LONGEST_WAIT_HOURS = 4

@@ -13,10 +13,9 @@ from assessment.methods.street.answer import Street
 from assessment.methods.street.hours import EVENING_FROM_HOUR, WEEK, WEEKEND_DAYS, Hours, Indices
 from assessment.methods.street.planning import USUAL_SCATTER
 from assessment.methods.street.rates import Rate
+from assessment.methods.street.triggers import TRIGGER_LEEWAY_DB
 
 LEAST_SHARED_HOURS = 0.5
-# A camera's quietest record lies a little above its trigger. Within this of the loud level, it has all of the loud.
-TRIGGER_LEEWAY_DB = 1.0
 
 # The weekend runs from 7 p.m. on Friday to 7 p.m. on Sunday, so Sunday night is a weeknight.
 IS_WEEKEND = np.isin((WEEK - EVENING_FROM_HOUR) // 24, WEEKEND_DAYS)
@@ -114,7 +113,7 @@ class LikeHours:
 
 
 def high_trigger_dba(street: Street) -> float | None:
-    """The level of a camera's quietest record, if its trigger may have been set above the loud level."""
+    """A camera's trigger, if it may have been set above the loud level."""
     lowest_dba = street.complete_from_dba
     return lowest_dba if lowest_dba and lowest_dba > street.loud_dba + TRIGGER_LEEWAY_DB else None
 

@@ -66,7 +66,7 @@ class Source:
     cars_only: bool = False  # so that it lacks the motorcycles that a log or a camera has
     log: LogNotes | None = None
     # `without_overlap` sets these:
-    lowest_dba: float | None = None  # of all that a camera recorded, before any were trimmed
+    recorded: pd.DataFrame | None = None  # a camera's `n` at each `level_dba`, before any were trimmed
     shared_hours: float = 0.0  # the part of its time that another source stands for
     clock_differs: bool = False  # whether, in that time, the two have their loud vehicles at different moments
 
@@ -127,7 +127,7 @@ def without_overlap(sources: Sequence[Source], loud_dba: float) -> list[Source]:
     Two observers or two cameras both count, since each may have a lane. Two logs hear the same vehicles, so the first
     counts. One with long steps comes last.
     """
-    sources = [_with_lowest(with_times_filled(each)) for each in prefer_fit(sources)]
+    sources = [_with_recorded(with_times_filled(each)) for each in prefer_fit(sources)]
     logs = [each for each in sources if each.kind == SourceKind.LOG and not each.is_coarse]
     observers = [each for each in sources if each.kind == SourceKind.ALL_VEHICLES and not each.cars_only]
     partial = [each for each in observers if any(misses_most(each, log) for log in logs)]
@@ -195,11 +195,11 @@ def _without_strays(sources: list[Source], loud_dba: float) -> list[Source]:
     return sources
 
 
-def _with_lowest(source: Source) -> Source:
+def _with_recorded(source: Source) -> Source:
     if source.kind != SourceKind.LOUD_ONLY or not source.n:
         return source
-    levels_dba = [*source.events["level_dba"].nsmallest(1), *(count.low_dba for count in source.tallies)]
-    return replace(source, lowest_dba=float(min(levels_dba)))
+    counts = [*source.events["level_dba"].value_counts().items(), *((c.low_dba, c.n) for c in source.tallies if c.n)]
+    return replace(source, recorded=pd.DataFrame(counts, columns=["level_dba", "n"]))
 
 
 def with_times_filled(source: Source) -> Source:

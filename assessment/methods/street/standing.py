@@ -9,7 +9,7 @@ import numpy as np
 from assessment.methods.resampling import Interval
 from assessment.methods.street.answer import Street
 from assessment.methods.street.hours import Hours, is_weekend_day
-from assessment.methods.street.like_hours import TRIGGER_LEEWAY_DB
+from assessment.methods.street.triggers import TRIGGER_LEEWAY_DB
 from surveys.vocabulary.choices import Choice
 
 # The time watched is said to be of one sort if this much of it was.

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from assessment.display.phrases import capitalize_first, db, plain_spaces
-from assessment.display.street_phrases import written_worst_hours
+from assessment.display.street_phrases import recorded_nothing_under, written_worst_hours
 from assessment.display.table import Number
 from assessment.methods.resampling import Interval
 from assessment.methods.street.rates import Rate
@@ -111,7 +111,8 @@ class Entry:
         if summary.omissions:
             notes.append(f"{capitalize_first(summary.kinds_left_out)} were not counted")
         if summary.high_trigger_dba and summary.standing != Standing.UNFIT:
-            notes.append(f"Its camera recorded nothing under {db(summary.high_trigger_dba)}, so the count may be low")
+            missed = recorded_nothing_under(db(summary.high_trigger_dba), summary.trigger_is_partial)
+            notes.append(f"Its camera {missed}, so the count may be low")
         if self.ranked_by:
             rate, vehicles = self.ranked_by
             number = rate_number(rate.value, rate.interval)

@@ -12,8 +12,8 @@ from assessment.display.phrases import capitalize_first, db, join_with_and, stat
 from assessment.display.section import Section
 from assessment.display.street_phrases import every, kind_noun
 from assessment.display.table import Number, Row, Table
-from assessment.methods.street.like_hours import TRIGGER_LEEWAY_DB
 from assessment.methods.street.standing import BRIEF_MINUTES, PartOfWeek, Standing
+from assessment.methods.street.triggers import TRIGGER_LEEWAY_DB
 from assessment.methods.street.worst_hours import LEAST_WATCHED_HOURS
 from assessment.models import Summary
 from assessment.models.summaries import KINDS_LEFT_OUT

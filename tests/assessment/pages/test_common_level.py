@@ -76,6 +76,56 @@ def test_a_high_trigger_that_leaves_too_few_vehicles_does_not_set_the_level(brow
         assert has_facts(text, "Harbor’s camera", "95 dB", "may be low")
 
 
+def add_export(target, levels, hours=1, **details):
+    """From 11 p.m. on the next Friday."""
+    start = FRIDAY_NIGHT + timedelta(days=7)
+    times = [start + timedelta(hours=hours) * (n + 0.5) / len(levels) for n in range(len(levels))]
+    rows = [(f"{at:%F %T}", "CAR", "not judged", dba) for at, dba in zip(times, levels, strict=True)]
+    survey = import_file(target, timed_csv(rows), "later.csv", answers={"repeats": "all"}, **details)
+    if details:
+        watch(survey, [(start, start + timedelta(hours=hours))])
+
+
+@pytest.mark.parametrize("beside", ["its survey", "another survey", "an observer"])
+def test_one_small_camera_file_does_not_move_the_patrol(browse, town, beside):
+    if beside == "an observer":
+        oak = add_street(town, "Oak", timed_csv(weekend_nights()))
+    else:
+        oak = camera(town, "Oak", [78, 80, 81, 82, 83, 84] * 30)
+    camera(town, "Elm", [78, 80, 95, 96] * 6)
+    if beside == "its survey":
+        add_export(oak.surveys.get(), [94.5])
+    else:
+        add_export(oak, [94.5], hours=0.25, selection="loud only")
+    listed, ranked, plan = pages(browse, town)
+    assert list(properties(browse, town)) == ["Oak", "Elm"]
+    assert has_facts(ranked, "patrol go", "Oak", "80 dB or more")
+    assert plan.answer.startswith("Start with Oak")
+    own = [page_text(browse.get(oak.get_absolute_url())), *(topic_page(browse, oak, k) for k in ("streets", "options"))]
+    for words in ("nothing under", "at least once", "94 dB or more"):
+        assert not [text for text in (listed, ranked, *own) if words in text]
+
+
+def test_a_long_watch_with_one_record_is_marked_but_sets_no_level(browse, town):
+    add_export(add_street(town, "Oak", timed_csv(weekend_nights())), [94.5], hours=8, selection="loud only")
+    camera(town, "Elm", [78, 80, 95, 96] * 6)
+    _, ranked, _ = pages(browse, town)
+    assert has_facts(ranked, "Oak’s camera", "nothing under 94 dB", "may be low")
+    assert "94 dB or more" not in ranked
+
+
+def test_a_trigger_that_was_raised_between_two_large_exports_sets_the_level(browse, town):
+    """From 90 dB, Oak has 24 in 12 hours and Elm has 60 in 6."""
+    oak = camera(town, "Oak", [78, 80, 81, 82, 83, 84] * 30)
+    add_export(oak, [90.5, 91, 93, 96] * 6, hours=6, selection="loud only")
+    camera(town, "Elm", [78, 91, 92] * 30)
+    _, ranked, plan = pages(browse, town)
+    assert has_facts(ranked, "patrol go", "Elm", "90 dB or more", "every 6 minutes")
+    assert has_facts(ranked, "Oak’s camera", "nothing under 90 dB", "part of the time", "compared")
+    assert plan.answer.startswith("Start with Elm")
+    assert has_facts(page_text(browse.get(oak.get_absolute_url())), "nothing under 90.5 dB", "part of the time")
+
+
 def test_each_kind_of_record_is_recounted(town):
     camera(town, "Harbor", [85.3, 86, 88, 91] * 12)
     week = [(*row[:3], 82 if row[3] > 80 and at % 3 else row[3]) for at, row in enumerate(week_with_bad_nights())]
