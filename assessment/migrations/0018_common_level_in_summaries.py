@@ -27,4 +27,9 @@ class Migration(migrations.Migration):
             name="trigger_is_partial",
             field=models.BooleanField(default=False),
         ),
+        migrations.AddField(
+            model_name="summary",
+            name="has_enough_vehicles",
+            field=models.BooleanField(default=False),
+        ),
     ]

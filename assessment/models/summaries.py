@@ -56,7 +56,8 @@ class Summary(models.Model):
     loudest_dba = models.FloatField(null=True)
     loud_by_kind = models.JSONField(default=list)  # pairs of a kind and its count, the commonest first
     hours_watched = models.FloatField(null=True)
-    is_brief = models.BooleanField(default=False)  # whether it was watched too briefly to be ranked or patrolled
+    is_brief = models.BooleanField(default=False)  # whether it was watched too briefly for its hourly rate to be used
+    has_enough_vehicles = models.BooleanField(default=False)  # for its share to be ranked
     part_of_week = models.CharField(max_length=20, blank=True)  # a PartOfWeek, or empty if no hour is known
     loud_per_hour = models.FloatField(null=True)
     loud_per_hour_low = models.FloatField(null=True)
@@ -119,6 +120,20 @@ class Summary(models.Model):
         if not (stored := self.worst_hours):
             return None
         return WorstHours(**stored | {"days": tuple(stored["days"]), "rate": Rate(**stored["rate"])})
+
+    @property
+    def ranked_by(self) -> Standing | None:
+        """RATE or SHARE, or None if it has no rank. A site with no loud vehicle needs as much data as any other."""
+        none_loud = self.standing == Standing.NONE_LOUD
+        if self.standing == Standing.RATE or (none_loud and self.hours_watched and not self.is_brief):
+            return Standing.RATE
+        return Standing.SHARE if (self.standing == Standing.SHARE or none_loud) and self.has_enough_vehicles else None
+
+    @property
+    def has_too_little(self) -> bool:
+        """Whether it has no rank for want of time watched or of vehicles."""
+        is_short = self.is_brief or not self.hours_watched
+        return is_short and self.standing >= Standing.NONE_LOUD and not self.ranked_by
 
     @property
     def kinds_left_out(self) -> str:

@@ -13,6 +13,7 @@ from assessment.methods.remedies.patrols import plan_patrols
 from assessment.methods.remedies.targets import Verdict, verdict_of
 from assessment.methods.remedies.week import average_week
 from assessment.methods.scenarios import Scenario
+from assessment.methods.street.standing import BRIEF_MINUTES, is_brief
 from assessment.models import Assumptions, Ordinance
 from assessment.models.assumptions import STOP_MINUTES
 from assessment.remedies.assumptions import AssumptionsForm
@@ -181,7 +182,7 @@ class OptionsTopic(SiteTopic):
         advice = Advice(result).section()
         if not self.has_options:
             return [advice]
-        week = average_week(result.street)
+        week = None if is_brief(result.street) else average_week(result.street)
         plan = plan_patrols(
             [SiteHours(week.watched, week.loud, result.street.worst_hours)] if week else [],
             hours=self.settings["hours"],
@@ -189,9 +190,10 @@ class OptionsTopic(SiteTopic):
         )
         options = Options(result, week, plan, self.tried.limit, self.tried.limit_name, self.assumed)
         if week is None or not week.watched.any():
-            patrols = Section(
-                PATROLS, "A patrol plan cannot be made, because the days and hours watched are not known."
-            )
+            why = "the days and hours watched are not known"
+            if is_brief(result.street):
+                why = f"the street was watched for under {BRIEF_MINUTES} minutes"
+            patrols = Section(PATROLS, f"A patrol plan cannot be made, because {why}.")
         else:
             unheard = "at this site" * bool(result.street.n_unidentified)
             patrols = shifts_section(

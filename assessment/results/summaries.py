@@ -12,7 +12,7 @@ from assessment.methods.findings import finding_of, is_tentative
 from assessment.methods.obstacles import Obstacle
 from assessment.methods.street.common_level import counted_from_higher_levels
 from assessment.methods.street.like_hours import high_trigger_dba
-from assessment.methods.street.standing import is_brief, part_of_week, standing_of
+from assessment.methods.street.standing import has_enough_vehicles, is_brief, part_of_week, standing_of
 from assessment.models import Summary
 from assessment.models.summaries import (
     BY_LEVEL,
@@ -171,6 +171,7 @@ def _add_street(summary: Summary, result: Result) -> None:
     if trigger := street.trigger:
         summary.trigger_is_clear, summary.trigger_is_partial = trigger.is_clear, trigger.is_partial
     summary.standing, summary.is_brief = standing_of(street), is_brief(street)
+    summary.has_enough_vehicles = has_enough_vehicles(street)
     summary.may_be_more = street.may_be_more
     summary.n_loud, summary.n_unidentified = street.n_loud, street.n_unidentified
     summary.loudest_dba, summary.loud_by_kind = street.loudest_dba, list(street.loud_by_kind(result.catalogue).items())

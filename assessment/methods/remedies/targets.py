@@ -9,7 +9,7 @@ import pandas as pd
 from assessment.methods.street.answer import Street
 from assessment.methods.street.hours import Hours, Quarters, is_weekend_day
 from assessment.methods.street.kinds import kind_of
-from assessment.methods.street.standing import is_brief
+from assessment.methods.street.standing import has_enough_vehicles, is_brief
 from assessment.methods.street.worst_hours import FEWEST_LOUD, WorstHours, find_worst_hours
 from surveys.vocabulary.categories import UNCLASSIFIED, Catalogue, Exhaust
 
@@ -68,10 +68,12 @@ class Target:
 def verdict_of(street: Street) -> Verdict:
     if not street.fit:
         return Verdict.UNFIT
-    if street.n_loud >= FEWEST_LOUD:
-        return Verdict.TOO_LITTLE if is_brief(street) else Verdict.ACT
-    if street.may_be_more or not street.can_count:
+    if street.n_loud < FEWEST_LOUD and (street.may_be_more or not street.can_count):
         return Verdict.UNFIT
+    if is_brief(street) and not has_enough_vehicles(street):
+        return Verdict.TOO_LITTLE
+    if street.n_loud >= FEWEST_LOUD:
+        return Verdict.ACT
     room = max(
         (street.hours_watched or 0) / HOURS_FOR_EACH, sum(c.n for c in street.vehicle_counts) / VEHICLES_FOR_EACH
     )

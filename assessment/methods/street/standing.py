@@ -17,6 +17,8 @@ MOSTLY = 0.9
 # One group of riders can fill a shorter watch, and no interval allows for that. An hour's survey reaches this, even
 # when it is timed from its first vehicle to its last.
 BRIEF_MINUTES = 45
+# With less time, or none known, a street needs this many vehicles, which a busy one carries in those minutes.
+FEWEST_FOR_A_SHARE = 500
 
 
 class Standing(IntEnum):
@@ -60,10 +62,15 @@ def possible_ranks(intervals: Sequence[Interval], omissions: Sequence[int], from
 
 
 def is_brief(street: Street) -> bool:
-    """Whether most of its loud vehicles, if it had any, come from a watch too short to decide a patrol."""
+    """Whether most of its loud vehicles, if it had any, come from a watch too short for its hourly rate to be used."""
     rate = street.per_hour
     hours, n_watched = (rate.exposure, rate.count) if rate else (street.watched.hours, street.hours.loud.sum())
     return bool(0 < 60 * hours < BRIEF_MINUTES and 2 * n_watched >= street.n_loud)
+
+
+def has_enough_vehicles(street: Street) -> bool:
+    """Whether its share of loud vehicles can be ranked, whether or not they have times."""
+    return bool(street.per_vehicle and street.per_vehicle.exposure >= FEWEST_FOR_A_SHARE)
 
 
 def standing_of(street: Street) -> Standing:
@@ -75,8 +82,6 @@ def standing_of(street: Street) -> Standing:
         return Standing.COUNT if street.n_loud else Standing.UNFIT
     if not street.n_loud:
         return Standing.UNFIT if street.may_be_more else Standing.NONE_LOUD
-    if is_brief(street):
-        return Standing.COUNT
     if street.per_hour and street.per_hour.count and 60 * street.per_hour.exposure >= BRIEF_MINUTES:
         return Standing.RATE
     return Standing.SHARE if street.per_vehicle and street.per_vehicle.count else Standing.COUNT

@@ -117,8 +117,10 @@ class Entry:
             rate, vehicles = self.ranked_by
             number = rate_number(rate.value, rate.interval)
             notes.append(f"Ranked by {vehicles}: {number.figure} an hour {number.bracket}")
-        if summary.is_brief and summary.standing == Standing.COUNT:
+        if summary.is_brief and summary.has_too_little:
             notes.append("Watched too briefly to rank")
+        elif summary.has_too_little and summary.loud_per_1000 is not None:
+            notes.append("Too few vehicles to rank without the time watched")
         return notes
 
     @property

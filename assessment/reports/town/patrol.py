@@ -12,7 +12,7 @@ from assessment.display.phrases import capitalize_first, db, join_with_and, stat
 from assessment.display.section import Section
 from assessment.display.street_phrases import every, kind_noun
 from assessment.display.table import Number, Row, Table
-from assessment.methods.street.standing import BRIEF_MINUTES, PartOfWeek, Standing
+from assessment.methods.street.standing import BRIEF_MINUTES, FEWEST_FOR_A_SHARE, PartOfWeek, Standing
 from assessment.methods.street.triggers import TRIGGER_LEEWAY_DB
 from assessment.methods.street.worst_hours import LEAST_WATCHED_HOURS
 from assessment.models import Summary
@@ -28,10 +28,10 @@ from surveys.vocabulary.units import Units
 QUESTION = "Where and when should a patrol go?"
 MOST_CHARTED = 15
 MOST_NAMED = 3
+NEEDED = f"A site needs at least {BRIEF_MINUTES} minutes of time watched, or a survey of {FEWEST_FOR_A_SHARE} vehicles."
 ORDER = (
-    "Sites are ranked by the low end of their 95% interval, so a short watch counts for less. A site needs at least "
-    f"{BRIEF_MINUTES} minutes. A rank such as “2 to 4” means that the intervals overlap, and the order is "
-    "uncertain."
+    f"Sites are ranked by the low end of their 95% interval, so a short watch counts for less. {NEEDED} "
+    "A rank such as “2 to 4” means that the intervals overlap, and the order is uncertain."
 )
 
 
@@ -40,21 +40,22 @@ def patrol_answer(ranking: Ranking, town: Jurisdiction) -> Section:
     level, first = stated_db(ranking.level.raised_dba or town.loud_dba), ranking.first
     unfit = [each for each in ranking.summaries if each.standing == Standing.UNFIT]
     cautions = [f"The readings at {_named(ranking, unfit)} are not suitable for comparison."] * bool(unfit)
-    if brief := [each for each in ranking.summaries if each.is_brief and each.standing == Standing.COUNT]:
+    if brief := [each for each in ranking.unranked if each.is_brief and each.has_too_little]:
         cautions.insert(0, f"The time watched at {_named(ranking, brief)} is too short for a rank.")
+    loud = [each for each in ranking.summaries if each.standing >= Standing.COUNT]
+    peers = ranking.peers(first) if first else {}
+    if apart := [each for each in loud if each not in peers and each not in brief]:
+        also = "also " * bool(first)
+        cautions.insert(0, f"{_named(ranking, apart)} {also}had loud vehicles, but no hourly rate to compare.")
     if first is None:
-        quiet = [each for each in ranking.summaries if each.standing == Standing.NONE_LOUD]
-        if brief or (quiet and all(each.is_brief for each in quiet)):
-            answer = f"Watch longer before choosing. A site needs at least {BRIEF_MINUTES} minutes."
-            return Section(QUESTION, answer, cautions=cautions)
-        if quiet:
+        if not loud and (quiet := [*ranking.by_rate, *ranking.by_share]):
             answer = f"No site needs a patrol: nothing reached {level} in the time watched at {_named(ranking, quiet)}."
             return Section(QUESTION, answer, cautions=[*cautions, *_kinds_left_out(ranking, quiet)])
-        return Section(QUESTION, "No site has measurements to rank yet.", cautions=cautions)
-    peers = ranking.peers(first)
-    loud = [each for each in ranking.summaries if each.standing >= Standing.COUNT and not each.is_brief]
-    if apart := [each for each in loud if each != first and each not in peers]:
-        cautions.insert(0, f"{_named(ranking, apart)} also had loud vehicles, but no hourly rate to compare.")
+        if any(each.has_too_little for each in ranking.unranked):
+            advice = "Watch longer" if brief else "Enter the time watched, or measure more,"
+            return Section(QUESTION, f"{advice} before choosing. {NEEDED}", cautions=cautions)
+        answer = f"No site {'with loud vehicles ' * bool(loud)}has measurements to rank yet."
+        return Section(QUESTION, answer, cautions=cautions)
     return Section(
         QUESTION,
         _where_and_when(ranking, first, level, town.units),
@@ -96,9 +97,8 @@ def _where_and_when(ranking: Ranking, first: Summary, level: str, units: Units) 
     name, entry, n = ranking.name(first), Entry(first, units), first.n_loud or 0
     noun, verb = ("loud event", "occurred") if first.n_unidentified else ("vehicle", "passed")
     if first.standing == Standing.SHARE:
-        return f"{name}: {entry.figure} vehicles reached {level}. The hours are not known."
-    if first.standing == Standing.COUNT:
-        return f"{name}: {count_of(n, noun)} reached {level}. How often they come is not known."
+        hours = "It was watched too briefly to choose the hours." if first.is_brief else "The hours are not known."
+        return f"{name}: {entry.figure} vehicles reached {level}. {hours}"
     where = ", ".join(filter(None, [name, _when(entry)]))
     if n < FEWEST_FOR_A_RATE and not ranking.level.raised_dba:
         return f"No site had many loud vehicles. At {name}, {count_of(n, noun)} reached {level} in {entry.watched}."
@@ -233,7 +233,7 @@ def _shares_table(ranking: Ranking) -> Table:
         for each in ranking.by_share
     ]
     return Table(
-        "Loud vehicles per 1,000, where the time watched is not known",
+        "Loud vehicles per 1,000, where the time watched is short or not known",
         ["Site", "Rank", "Per 1,000 (95% interval)", "Total loud", "Loudest, dB"],
         rows,
         "These are ranked only among themselves. A busy street with a small share may still have more loud vehicles "

@@ -13,8 +13,6 @@ from assessment.reports.town.entries import Entry
 from assessment.results.common_level import CommonLevel
 from surveys.vocabulary.units import Units
 
-RANKED_BY_RATE = (Standing.RATE, Standing.NONE_LOUD)
-
 
 class Ranking:
     """A site is ranked by its rate an hour, or else by its share of the traffic among others that have only that."""
@@ -27,9 +25,9 @@ class Ranking:
         self.by_share: dict[Summary, Interval] = {}
         self.unranked: list[Summary] = []
         for each in self.summaries:
-            if each.standing in RANKED_BY_RATE and (interval := self.level.peak(each)[1]):
+            if each.ranked_by == Standing.RATE and (interval := self.level.peak(each)[1]):
                 self.by_rate[each] = interval
-            elif each.standing in (Standing.SHARE, Standing.NONE_LOUD) and (interval := each.per_1000_interval):
+            elif each.ranked_by == Standing.SHARE and (interval := each.per_1000_interval):
                 self.by_share[each] = interval
             else:
                 self.unranked.append(each)
@@ -42,7 +40,7 @@ class Ranking:
             Standing.COUNT: summary.n_loud,
         }
         own, recounted = figures.get(summary.standing) or 0, self.level.recounted(summary)
-        return summary.standing, not summary.is_brief, recounted.interval.low if recounted else own, own
+        return summary.standing, not summary.has_too_little, recounted.interval.low if recounted else own, own
 
     @cached_property
     def ranks(self) -> dict[UUID, Rank]:
@@ -56,8 +54,8 @@ class Ranking:
 
     @property
     def first(self) -> Summary | None:
-        """None unless a fit meter has found a loud vehicle somewhere, in more than a brief watch."""
-        return next((s for s in self.summaries[:1] if s.standing >= Standing.COUNT and not s.is_brief), None)
+        """None unless a fit meter has found a loud vehicle at a site that can be ranked."""
+        return next((s for s in self.summaries[:1] if s.n_loud and s.ranked_by), None)
 
     def entry(self, summary: Summary, units: Units) -> Entry:
         rate = self.level.recounted(summary)

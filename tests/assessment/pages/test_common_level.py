@@ -155,3 +155,42 @@ def test_minutes_of_watching_decide_no_patrol(browse, town, minutes, is_ranked):
     assert has_facts(plan.answer, "Start with", first[0])
     assert has_facts(" ".join(plan.paragraphs), "left out", "45 minutes", "Maple") != is_ranked
     assert Summary.objects.get(site=maple).n_loud == 2 * minutes
+
+
+def short_survey(minutes, vehicles, loud):
+    periods = [(FRIDAY_NIGHT, FRIDAY_NIGHT + timedelta(minutes=minutes))]
+    return weekend_nights(loud=["CAR"] * loud, vehicles=vehicles, periods=periods)
+
+
+@pytest.mark.parametrize(("minutes", "vehicles", "rank"), [(35, 300, None), (70, 300, 1), (35, 500, 1)])
+def test_a_brief_watch_with_nothing_loud_is_neither_ranked_nor_cleared(browse, town, minutes, vehicles, rank):
+    maple = add_street(town, "Maple", timed_csv(short_survey(minutes, vehicles, 0)))
+    found, (_, ranked, _) = properties(browse, town)["Maple"], pages(browse, town)
+    assert (found["rank_best"], "too briefly" in found["loud_label"]) == (rank, not rank)
+    assert ("No site needs a patrol" in ranked, "cannot be ranked" in ranked) == (bool(rank), not rank)
+    assert brief(maple, "options").startswith("No action" if rank else "Watch longer")
+
+
+@pytest.mark.parametrize("is_timed", [True, False])
+@pytest.mark.parametrize(
+    ("vehicles", "loud", "rank"), [(20, 12, None), (499, 30, None), (500, 30, 1), (300, 0, None), (500, 0, 1)]
+)
+def test_a_short_survey_has_the_same_place_with_or_without_its_times(browse, town, is_timed, vehicles, loud, rank):
+    rows = short_survey(40, vehicles, loud)
+    maple = add_street(town, "Maple", timed_csv(rows) if is_timed else as_csv([row[1:] for row in rows]))
+    assert properties(browse, town)["Maple"]["rank_best"] == rank
+    _, ranked, plan = pages(browse, town)
+    assert ("before choosing" in ranked, bool(plan.tables)) == (not rank, False)
+    if rank and loud:
+        assert has_facts(ranked, "patrol go", "Maple", "60 in 1,000")
+        assert brief(maple, "options").startswith("Focus on")
+        assert "patrol plan cannot be made" in topic_page(browse, maple, "options")
+
+
+def test_an_unranked_site_with_loud_vehicles_is_neither_chosen_nor_cleared(browse, town):
+    add_street(town, "Quiet", timed_csv(short_survey(120, 300, 0)))
+    add_street(town, "Camera", as_csv([("CAR", "not judged", 80 + at) for at in range(12)]), selection="loud only")
+    _, ranked, _ = pages(browse, town)
+    assert has_facts(ranked, "Enter the time watched", "before choosing")
+    assert has_facts(ranked, "Camera had loud vehicles")
+    assert "No site needs" not in ranked

@@ -26,7 +26,8 @@ def test_a_row_has_the_finding_the_sample_and_the_gain(browse, town, site):
     import_file(site, as_csv(fleet(normal=[67] * 270, defective=[80] * 90)))
     # Clopper-Pearson for 90 of 360: 0.206 to 0.298. 10 lg((270 + 90 × 10^1.3) / 360) = 7.6
     assert (
-        "250 in 1,000 (206 to 298) Undated Hours not known Loud exhausts 360 90 defective 67.0 dB 7.6 dB"
+        "250 in 1,000 (206 to 298) Too few vehicles to rank without the time watched "
+        "Undated Hours not known Loud exhausts 360 90 defective 67.0 dB 7.6 dB"
         in page_text(browse.get(town.get_absolute_url()))
     )
 

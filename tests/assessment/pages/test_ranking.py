@@ -43,7 +43,7 @@ def every_kind_of_street(town):
     add_street(town, "Quiet Lane", timed_csv(quiet_street()))
     add_street(town, "Main Street", timed_csv(weekend_nights()))
     add_street(town, "Week Avenue", timed_csv(week_with_bad_nights()))
-    add_street(town, "Tally Road", as_csv(fleet("CAR", normal=[60] * 95, defective=[85] * 5)))
+    add_street(town, "Tally Road", as_csv(fleet("CAR", normal=[60] * 475, defective=[85] * 25)))
     add_street(town, "Camera Way", timed_csv(camera_export(weekend_nights(3))), selection="loud only")
     add_street(town, "Slow Street", timed_csv(weekend_nights(4, loud=["CAR"] * 200)), response="slow")
     add_street(town, "Empty Road")

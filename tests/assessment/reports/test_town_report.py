@@ -17,7 +17,7 @@ from tests.records import as_csv, body, fleet, import_file, page_text, pdf_pages
 
 @pytest.fixture
 def street(site):
-    return import_file(site, as_csv(fleet("M/C", unjudged=[60] * 18 + [85] * 2)))
+    return import_file(site, as_csv(fleet("M/C", unjudged=[60] * 450 + [85] * 50)))
 
 
 def read_draft(browse, town):
@@ -78,7 +78,7 @@ def test_a_sensor_does_not_keep_it_from_being_issued_as_read(browse, admin, town
     sensor.post(f"/surveys/{street.pk}/passbys", {"passbys": [entry(2)]})
     issue(browse, town, draft)
     report = Report.objects.get()
-    assert report.result["sites"][0]["loud_per_1000"] == pytest.approx(2000 / 21)
+    assert report.result["sites"][0]["loud_per_1000"] == pytest.approx(50_000 / 501)
     assert report.data_as_of is not None
 
 
