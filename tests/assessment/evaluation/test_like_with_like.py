@@ -90,6 +90,6 @@ def test_the_recommendation_has_a_step_for_each_kind_that_it_names(site):
     advice = current(site).memo_content.recommendation
     assert [
         each
-        for each in ("cars, pickups and motorcycles", "hours for cars", "motorcycle’s exhaust")
+        for each in ("cars, pickups and motorcycles", "hours for cars", "stop loud motorcycles")
         if each not in advice
     ] == []
