@@ -9,7 +9,7 @@ from surveys.models import Recording, Session, Survey
 from surveys.sites.recorded import (
     has_levels_from_a_meter,
     recorder_details,
-    recordings_feeding_passbys,
+    recordings_giving_levels,
     session_details,
     sessions_of,
     survey_details,
@@ -24,7 +24,7 @@ def record_of(survey: Survey) -> SurveyRecord:
     sessions = tuple(replace(record, **session_details(each)) for each in sessions_of(survey))
     if survey.outside_sessions:
         sessions += (replace(record, **session_details(Session(survey=survey)), outside_sessions=True),)
-    if recordings := recordings_feeding_passbys(survey):
+    if recordings := recordings_giving_levels(survey):
         drift_db = _tone_drift_db(recordings)
         if has_levels_from_a_meter(survey):
             blank: dict[str, Any] = dict.fromkeys(METER_DETAILS, "") | {"lab_calibrated_on": None}

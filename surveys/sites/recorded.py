@@ -63,12 +63,12 @@ def worst_conditions(sessions: Sequence[Session]) -> dict[str, Any]:
     }
 
 
-def recordings_feeding_passbys(survey: Survey) -> list[Recording]:
+def recordings_giving_levels(survey: Survey) -> list[Recording]:
     return [recording for log in logs_in_force(survey) if (recording := log.own_recording)]
 
 
 def has_levels_from_a_meter(survey: Survey) -> bool:
-    recorded = [each.upload_id for each in recordings_feeding_passbys(survey)]
+    recorded = [each.upload_id for each in recordings_giving_levels(survey)]
     passbys = Passby.objects.filter(microphone=survey.microphone).recorded().exclude(lmax_dba=None)
     return (
         len(logs_in_force(survey)) > len(recorded)
@@ -78,7 +78,7 @@ def has_levels_from_a_meter(survey: Survey) -> bool:
 
 
 def has_only_levels_from_audio(survey: Survey) -> bool:
-    return bool(recordings_feeding_passbys(survey)) and not has_levels_from_a_meter(survey)
+    return bool(recordings_giving_levels(survey)) and not has_levels_from_a_meter(survey)
 
 
 def recorder_details(described: Mapping[str, Any]) -> dict[str, Any]:

@@ -21,7 +21,7 @@ from surveys.vocabulary.clocks import later_by
 from surveys.vocabulary.details import count_of, first_few, written_date
 
 ONLY_NEW, REPLACE, ALL = "new", "replace", "all"
-MOST_ROWS = 0.9  # an observer's clock may put the first or last few just outside a log
+LEAST_SHARE_IN_LOG = 0.9  # an observer's clock may put the first or last few just outside a log
 _OF_THE_PORTION = ("sheet", "file_site", "column")  # a column may name the sites, or be one monitor's
 
 
@@ -147,7 +147,7 @@ def _is_in_logs_hours(file: PassbyFile, repeat: Repeat) -> bool:
         return False
     times = file.passbys["time"][repeat.known[0]]
     within = [times.between(log.started_at, later_by(log.started_at, log.seconds)) for log in logs if log.started_at]
-    return bool(within) and np.logical_or.reduce(within).mean() >= MOST_ROWS
+    return bool(within) and np.logical_or.reduce(within).mean() >= LEAST_SHARE_IN_LOG
 
 
 def _edited_rows(uploads: Sequence[Upload]) -> int:

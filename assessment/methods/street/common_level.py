@@ -15,14 +15,14 @@ from assessment.methods.street.answer import Street
 from assessment.methods.street.rates import Rate
 
 # With fewer, a street's rate is too rough to go by.
-FEWEST_VEHICLES = 10
+FEWEST_REMAINING = 10
 # No officer is sent to wait longer than this for one vehicle.
 LONGEST_WAIT_HOURS = 4
 
 
 def enough_remain(peak_rates: Iterable[Rate]) -> bool:
     """Whether some street would still be worth a patrol. If none would, the level has discarded the problem."""
-    return any(each.count >= FEWEST_VEHICLES and each.value >= 1 / LONGEST_WAIT_HOURS for each in peak_rates)
+    return any(each.count >= FEWEST_REMAINING and each.value >= 1 / LONGEST_WAIT_HOURS for each in peak_rates)
 
 
 def counted_from_higher_levels(street: Street) -> Iterator[tuple[int, Rate, Floats]]:

@@ -17,7 +17,7 @@ from surveys.sites.forms.sites import SurveyForm
 from surveys.sites.recorded import (
     has_only_levels_from_audio,
     recorder_details,
-    recordings_feeding_passbys,
+    recordings_giving_levels,
     session_details,
     survey_details,
 )
@@ -77,7 +77,7 @@ def archive_survey(request: SignedInRequest, pk: UUID, archived: bool) -> HttpRe
 
 def survey(request: SignedInRequest, pk: UUID) -> HttpResponse:
     survey = get_object_or_404(Survey.objects.visible_to(request.user).with_equipment().with_logs(), pk=pk)
-    recordings, units = recordings_feeding_passbys(survey), survey.jurisdiction.units
+    recordings, units = recordings_giving_levels(survey), survey.jurisdiction.units
     only_audio = has_only_levels_from_audio(survey)
 
     def as_measured(values: dict[str, Any]) -> dict[str, Any]:
