@@ -6,10 +6,11 @@ from datetime import datetime, time
 
 import numpy as np
 
-from assessment.display.phrases import group_noun, join_with_and, roughly
+from assessment.display.phrases import db, group_noun, join_with_and, roughly
 from assessment.methods.street.answer import Street
 from assessment.methods.street.hours import NIGHT_TO_HOUR, Hours, hour_of_week
 from assessment.methods.street.kinds import TRUCKS
+from assessment.methods.street.like_hours import high_trigger_dba
 from assessment.methods.street.sources import SourceKind
 from assessment.methods.street.standing import MOSTLY, PartOfWeek, part_of_week
 from assessment.methods.street.worst_hours import WorstHours
@@ -127,3 +128,10 @@ def end_sentence(text: str) -> str:
 def recorded_nothing_under(level: str, is_partial: bool) -> str:
     """What a camera with a high trigger did."""
     return f"recorded nothing under {level}{' for part of the time' * is_partial}"
+
+
+def what_the_camera_missed(street: Street) -> str:
+    """The start of a sentence, or "" unless its trigger may have been set above the loud level."""
+    if not (street.trigger and (lowest_dba := high_trigger_dba(street))):
+        return ""
+    return f"The camera {recorded_nothing_under(db(lowest_dba), street.trigger.is_partial)}"

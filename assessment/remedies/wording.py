@@ -1,11 +1,10 @@
 """Remedies, costs and expected counts, as they stand in a sentence."""
 
 from assessment.display.phrases import db, decimal, group_noun, join_with_and, kind, percent
-from assessment.display.street_phrases import recorded_nothing_under
+from assessment.display.street_phrases import what_the_camera_missed
 from assessment.methods.epa import Assessment
 from assessment.methods.scenarios import Remedy, Scenario
 from assessment.methods.street.answer import Street
-from assessment.methods.street.like_hours import high_trigger_dba
 
 
 def remedy_names(scenario: Scenario, assessment: Assessment) -> dict[Remedy, str]:
@@ -22,10 +21,8 @@ def remedy_names(scenario: Scenario, assessment: Assessment) -> dict[Remedy, str
 
 
 def trigger_cautions(street: Street) -> list[str]:
-    if not (street.fit and street.trigger and (lowest_dba := high_trigger_dba(street))):
-        return []
-    missed = recorded_nothing_under(db(lowest_dba), street.trigger.is_partial)
-    return [f"The camera {missed}, so these counts of loud vehicles may be low."]
+    missed = what_the_camera_missed(street)
+    return [f"{missed}, so these counts of loud vehicles may be low."] if street.fit and missed else []
 
 
 def dollars(amount: float) -> str:

@@ -17,7 +17,7 @@ from django.db.models.expressions import RawSQL
 from assessment.methods.levels import Floats
 from assessment.methods.protocol import unfit_items
 from assessment.methods.street.same_vehicles import time_nearest, time_observed
-from assessment.methods.street.sources import Source, SourceKind, event_frame
+from assessment.methods.street.sources import Source, SourceKind, event_frame, is_unlabeled
 from assessment.results.listening import Listened
 from assessment.results.log_sources import peaks_of
 from assessment.results.street_sources import read_passby_rows
@@ -72,8 +72,9 @@ class _Log:
     @cached_property
     def labels(self) -> tuple[int, int]:
         """How many of its vehicles were judged or heard in a sample, and how many were classified."""
-        judged, classified = _count_labels(self.vehicles)
-        return judged + (self.sample.progress.heard if self.sample and self.sample.counts else 0), classified
+        own, heard = self.vehicles, self.sample.progress.heard if self.sample and self.sample.counts else 0
+        judged = heard + (own["exhaust"] != Exhaust.NOT_JUDGED.value).sum()
+        return int(judged), int((own["category"] != UNCLASSIFIED).sum())
 
     @property
     def precedence(self) -> tuple[int, ...]:
@@ -82,14 +83,10 @@ class _Log:
         return -len(self.tapped_s), -judged, -classified, self.stored.survey.number, self.stored.upload_id
 
 
-def _count_labels(rows: pd.DataFrame) -> tuple[int, int]:
-    return int((rows["exhaust"] != Exhaust.NOT_JUDGED.value).sum()), int((rows["category"] != UNCLASSIFIED).sum())
-
-
 def _is_bare(source: Source) -> bool:
     """Whether it gives each vehicle a time and a level, and nothing else."""
     timed = source.events["at_s"].count() == source.n
-    return source.kind == SourceKind.ALL_VEHICLES and timed and not any(_count_labels(source.events))
+    return source.kind == SourceKind.ALL_VEHICLES and timed and bool(is_unlabeled(source.events).all())
 
 
 def find_overlaps(
@@ -148,8 +145,7 @@ def _rows_given_up(survey: Survey, bare: Source, log: _Log, logs: Sequence[_Log]
     """The keys of a bare source's passbys that came while the log has vehicles of its own."""
     at_s = bare.at_s[time_nearest(log.counted_s, log.peaks).contains(bare.at_s)]
     rows = log.passbys[(log.passbys["microphone"] == survey.microphone.pk) & log.passbys["at_s"].isin(at_s)]
-    rows = rows[(rows["category"] == UNCLASSIFIED) & (rows["exhaust"] == Exhaust.NOT_JUDGED.value)]
-    return set(rows["pk"].tolist()).difference(*(each.vehicles["pk"].tolist() for each in logs))
+    return set(rows["pk"][is_unlabeled(rows)].tolist()).difference(*(each.vehicles["pk"].tolist() for each in logs))
 
 
 def _time_given_up(log: _Log, observers: Sequence[Source], rivals: Sequence[_Log]) -> Periods:

@@ -6,12 +6,12 @@ import numpy as np
 
 from assessment.display.charts.chart import Chart
 from assessment.display.panel import NO_VALUE, Fix, KeyFigure, Note, Panel
-from assessment.display.phrases import capitalize_first, db, decimal, join_with_and, span, stated_db
+from assessment.display.phrases import capitalize_first, decimal, join_with_and, span, stated_db
 from assessment.display.street_phrases import (
     counts_events,
     kind_noun,
     loud_noun,
-    recorded_nothing_under,
+    what_the_camera_missed,
     written_moment,
 )
 from assessment.methods.levels import Distribution
@@ -20,7 +20,6 @@ from assessment.methods.shares import SAME_LEVEL_DB, loud_share
 from assessment.methods.street.answer import Street
 from assessment.methods.street.counting import FEWEST_HOURS
 from assessment.methods.street.kinds import kind_of
-from assessment.methods.street.like_hours import high_trigger_dba
 from assessment.methods.street.log_notes import LogLimit
 from assessment.methods.street.sources import SourceKind
 from assessment.results.phrases import loud_means
@@ -136,11 +135,10 @@ def _outside_time_watched(street: Street) -> Note | None:
 
 
 def _high_trigger(street: Street) -> Note | None:
-    if not (street.trigger and (lowest_dba := high_trigger_dba(street))):
+    if not (missed := what_the_camera_missed(street)):
         return None
     return Note(
-        f"The camera {recorded_nothing_under(db(lowest_dba), street.trigger.is_partial)}. If the trigger was set "
-        f"above {stated_db(street.loud_dba)}, these counts are too low.",
+        f"{missed}. If the trigger was set above {stated_db(street.loud_dba)}, these counts are too low.",
         Fix.LOUD_LEVEL,
     )
 

@@ -58,7 +58,7 @@ def find_doubles(source: Site, target: Site, apart: Mapping[int, Collection[int]
     shifts = list(Shift.objects.in_force().filter(survey__site__in=[source, target]))
     for table in TABLES:
         for key, new, held in _sources(table, source, target):
-            _compare(found[key], table, new, _without(held, apart.get(key, ())), shifts)
+            _compare(found[key], table, new, compared.without_sources(held, apart.get(key, ())), shifts)
     files = {(each.digest, each.portion): each.pk for each in target.uploads.published()}
     for upload in uploads:
         if twin := files.get((upload.digest, upload.portion)):
@@ -67,10 +67,6 @@ def find_doubles(source: Site, target: Site, apart: Mapping[int, Collection[int]
         if upload.has_log:
             _compare_log(found[upload.pk], upload, target, apart.get(upload.pk, ()))
     return [each for _, each in sorted(found.items()) if each.partners]
-
-
-def _without(held: pd.DataFrame, sources: Collection[int]) -> pd.DataFrame:
-    return held[~held["source"].isin(sources)].reset_index(drop=True) if sources else held
 
 
 def _sources(
@@ -116,7 +112,7 @@ def _with_their_kin(model: Any, keys: Ints, survey: Survey) -> tuple[Any, Ints]:
 
 def _compare_log(double: Double, upload: Upload, target: Site, apart: Collection[int]) -> None:
     new = compared.SAMPLES.of_upload(upload).drop(columns="source")
-    held = _without(compared.SAMPLES.held(target, new), apart)
+    held = compared.without_sources(compared.SAMPLES.held(target, new), apart)
     rows = compared.SAMPLES.pair(new, held).held_row
     double.same_log = double.same_file or bool((rows >= 0).any())
     double.partners |= set(held["source"].iloc[rows[rows >= 0]].unique().tolist())

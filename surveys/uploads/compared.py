@@ -4,7 +4,7 @@ Stored rows have a `source`: their upload's key, or for those entered by hand, m
 They also have their own key, `pk`.
 """
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Collection, Sequence
 from dataclasses import dataclass
 from datetime import datetime
 from functools import partial
@@ -44,6 +44,10 @@ class ComparedTable:
     held: Callable[[Site, pd.DataFrame], pd.DataFrame]
     of_upload: Callable[[Upload], pd.DataFrame]
     pair: Callable[[pd.DataFrame, pd.DataFrame], Pairs]
+
+
+def without_sources(held: pd.DataFrame, sources: Collection[int]) -> pd.DataFrame:
+    return held[~held["source"].isin(sources)].reset_index(drop=True) if sources else held
 
 
 def _frame(rows: QuerySet[Any], columns: dict[str, Any], *, upload: str, survey: str) -> pd.DataFrame:

@@ -14,7 +14,7 @@ from surveys.readers.cells import Bools, Ints
 from surveys.readers.findings import Inquiry, Question
 from surveys.shifts.as_read import ways_to_read, without_shifts
 from surveys.shifts.reach import count_edited
-from surveys.uploads.compared import PASSBYS, SAMPLES, ComparedTable
+from surveys.uploads.compared import PASSBYS, SAMPLES, ComparedTable, without_sources
 from surveys.uploads.kinds import file_kind
 from surveys.uploads.overlap.matching import Pairs
 from surveys.vocabulary.clocks import later_by
@@ -63,8 +63,7 @@ def find_repeat(
         if new.empty:
             known.append(np.zeros(0, dtype=bool))
             continue
-        held = table.held(site, new)
-        held = held[~held["source"].isin(apart_from)].reset_index(drop=True)
+        held = without_sources(table.held(site, new), apart_from)
         pairs, lacked = pair_despite_shifts(table, new, held, in_force)
         shifts += lacked
         known.append(pairs.held_row >= 0)

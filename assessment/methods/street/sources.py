@@ -51,6 +51,11 @@ def event_frame(
     return frame.astype(dict.fromkeys(labels, "category")).assign(identified=identified)
 
 
+def is_unlabeled(rows: pd.DataFrame) -> Flags:
+    """For each row, whether it has neither a category nor a judgment of its exhaust."""
+    return np.asarray((rows["category"] == UNCLASSIFIED) & (rows["exhaust"] == Exhaust.NOT_JUDGED.value))
+
+
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Source:
     """One file, one log, or what was entered by hand in one survey."""
@@ -228,8 +233,7 @@ def misses_most(observer: Source, log: Source) -> bool:
 def _identified_by(source: Source, others: pd.DataFrame, loud_dba: float) -> Source:
     """Its loud events that have no labels take the kind and the exhaust that another source noted at that moment."""
     events = source.events.reset_index(drop=True)
-    bare = (events["category"] == UNCLASSIFIED) & (events["exhaust"] == Exhaust.NOT_JUDGED.value)
-    unknown = events[bare & (events["level_dba"] >= loud_dba - SAME_VEHICLE_DB)].dropna()
+    unknown = events[is_unlabeled(events) & (events["level_dba"] >= loud_dba - SAME_VEHICLE_DB)].dropna()
     known = others[(others["category"] != UNCLASSIFIED) & (others["level_dba"] >= loud_dba - SAME_VEHICLE_DB)]
     if unknown.empty or known.empty:
         return source
