@@ -119,7 +119,7 @@ def find_overlaps(
             for survey, source, span in observers_at[own.site_id]:
                 if not (log.reaches(*span) and together(own, survey)):
                     continue
-                if _is_bare(source) and any(log.labels):
+                if any(log.labels) and _is_bare(source):
                     found.repeats.update(_rows_given_up(survey, source, log, site_logs))
                 else:
                     watching.append(source)

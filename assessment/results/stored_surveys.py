@@ -115,11 +115,11 @@ def _without_single_vehicles(surveys: Sequence[Survey], counted: pd.DataFrame) -
 
 
 def _add_single_vehicles(data: SurveyData, repeats: set[int], listened: Sequence[Listened]) -> None:
-    own_repeats = repeats.intersection(data.passbys["pk"]) if repeats else repeats
-    once = data.passbys[~data.passbys["pk"].isin(own_repeats)] if own_repeats else data.passbys
+    is_repeat = data.passbys["pk"].isin(repeats)
+    once = data.passbys[~is_repeat] if is_repeat.any() else data.passbys
     readings = count_readings(once["category"], once["exhaust"], once["lmax_dba"])
     counts = (*readings, *data.sample.counts, *(count for each in listened for count in each.counts))
-    data.sample = replace(data.sample, counts=counts, repeats=frozenset(own_repeats))
+    data.sample = replace(data.sample, counts=counts, repeats=frozenset(data.passbys["pk"][is_repeat].tolist()))
     data.listening = [each.progress for each in listened]
 
 

@@ -12,7 +12,7 @@ from assessment.methods.findings import finding_of, is_tentative
 from assessment.methods.obstacles import Obstacle
 from assessment.methods.street.common_level import counted_from_higher_levels
 from assessment.methods.street.like_hours import high_trigger_dba
-from assessment.methods.street.standing import has_enough_vehicles, is_brief, part_of_week, standing_of
+from assessment.methods.street.standing import Standing, has_enough_vehicles, is_brief, part_of_week, standing_of
 from assessment.models import Summary
 from assessment.models.summaries import (
     BY_LEVEL,
@@ -190,7 +190,8 @@ def _add_street(summary: Summary, result: Result) -> None:
     if street.fit and len(hours) and not street.is_undercounted:
         summary.watched_by_week_hour = hours.by_week_hour(hours.watched).tolist()
         summary.loud_by_week_hour = hours.by_week_hour(hours.loud).tolist()
-    summary.by_level = {
-        level_key(level_dba): {"peak": asdict(peak), "week_hours": [(at, int(n)) for at, n in enumerate(week) if n]}
-        for level_dba, peak, week in counted_from_higher_levels(street)
-    }
+    if summary.standing == Standing.RATE:  # `CommonLevel` recounts no others
+        summary.by_level = {
+            level_key(level_dba): {"peak": asdict(peak), "week_hours": [(at, int(n)) for at, n in enumerate(week) if n]}
+            for level_dba, peak, week in counted_from_higher_levels(street)
+        }
