@@ -232,8 +232,11 @@ def test_each_night_is_a_session_of_its_own_even_in_a_stale_tab(pad):
     pad.tap("Start measuring")
     pad.enter(602)
     last_vehicle = pad.now
+    pad.sent()
+    # Any reply from the server makes the page notice the gap and hide the keys, so the digits go in before it.
+    page.keyboard.type("603")
     pad.wait(hours=20)
-    pad.enter(603)  # in the tab that was left open, and never ended
+    page.keyboard.press("Enter")  # in the tab that was left open, and never ended
     expect(page.locator("#closed")).to_contain_text(re.compile(r"last entry was on .*\d\s[ap]\.m\. If"))
     pad.tap("Begin a new session", "Skip for now", "Save")
     assert pad.sent() == [60.1, 60.2, 60.3]
