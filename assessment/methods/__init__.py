@@ -5,4 +5,4 @@ docs/methods/ gives each rule and says which are the project's own.
 """
 
 # Raise this with any change that can alter a result. Cached results and issued reports carry it.
-METHOD_VERSION = 11
+METHOD_VERSION = 12

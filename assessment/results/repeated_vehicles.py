@@ -7,6 +7,7 @@ to a log that says more about its vehicles. A record of bare levels gives way to
 from collections import defaultdict
 from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
+from datetime import UTC, datetime
 from functools import cache, cached_property
 from uuid import UUID
 
@@ -16,16 +17,19 @@ from django.db.models.expressions import RawSQL
 
 from assessment.methods.levels import Floats
 from assessment.methods.protocol import unfit_items
+from assessment.methods.street.clocks import SpanS, clock_behind_s, is_within_reach, moved_near, reach_of
 from assessment.methods.street.same_vehicles import time_nearest, time_observed
 from assessment.methods.street.sources import Source, SourceKind, event_frame, is_unlabeled
 from assessment.results.listening import Listened
 from assessment.results.log_sources import peaks_of
 from assessment.results.street_sources import read_passby_rows
 from assessment.results.survey_records import record_of
-from surveys.models import MeterLog, Survey
+from surveys.models import MeterLog, Passby, Survey
 from surveys.models.measurements import PassbyQuerySet
 from surveys.vocabulary.categories import UNCLASSIFIED, Exhaust
 from surveys.vocabulary.periods import Periods
+
+ENOUGH_FOR_A_CLOCK = 5000  # vehicles
 
 
 @dataclass(frozen=True)
@@ -45,8 +49,9 @@ class _Log:
         assert self.stored.started_at is not None
         return self.stored.started_at.timestamp()
 
-    def reaches(self, first_s: float, last_s: float) -> bool:
-        return first_s <= self.start_s + self.stored.seconds and self.start_s <= last_s
+    @cached_property
+    def span_s(self) -> SpanS:
+        return self.start_s, self.start_s + self.stored.seconds
 
     @cached_property
     def peaks(self) -> Source:
@@ -96,66 +101,66 @@ def find_overlaps(
     *,
     samples: Mapping[MeterLog, Listened] = {},
     together: Callable[[Survey, Survey], bool],
+    in_full: Callable[[Survey, SpanS], Source] | None = None,
 ) -> Overlaps:
     """`passbys` come from `read_passby_rows`, and `observers` are each survey's sources other than its logs.
 
     `together` is asked of a log's survey and then another at its site: whether the other's records can stand for the
-    log's. They cannot if, for example, the two are assessed apart.
+    log's. They cannot if, for example, the two are assessed apart. If the observers have only some of their vehicles,
+    `in_full` gives those of a survey that are near a log, so that there are enough to compare the clocks.
     """
     logs_at: dict[UUID, list[_Log]] = defaultdict(list)
     for stored in logs:
         if stored.started_at:
             logs_at[stored.survey.site_id].append(_Log(stored, passbys, samples.get(stored)))
-    observers_at: dict[UUID, list[tuple[Survey, Source, tuple[float, float]]]] = defaultdict(list)
+    observers_at: dict[UUID, list[tuple[Survey, Source]]] = defaultdict(list)
     for survey, sources in observers.items():
-        if survey.site_id in logs_at:
-            observers_at[survey.site_id] += [(survey, each, span) for each in sources if (span := _span_of(each))]
+        observers_at[survey.site_id] += [(survey, each) for each in sources]
 
     found = Overlaps()
-    for site_logs in logs_at.values():
+    for site, site_logs in logs_at.items():
         for log in site_logs:
             own = log.stored.survey
-            watching = []
-            for survey, source, span in observers_at[own.site_id]:
-                if not (log.reaches(*span) and together(own, survey)):
-                    continue
-                if any(log.labels) and _is_bare(source):
-                    found.repeats.update(_rows_given_up(survey, source, log, site_logs))
-                else:
-                    watching.append(source)
+            near = [
+                (survey, each)
+                for survey, each in observers_at[site]
+                if is_within_reach(each.span_s, log.span_s) and together(own, survey)
+            ]
             rivals = [
                 other
                 for other in site_logs
-                if other is not log and log.reaches(other.start_s, other.start_s + other.stored.seconds)
+                if other is not log and is_within_reach(other.span_s, log.span_s)
                 if together(own, other.stored.survey)
             ]
-            if (watching or rivals) and len(log.counted_s) and (periods := _time_given_up(log, watching, rivals)):
+            if not ((near or rivals) and len(log.counted_s)):
+                continue
+            taken = [_time_of_rival(log, each) for each in rivals]
+            for survey, source in near:
+                behind_s = clock_behind_s(in_full(survey, log.span_s) if in_full else source, log.peaks)
+                if any(log.labels) and _is_bare(source):
+                    found.repeats.update(_rows_given_up(survey, source.at_s, behind_s, log, site_logs))
+                else:
+                    taken.append(time_observed(moved_near(source, log.peaks, behind_s), log.peaks))
+            if periods := Periods.union(taken):
                 rows = log.vehicles
                 found.repeats.update(rows["pk"][periods.contains(rows["at_s"].to_numpy()) & ~rows["tapped"]].tolist())
                 found.periods[log.stored] = periods
     return found
 
 
-def _span_of(source: Source) -> tuple[float, float] | None:
-    at_s = np.append(source.at_s[~np.isnan(source.at_s)], source.watched.pairs)
-    return (at_s.min(), at_s.max()) if len(at_s) else None
-
-
-def _rows_given_up(survey: Survey, bare: Source, log: _Log, logs: Sequence[_Log]) -> set[int]:
+def _rows_given_up(survey: Survey, bare_s: Floats, behind_s: float, log: _Log, logs: Sequence[_Log]) -> set[int]:
     """The keys of a bare source's passbys that came while the log has vehicles of its own."""
-    at_s = bare.at_s[time_nearest(log.counted_s, log.peaks).contains(bare.at_s)]
+    at_s = bare_s[time_nearest(log.counted_s, log.peaks).contains(bare_s + behind_s)]
     rows = log.passbys[(log.passbys["microphone"] == survey.microphone.pk) & log.passbys["at_s"].isin(at_s)]
     return set(rows["pk"][is_unlabeled(rows)].tolist()).difference(*(each.vehicles["pk"].tolist() for each in logs))
 
 
-def _time_given_up(log: _Log, observers: Sequence[Source], rivals: Sequence[_Log]) -> Periods:
-    ahead = [(each.counted_s if each.precedence < log.precedence else each.tapped_s, each) for each in rivals]
-    return Periods.union(
-        [
-            *(time_observed(observer, log.peaks) for observer in observers),
-            *(time_nearest(at_s, each.peaks) for at_s, each in ahead if len(at_s)),
-        ]
-    )
+def _time_of_rival(log: _Log, rival: _Log) -> Periods:
+    """On the log's clock, the time in which it gives way to another log."""
+    at_s = rival.counted_s if rival.precedence < log.precedence else rival.tapped_s
+    if not len(at_s):
+        return Periods.of()
+    return Periods.of(time_nearest(at_s, rival.peaks).pairs + clock_behind_s(rival.peaks, log.peaks))
 
 
 def repeats_among(passbys: PassbyQuerySet, surveys: Iterable[Survey]) -> set[int]:
@@ -179,8 +184,19 @@ def repeats_among(passbys: PassbyQuerySet, surveys: Iterable[Survey]) -> set[int
     }
     is_fit = cache(lambda survey: not unfit_items(record_of(survey)))
     return find_overlaps(
-        read_passby_rows(passbys), logs, observers, together=lambda own, other: is_fit(other) or not is_fit(own)
+        read_passby_rows(passbys),
+        logs,
+        observers,
+        together=lambda own, other: is_fit(other) or not is_fit(own),
+        in_full=_observed_near,
     ).repeats
+
+
+def _observed_near(survey: Survey, span_s: SpanS) -> Source:
+    during = [datetime.fromtimestamp(at_s, UTC) for at_s in reach_of(span_s)]
+    passbys = Passby.objects.of(survey).counted().filter(accepted_peak=None, matched_peaks=None)
+    rows = read_passby_rows(passbys.filter(time__range=during).order_by("time")[:ENOUGH_FOR_A_CLOCK])
+    return Source(kind=SourceKind.ALL_VEHICLES, events=event_frame(rows["at_s"], rows["lmax_dba"]))
 
 
 def without_repeats(passbys: PassbyQuerySet, repeats: Collection[int]) -> PassbyQuerySet:

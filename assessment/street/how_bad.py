@@ -29,6 +29,7 @@ from surveys.vocabulary.categories import UNCLASSIFIED
 from surveys.vocabulary.conditions import EPA_DISTANCE_FT, Kinds
 from surveys.vocabulary.details import count_of, written_duration
 
+NOTICEABLE_CLOCK_S = 60.0
 # A narrower step is that of single readings.
 NARROWEST_TALLY_DB = 0.2
 KINDS_MISSED = {
@@ -43,8 +44,8 @@ def how_bad_panel(result: Result) -> Panel:
     if not street.can_count:
         answer = "To count loud vehicles, set the meter to log LAFmax every second."
         return Panel(title="How bad", answer=answer, notes=left_out)
-    notes = [_shared_out(street), _same_hours(street), _outside_time_watched(street), _high_trigger(street)]
-    notes += [*_kinds_missed(result), _too_few_days(street)]
+    notes = [_shared_out(street), _same_hours(street), _clocks_lined_up(street), _outside_time_watched(street)]
+    notes += [_high_trigger(street), *_kinds_missed(result), _too_few_days(street)]
     return Panel(
         title="How bad",
         answer=loud_means(result),
@@ -119,6 +120,18 @@ def _same_hours(street: Street) -> Note | None:
     if street.clocks_differ:
         return Note(f"{text}. Their loud vehicles come at different moments, so check both clocks.", Fix.SURVEY)
     return Note(f"{text}, so no vehicle counts twice.")
+
+
+def _clocks_lined_up(street: Street) -> Note | None:
+    """An observer who saves each vehicle a little after it passes has no clock to correct."""
+    if street.moved_s < NOTICEABLE_CLOCK_S:
+        return None
+    apart = written_duration(round(street.moved_s / 60) / 60)
+    return Note(
+        f"Two records have the same vehicles, but their clocks are {apart} apart. "
+        "The times here follow the longer record’s clock. If that clock was wrong, correct it.",
+        Fix.SURVEY,
+    )
 
 
 def _outside_time_watched(street: Street) -> Note | None:

@@ -10,15 +10,13 @@ from numpy.typing import ArrayLike
 
 from assessment.methods.levels import Floats
 from assessment.methods.logs.history import Indices
-from assessment.methods.logs.offset import USUAL_SCATTER_S, Alignment, rank_offsets, refitted
+from assessment.methods.logs.offset import Alignment, is_decisive, rank_offsets, refitted
 from assessment.methods.logs.pairing import Options, chances
 
 # A clock left on winter time, and a quarter of an hour wrong besides.
 SEARCH_S = 4500.0
 WIDEST_SEARCH_S = 86_400.0
 FEWEST_TAPS = 5
-# An offset is found if it is this much likelier than the next best, and than that none fits.
-DECISIVE_ODDS = 100.0
 # A match is offered from the first chance, and sure from the second.
 OFFERED, SURE = 0.2, 0.9
 FAR_SCATTERS = 3.0
@@ -82,10 +80,8 @@ def match_taps(
     elif min(len(taps), len(peaks)) < FEWEST_TAPS:
         return Matching(OffsetOutcome.TOO_FEW)
     elif ranked := rank_offsets(taps, peaks, search_s):
-        (best, alignment), *rest = ranked
-        # Among so many offsets, one fits this well by chance.
-        rival = max([math.log(1 + search_s / USUAL_SCATTER_S), *(odds for odds, _ in rest)])
-        outcome = OffsetOutcome.FOUND if best - rival >= math.log(DECISIVE_ODDS) else OffsetOutcome.UNCERTAIN
+        (_, alignment), *rest = ranked
+        outcome = OffsetOutcome.FOUND if is_decisive(ranked, search_s) else OffsetOutcome.UNCERTAIN
         if outcome == OffsetOutcome.UNCERTAIN:
             others = tuple(each.offset_s for _, each in rest[:ALTERNATIVES])
     else:

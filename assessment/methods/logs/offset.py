@@ -17,6 +17,8 @@ STRAY_SHARE = 0.1
 NEIGHBORHOOD_S = 60.0
 BIN_S = 0.5
 VOTING_TAPS, CANDIDATES, DISTINCT_S = 400, 20, 5.0
+# An offset is found if it is this much likelier than the next best, and than that none fits.
+DECISIVE_ODDS = 100.0
 # Drift is fitted over a longer time than this, where it is four standard errors from none.
 DRIFT_FROM_S, DRIFT_ERRORS = 1800.0, 4.0
 
@@ -75,6 +77,13 @@ def rank_offsets(taps_s: Floats, peaks_s: Floats, search_s: float) -> list[tuple
         if all(abs(each.offset_s - better.offset_s) > DISTINCT_S for _, better in ranked):
             ranked.append((odds, each))
     return ranked
+
+
+def is_decisive(ranked: list[tuple[float, Alignment]], search_s: float) -> bool:
+    """Whether the best of `rank_offsets` stands out."""
+    best, *rest = (odds for odds, _ in ranked)
+    by_chance = math.log(1 + search_s / USUAL_SCATTER_S)  # among so many offsets, one fits this well
+    return best - max([by_chance, *rest]) >= math.log(DECISIVE_ODDS)
 
 
 def _most_voted(taps_s: Floats, peaks_s: Floats, search_s: float) -> list[float]:

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from enum import IntEnum
+from functools import cached_property
 
 import numpy as np
 import pandas as pd
@@ -70,6 +71,7 @@ class Source:
     fit: bool = True  # whether its levels are fast, A-weighted maxima from a meter
     cars_only: bool = False  # so that it lacks the motorcycles that a log or a camera has
     log: LogNotes | None = None
+    moved_s: float = 0.0  # how far its times were moved, either way, to agree with another's clock
     # `without_overlap` sets these:
     recorded: pd.DataFrame | None = None  # a camera's `n` at each `level_dba`, before any were trimmed
     shared_hours: float = 0.0  # the part of its time that another source stands for
@@ -78,6 +80,12 @@ class Source:
     @property
     def at_s(self) -> Floats:
         return np.asarray(self.events["at_s"])
+
+    @cached_property
+    def span_s(self) -> tuple[float, float]:
+        """The first and last of its times, watched or not. With none, the first is after the last."""
+        at_s = np.append(self.at_s[~np.isnan(self.at_s)], self.watched.pairs)
+        return at_s.min(initial=np.inf), at_s.max(initial=-np.inf)
 
     @property
     def n(self) -> int:
@@ -127,12 +135,12 @@ def is_same_vehicle(at_s: ArrayLike, others_s: Floats) -> Flags:
 
 
 def without_overlap(sources: Sequence[Source], loud_dba: float) -> list[Source]:
-    """At any moment one kind of source counts, which is right even when their clocks disagree.
+    """At any moment one kind of source counts, so clocks that disagree matter only at the edges.
 
     Two observers or two cameras both count, since each may have a lane. Two logs hear the same vehicles, so the first
     counts. One with long steps comes last.
     """
-    sources = [_with_recorded(with_times_filled(each)) for each in prefer_fit(sources)]
+    sources = [_with_recorded(with_times_filled(each)) for each in sources]
     logs = [each for each in sources if each.kind == SourceKind.LOG and not each.is_coarse]
     observers = [each for each in sources if each.kind == SourceKind.ALL_VEHICLES and not each.cars_only]
     partial = [each for each in observers if any(misses_most(each, log) for log in logs)]

@@ -43,7 +43,7 @@ def assessed(site):
     return sorted(count.level_dba for count in counts for _ in range(count.n))
 
 
-@pytest.mark.parametrize(("same_survey", "ahead_s"), [(True, 8), (False, 0), (False, -8)])
+@pytest.mark.parametrize(("same_survey", "ahead_s"), [(True, 8), (False, 0), (False, -8), (False, 300), (True, -3600)])
 def test_each_vehicle_counts_once_even_if_the_clocks_disagree(site, survey, log, accept, same_survey, ahead_s):
     second = second_log(survey if same_survey else create_survey(site=site, by=None), ahead_s=ahead_s)
     accept(log, second)
@@ -70,8 +70,10 @@ def test_a_log_that_nobody_reviewed_takes_nothing_from_one_that_was(site, log, a
 
 def test_hours_that_only_the_second_log_has_still_count(site, log, accept):
     """The first ends at 398 s. The second has its third vehicle at 368 s, and its fourth at 415."""
-    accept(log, second_log(create_survey(site=site, by=None), ahead_s=300))
-    assert assessed(site) == sorted([*TOPS, *(top + 1 for top in TOPS[3:])])
+    others = [top + 1 for top in reversed(TOPS)]
+    data = log_csv(humps(others, GAPS_S), start=START + timedelta(seconds=300))
+    accept(log, import_log(create_survey(site=site, by=None), data, filename="second.csv"))
+    assert assessed(site) == sorted([*TOPS, *others[3:]])
 
 
 @pytest.mark.parametrize("details", [{"campaign": "Another"}, {"speed_limit_mph": 45}])
@@ -80,7 +82,9 @@ def test_a_survey_that_is_assessed_apart_keeps_its_vehicles(site, log, accept, d
     assert (len(assessed(site)), "another record" in " ".join(result_of(site).remarks)) == (12, False)
 
 
-@pytest.mark.parametrize(("same_survey", "ahead_s"), [(True, 0), (False, 2), (False, 8), (False, -8)])
+@pytest.mark.parametrize(
+    ("same_survey", "ahead_s"), [(True, 0), (False, 2), (False, 8), (False, -8), (False, -200), (False, 3600)]
+)
 def test_an_observers_vehicles_stand_for_the_logs(site, survey, log, accept, same_survey, ahead_s):
     accept(log)
     seen = observed(survey if same_survey else site, ahead_s=ahead_s)
@@ -120,6 +124,19 @@ def test_a_vehicle_is_over_the_limit_once(browse, town, site, log, accept):
     assert listed() == [75, 77, 81]
     observed(site, [6], ahead_s=4)
     assert listed() == [75, 78, 81]
+
+
+@pytest.mark.parametrize(("ahead_s", "apart"), [(-200, "3 minutes"), (3600, "1 hour")])
+def test_an_observer_whose_clock_is_out_adds_no_vehicle_to_the_street_or_the_list(
+    browse, town, site, log, accept, ahead_s, apart
+):
+    accept(log)
+    observed(site, ahead_s=ahead_s)
+    table = browse.get(town.ordinances.create(title="Code 9", level_dba=76).get_absolute_url()).context["table"]
+    assert sorted(float(str(row[4])) for row in table.rows) == [78, 82]
+    result = result_of(site)
+    assert (result.street.n, result.street.n_loud) == (12, 1)
+    assert has_facts(" ".join(note.text for note in how_bad_panel(result).notes), "clocks", apart)
 
 
 def test_an_emission_study_takes_each_vehicle_once_and_loses_no_speed(town, site, log, accept):
@@ -166,7 +183,9 @@ def test_the_result_says_that_a_log_and_an_observer_overlap(site, log):
     assert result_of(site).street.n == 12
 
 
-@pytest.mark.parametrize(("same_survey", "reviewed", "ahead_s"), [(True, 12, 0), (False, 12, 2), (False, 7, 0)])
+@pytest.mark.parametrize(
+    ("same_survey", "reviewed", "ahead_s"), [(True, 12, 0), (False, 12, 2), (False, 7, 0), (False, 7, 200)]
+)
 def test_a_sensor_of_bare_levels_takes_no_judgment_from_a_reviewed_log(
     site, survey, log, decide, same_survey, reviewed, ahead_s
 ):
