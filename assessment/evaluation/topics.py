@@ -3,22 +3,25 @@
 from collections import Counter
 from collections.abc import Mapping
 from dataclasses import replace
+from datetime import datetime, time
 from functools import cached_property
 from typing import Any
 
 from django import forms
+from django.db.models import Max
 
 from assessment.display.section import Section
 from assessment.evaluation.change import NamedResult, comparison_section
 from assessment.evaluation.sections import QUESTION, campaign_sections, earlier_section, measure_sections
 from assessment.evaluation.trend import trend_section
-from assessment.results.before_and_after import Evaluation, evaluate_measures, in_force
+from assessment.methods.street.hours import NIGHT_TO_HOUR
+from assessment.results.before_and_after import A_DAY, Evaluation, evaluate_measures, in_force
 from assessment.results.change_phrases import Lead, lead_of
 from assessment.results.result import Result
 from assessment.results.site_topic import SiteTopic
 from assessment.results.stored import site_results
 from assessment.results.summaries import active_summaries, refresh, stale_sites, was_edited
-from surveys.models import Site, Survey
+from surveys.models import Passby, Site, Survey
 
 HOW = (
     "Record the measure and its date. Then watch the same spot again, in the same season and hours of the week. Watch "
@@ -105,7 +108,18 @@ class ChangeTopic(SiteTopic):
         return evaluate_measures(self.site, self.result, self._results)
 
     def _results(self, site: Site) -> list[Result]:
-        return self.campaigns if site == self.site else site_results(site)
+        """A control is read at the version that `inputs` and `as_issued` name, though its sensor has moved on."""
+        return self.campaigns if site == self.site else self.results_of(self._controls[self._controls.index(site)])
+
+    def other_streets(self) -> list[Site]:
+        """A control that could not be used is left out, since later nights may make it usable."""
+        return [site for site in self._controls if any(each.control_used == site for each in self.evaluations)]
+
+    def last_to_count(self, site: Site, last_issued: int) -> int:
+        """A sensor that was behind may yet send the very nights that were compared."""
+        end = datetime.combine(self.result.days[-1] + A_DAY, time(NIGHT_TO_HOUR), self.jurisdiction.zone)
+        late = Passby.objects.at(site).filter(pk__gt=last_issued, time__lt=end)
+        return late.aggregate(last=Max("pk"))["last"] or last_issued
 
     @property
     def in_trend(self) -> list[Result]:
@@ -126,7 +140,7 @@ class ChangeTopic(SiteTopic):
         return sources
 
     def inputs(self) -> object:
-        return super().inputs(), self._lost
+        return super().inputs(), self._lost, list(self.issued.values())
 
     def lead(self) -> Lead:
         """What the result's banner says of the site's measures."""

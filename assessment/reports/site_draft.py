@@ -109,7 +109,9 @@ class SiteDraft(Draft):
 
     @cached_property
     def lead(self) -> Lead:
-        return current_lead(self.site, self.result)
+        """A report that was issued before any measure began lacks the topic."""
+        change = next((each for each in self.topics if isinstance(each, ChangeTopic)), None)
+        return change.lead() if change else current_lead(self.site, self.result)
 
     @cached_property
     def finding(self) -> str:
@@ -187,7 +189,7 @@ class SiteDraft(Draft):
 
     def record(self) -> dict[str, Any]:
         result = self.result
-        as_issued = {each.key: each.as_issued() for each in self.yardstick_topics}
+        as_issued = {each.key: each.as_issued() for each in (*self.topics, *self.yardstick_topics)}
         memo = {MEMO_DAY: self.memo_day.isoformat()} if self.memo_day else {}
         return {
             "campaign": result.campaign,

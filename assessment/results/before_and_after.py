@@ -150,6 +150,10 @@ class Evaluation:
             return self.lack or Lack.BEFORE
         return effect_between(self.before, self.after, self.control_periods)
 
+    @property
+    def control_used(self) -> Site | None:
+        return self.control if isinstance(self.found, Effect) and self.found.overall.control else None
+
     @cached_property
     def control_periods(self) -> tuple[Period, Period] | Barrier | None:
         if not (self.control and self.before and self.after):

@@ -1,6 +1,7 @@
 """A topic about one of a site’s results."""
 
-from typing import Any
+from functools import cached_property
+from typing import Any, NamedTuple
 
 from django import forms
 from django.utils.datastructures import MultiValueDict
@@ -8,11 +9,20 @@ from django.utils.datastructures import MultiValueDict
 from assessment.display.section import Section
 from assessment.display.topic import Saved, Topic
 from assessment.results.result import Result
+from assessment.results.stored import results_until, site_results
 from surveys.models import Site
 
 MOST_AN_HOUR = 20_000
 # Among an issued report's settings: each topic's `as_issued`, which it keeps to when the report is checked.
 AS_ISSUED = "as issued"
+
+
+class StreetAsIssued(NamedTuple):
+    """Another street that a report rests on, and how far its data went."""
+
+    key: str
+    edit_version: str
+    last_passby: int
 
 
 class SiteTopic(Topic):
@@ -50,9 +60,29 @@ class SiteTopic(Topic):
         """Every result that the sections rest on."""
         return {self.site: [self.result]}
 
-    def as_issued(self) -> list[Any]:
-        """What it chose of its own accord, such as the other sites that it names. It must be fit for JSON."""
+    def other_streets(self) -> list[Site]:
+        """Those whose sensors are not to put its report out of date. It reads them with `results_of`."""
         return []
+
+    def as_issued(self) -> list[StreetAsIssued]:
+        last = {site: max(each.last_passby for each in self.results_of(site)) for site in self.other_streets()}
+        return [StreetAsIssued(str(site.pk), str(site.edit_version), key) for site, key in last.items()]
+
+    @cached_property
+    def issued(self) -> dict[str, StreetAsIssued]:
+        streets = map(StreetAsIssued._make, self.saved.get(AS_ISSUED, {}).get(self.key, []))
+        return {each.key: each for each in streets}
+
+    def results_of(self, site: Site) -> list[Result]:
+        """Another street's sensor never stops, so an issued report reads it no further until a person edits it."""
+        then = self.issued.get(str(site.pk))
+        if then and then.edit_version == str(site.version_before_sensor):
+            return results_until(site, self.last_to_count(site, then.last_passby))
+        return site_results(site)
+
+    def last_to_count(self, site: Site, last_issued: int) -> int:
+        """The key of the last of that street's passbys which an issued report answers for."""
+        return last_issued
 
     @classmethod
     def always_reported(cls, result: Result) -> bool:

@@ -1,7 +1,6 @@
 """Other streets as a yardstick: the town's own in matching hours, a trial in Geneva, and the EPA's sites."""
 
 from functools import cached_property
-from typing import NamedTuple
 
 from django import forms
 from django.db.models.functions import Lower
@@ -10,7 +9,6 @@ from assessment.display.section import Section
 from assessment.display.street_phrases import not_comparable
 from assessment.results.result import Result
 from assessment.results.site_topic import AS_ISSUED, SiteTopic
-from assessment.results.stored import results_until, site_results
 from assessment.street import other_streets_town as town
 from assessment.street.other_streets_choice import MOST_STREETS, best_matched_sites, matching_campaign
 from assessment.street.other_streets_published import epa_section, geneva_section
@@ -18,14 +16,6 @@ from surveys.models import Site
 
 NO_MATCH = "No other street has been watched in similar hours."
 NEEDS_HOURS = "A comparison needs the times of the vehicles, and the hours that were watched."
-
-
-class StreetAsIssued(NamedTuple):
-    """A street that a report names, and how far its data went."""
-
-    key: str
-    edit_version: str
-    last_passby: int
 
 
 class OtherStreetsTopic(SiteTopic):
@@ -51,23 +41,11 @@ class OtherStreetsTopic(SiteTopic):
         return self.result.street.fit and len(self.result.street.hours) > 0
 
     @cached_property
-    def _issued(self) -> dict[str, StreetAsIssued]:
-        streets = map(StreetAsIssued._make, self.saved.get(AS_ISSUED, {}).get(self.key, []))
-        return {each.key: each for each in streets}
-
-    def _results_of(self, site: Site) -> list[Result]:
-        """Another street's sensor never stops, so an issued report counts only what it had sent by then."""
-        then = self._issued.get(str(site.pk))
-        if then and then.edit_version == str(site.version_before_sensor):
-            return results_until(site, then.last_passby)
-        return site_results(site)
-
-    @cached_property
     def _candidates(self) -> list[Site]:
         """An issued report keeps to the streets that it named, whatever has been surveyed since."""
         if not self._has_hours:
             return []
-        keys = list(self._issued)
+        keys = list(self.issued)
         if AS_ISSUED not in self.saved:
             keys = [self.settings.get("street", ""), *best_matched_sites(self.site, self.result)]
         keys = list(dict.fromkeys(filter(None, keys)))[:MOST_STREETS]
@@ -76,7 +54,7 @@ class OtherStreetsTopic(SiteTopic):
 
     def inputs(self) -> object:
         others = [(each.pk, each.data_version) for each in self._candidates]
-        return self.site.data_version, self.result.source, others, list(self._issued.values())
+        return self.site.data_version, self.result.source, others, list(self.issued.values())
 
     @cached_property
     def _named(self) -> list[town.OtherStreet]:
@@ -87,7 +65,7 @@ class OtherStreetsTopic(SiteTopic):
         def compare() -> list[town.OtherStreet]:
             found: list[town.OtherStreet] = []
             for site in self._candidates:
-                if len(found) < most and (match := matching_campaign(self.result, self._results_of(site))):
+                if len(found) < most and (match := matching_campaign(self.result, self.results_of(site))):
                     theirs, compared = match
                     unheard = bool(self.result.street.n_unidentified or theirs.street.n_unidentified)
                     short = self.result.street.may_be_more, theirs.street.may_be_more
@@ -96,19 +74,12 @@ class OtherStreetsTopic(SiteTopic):
 
         return self.remembered(compare, f"{most} others")
 
-    @property
-    def _named_results(self) -> dict[Site, list[Result]]:
+    def other_streets(self) -> list[Site]:
         named = {each.key for each in self._named}
-        return {site: self._results_of(site) for site in self._candidates if str(site.pk) in named}
-
-    def as_issued(self) -> list[StreetAsIssued]:
-        return [
-            StreetAsIssued(str(site.pk), str(site.edit_version), max(each.last_passby for each in results))
-            for site, results in self._named_results.items()
-        ]
+        return [site for site in self._candidates if str(site.pk) in named]
 
     def sources(self) -> dict[Site, list[Result]]:
-        return super().sources() | self._named_results
+        return super().sources() | {site: self.results_of(site) for site in self.other_streets()}
 
     def headline_clause(self) -> str:
         return town.clause(self._named[0], self.result.loud_dba) if self._named else ""
