@@ -51,6 +51,45 @@ def test_chance_does_not_raise_a_steady_trigger(a_night):
     assert high_trigger_dba(answer(*nightly(files))) is None
 
 
+def one_file(nights, *extra):
+    """Each night's levels in turn, and any further pairs of a time and a level."""
+    events = [
+        (at_s, dba) for each in nightly(nights) for at_s, dba in zip(each.at_s, each.events["level_dba"], strict=True)
+    ]
+    at_s, levels = zip(*events, *extra, strict=True)
+    return source(SourceKind.LOUD_ONLY, at_s, levels, watched=span(0, 24 * len(nights)))
+
+
+LOW, FROM_85, HIGH = [78, 81, 84, 86, 92] * 6, [85.2, 86, 88, 93] * 3, [90.5, 91, 93, 96] * 2
+
+
+@pytest.mark.parametrize(
+    ("nights", "expected"),
+    [
+        ([LOW] * 4 + [HIGH] * 4, (90.5, True)),
+        ([LOW] * 2 + [HIGH] * 4 + [LOW] * 2, (90.5, True)),
+        ([LOW] * 4 + [FROM_85] * 20 + [HIGH] * 4, (90.5, True)),
+        ([LOW] * 4 + [HIGH] * 2, (78, False)),  # too few
+        ([LOW] * 4 + [HIGH * 4] + [LOW] * 4, (78, False)),  # one bad night
+        ([HIGH] * 8, (90.5, False)),
+    ],
+)
+def test_a_trigger_that_changed_within_one_file_is_found(nights, expected):
+    for order in (1, -1):
+        trigger = answer(one_file(nights[::order])).trigger
+        assert (trigger.level_dba, trigger.is_partial) == expected
+
+
+def test_a_group_of_riders_on_a_quiet_street_is_no_change_of_trigger():
+    riders = [(FRIDAY_11_PM + 24 * HOUR * 30 + 4 * at, 92) for at in range(40)]
+    assert answer(one_file([[78, 81]] * 29 + [[91]] * 3 + [[78, 81]] * 29, *riders)).trigger.level_dba == 78
+
+
+def test_chance_does_not_raise_the_trigger_of_a_long_file():
+    rng = np.random.default_rng(1)
+    assert high_trigger_dba(answer(one_file(80 + rng.exponential(8, (365, 25))))) is None
+
+
 def test_a_tally_counts_for_all_of_its_vehicles():
     tally = LevelCount.of_tally_as_read("CAR", "normal", 90, 94.9, 89.95, 94.95, 40)
     later = source(SourceKind.LOUD_ONLY, [], tallies=[tally], watched=span(24, 27))
