@@ -132,7 +132,7 @@ class Summary(models.Model):
     @property
     def has_too_little(self) -> bool:
         """Whether it has no rank for want of time watched or of vehicles."""
-        is_short = self.is_brief or not self.hours_watched
+        is_short = self.is_brief or not self.hours_watched or self.standing == Standing.SHARE
         return is_short and self.standing >= Standing.NONE_LOUD and not self.ranked_by
 
     @property

@@ -13,7 +13,7 @@ from tests.assessment.pages.test_ranking import MONDAY, add_street, properties, 
 from tests.assessment.remedies.test_options import watch
 from tests.facts import has_facts
 from tests.logs import humps, import_log, log_csv
-from tests.records import as_csv, import_file, page_text, timed_csv
+from tests.records import as_csv, fleet, import_file, page_text, timed_csv
 from tests.streets import FRIDAY_NIGHT, WEEKEND_NIGHTS, weekend_nights
 from tests.yardsticks import brief, topic_page
 
@@ -126,6 +126,17 @@ def test_a_trigger_that_was_raised_between_two_large_exports_sets_the_level(brow
     assert has_facts(page_text(browse.get(oak.get_absolute_url())), "nothing under 90.5 dB", "part of the time")
 
 
+def test_a_trigger_that_was_raised_within_one_export_sets_the_level(browse, town):
+    """In 12 hours, Oak recorded 72 loud vehicles and Elm 96. From 90 dB, Oak has 60 and Elm has 12."""
+    periods = [(start + timedelta(weeks=n), end + timedelta(weeks=n)) for n in (0, 1) for start, end in WEEKEND_NIGHTS]
+    camera(town, "Oak", [78, 79, 83, 91] * 12 + [90.5, 91, 93, 96] * 12, periods)
+    camera(town, "Elm", [78, 80, 81, 82, 83, 84, 85, 86, 92] * 12, periods)
+    _, ranked, plan = pages(browse, town)
+    assert has_facts(ranked, "patrol go", "Oak", "90 dB or more", "every 12 minutes")
+    assert has_facts(ranked, "Oak’s camera", "nothing under 90 dB", "part of the time")
+    assert plan.answer.startswith("Start with Oak")
+
+
 def test_each_kind_of_record_is_recounted(town):
     camera(town, "Harbor", [85.3, 86, 88, 91] * 12)
     week = [(*row[:3], 82 if row[3] > 80 and at % 3 else row[3]) for at, row in enumerate(week_with_bad_nights())]
@@ -194,3 +205,14 @@ def test_an_unranked_site_with_loud_vehicles_is_neither_chosen_nor_cleared(brows
     assert has_facts(ranked, "Enter the time watched", "before choosing")
     assert has_facts(ranked, "Camera had loud vehicles")
     assert "No site needs" not in ranked
+
+
+def test_a_small_untimed_survey_beside_a_quiet_hour_does_not_displace_a_ranked_site(browse, town):
+    add_street(town, "Maple", as_csv(fleet("CAR", normal=[60] * 470, defective=[85] * 30)))
+    oak = add_street(town, "Oak", timed_csv(short_survey(60, 40, 0)))
+    import_file(oak, as_csv(fleet("CAR", normal=[61] * 8, defective=[86] * 12)), started_on=FRIDAY_NIGHT.date())
+    found, (_, ranked, _) = properties(browse, town), pages(browse, town)
+    assert [(name, each["rank_best"]) for name, each in found.items()] == [("Maple", 1), ("Oak", None)]
+    assert has_facts(ranked, "patrol go", "Maple", "60 in 1,000")
+    assert "Oak also had loud vehicles" in ranked
+    assert "Too few vehicles" in found["Oak"]["loud_label"]
