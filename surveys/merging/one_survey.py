@@ -17,9 +17,6 @@ from surveys.sites.history import record_change
 from surveys.sites.log_hours import refuse_same_hours_in
 from surveys.vocabulary.details import STREET
 
-# Among a move's `Change.values`, and not shown: how the survey left one site, and how it came to the other.
-MOVE = "move"
-
 
 @dataclass(frozen=True)
 class Move:
@@ -30,8 +27,8 @@ class Move:
 
     @cached_property
     def left(self) -> dict[str, Any]:
-        """How the survey last left the target. Empty if it was never there."""
-        return next((left for left, _ in _moves_of(self.survey) if left["site"] == str(self.target.pk)), {})
+        """The `Change.move` by which the survey last left the target. Empty if it was never there."""
+        return next((each for each in _moves_of(self.survey) if each["from_site"] == str(self.target.pk)), {})
 
     @cached_property
     def number(self) -> int:
@@ -63,13 +60,13 @@ class Move:
 
 def has_own_street(survey: Survey) -> bool:
     """Whether its speed limit or flow did not simply come from its site. They may equal the site's by chance."""
-    kept = next((came["own_street"] for _, came in _moves_of(survey)), False)
+    kept = next((each["kept_own_street"] for each in _moves_of(survey)), False)
     return kept or any(getattr(survey, name) != getattr(survey.site, name) for name in STREET)
 
 
 def _moves_of(survey: Survey) -> list[Any]:
     """The latest first."""
-    return [change.values[MOVE] for change in survey.history.filter(values__has_key=MOVE)]
+    return list(survey.history.filter(move__isnull=False).values_list("move", flat=True))
 
 
 @transaction.atomic
@@ -87,8 +84,12 @@ def move_measurements(*, move: Move, doubles: list[Double], take_street: bool, b
             f"These measurements would count twice, because {target} has them too: {doubles[0]}. Delete this "
             "survey’s copy, or undo one of the imports, and then try again."
         )
-    left = {"site": str(source.pk), "number": survey.number, "distinct_from": _distinct_from_entries(survey)}
-    came = {"own_street": has_own_street(survey) and not take_street}
+    record = {
+        "from_site": str(source.pk),
+        "number": survey.number,
+        "distinct_from": _distinct_from_entries(survey),
+        "kept_own_street": has_own_street(survey) and not take_street,
+    }
     reassign_surveys([(survey, move.number)], target)
     for upload in survey.uploads.filter(pk__in=move.left.get("distinct_from", ())):
         sources = sorted({*upload.distinct_from, *move.distinct_from[upload.pk]})
@@ -96,7 +97,7 @@ def move_measurements(*, move: Move, doubles: list[Double], take_street: bool, b
     moved = target.surveys.get(pk=survey.pk)
     refuse_same_hours_in(moved)
     record_change(source, f"Moved {survey} to {target}, where it is {moved}", by=by)
-    record_change(moved, f"Moved to {target} from {source}, where it was {survey}", by=by, values={MOVE: (left, came)})
+    record_change(moved, f"Moved to {target} from {source}, where it was {survey}", by=by, move=record)
     if take_street:
         edit_survey(survey=moved, version=None, by=by, **{name: getattr(target, name) for name in STREET})
     return moved

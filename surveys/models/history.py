@@ -20,6 +20,9 @@ class Change(models.Model):
     values = models.JSONField(default=dict, encoder=DjangoJSONEncoder)  # field: [old, new], in stored units
     # A change to many rows: {"model", "field", "new", "old": [[value, [[first key, last key], ...]], ...]}
     rows = models.JSONField(null=True)
+    # A survey's move to another site, with what moving it back needs: {"from_site": key, "number": its number there,
+    # "distinct_from": {upload's key: what its `distinct_from` lost}, "kept_own_street": see `has_own_street`}
+    move = models.JSONField(null=True)
 
     objects = ChangeQuerySet.as_manager()
 

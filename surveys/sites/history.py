@@ -21,6 +21,7 @@ def record_change(
     by: User | None,
     values: Mapping[str, tuple[Any, Any]] | None = None,
     rows: Mapping[str, Any] | None = None,
+    move: Mapping[str, Any] | None = None,
     derive: bool = True,
 ) -> Change:
     """`derive` is False where nothing can follow from the change, or the caller ends with `refresh_derived`."""
@@ -32,7 +33,7 @@ def record_change(
         refresh_campaigns(site)  # a merge may have brought it surveys
     elif derive:
         refresh_derived(survey)
-    return Change.objects.create(site=site, survey=survey, by=by, summary=summary, values=plain, rows=rows)
+    return Change.objects.create(site=site, survey=survey, by=by, summary=summary, values=plain, rows=rows, move=move)
 
 
 def _plain(value: Any) -> Any:

@@ -17,9 +17,9 @@ from assessment.models import Report, Study
 from config.backup.archive import is_kept
 from config.backup.restoring import check
 from config.backup.selection import DJANGOS_OWN
-from surveys.accounts.models import Jurisdiction
-from surveys.models import Site, Upload
-from tests.records import PASSWORD, body, modern_traffic, timed_csv
+from surveys.accounts.models import Jurisdiction, User
+from surveys.models import Site, Survey, Upload
+from tests.records import PASSWORD, body, modern_traffic, submit_form, timed_csv
 from tests.released.answers import ADMIN, FOLDER, answers
 from tests.released.town import build_town
 
@@ -95,3 +95,9 @@ def test_every_kind_of_record_outlasts_a_backup_and_so_will_be_in_the_next_relea
     assert {model._meta.db_table for model in own} <= held, "Add it in town.py."
     call_command("restore", archive, "--replace")
     assert answers() == before
+
+    survey, first = Survey.objects.get(site__name="Right Street"), Site.objects.get(name="Wrong Street")
+    first.surveys.update(number=7)  # so that 2 is not simply the next
+    submit_form(signed_in(User.objects.get(email=ADMIN)), "move_survey", survey.pk, target=first.pk)
+    survey.refresh_from_db()
+    assert (survey.site, survey.number, survey.speed_limit_mph) == (first, 2, 35)

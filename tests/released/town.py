@@ -9,7 +9,7 @@ from PIL import Image
 
 from assessment.epa.baselines import actions as standards
 from assessment.models import Ordinance, Study
-from assessment.pages.merging.actions import merge_sites
+from assessment.pages.merging.actions import merge_sites, move_survey
 from assessment.remedies.actions import save_ordinance
 from assessment.remedies.assumptions import save_assumptions
 from assessment.reports import actions as reports
@@ -23,7 +23,7 @@ from surveys.accounts import actions as accounts
 from surveys.accounts.access import digest
 from surveys.logs.whole_review import clear_review
 from surveys.merging.plan import Plan
-from surveys.models import Passby, Site
+from surveys.models import Passby, Site, Survey
 from surveys.passbys.review import actions as review
 from surveys.recordings.clips.actions import delete_clips, set_clip_shared
 from surveys.recordings.second_listening import start_sample
@@ -78,6 +78,7 @@ def build_town(signed_in):
     add_recording(town, admin)
     add_studies(town, client, admin)
     add_corrections(town, admin)
+    add_moved_survey(town, admin)
     issue_twice(Site.objects.get(pk=site.pk), admin)
     client.get(town.get_absolute_url())
 
@@ -170,6 +171,17 @@ def add_corrections(town, by):
     set_periods(survey=survey, upload=survey.uploads.get().uuid, periods=morning, version=None, by=by)
     plan = Plan(Site.objects.get(pk=twin.pk), town.sites.get(name="Street 4"))
     merge_sites(plan=plan, digest=plan.digest, by=by)
+
+
+def add_moved_survey(town, by):
+    """Survey 2 of one street becomes Survey 1 of another, whose speed limit equals its own by chance."""
+    wrong, right = (
+        sites.create_site(jurisdiction=town, name=name, speed_limit_mph=limit, by=by)
+        for name, limit in (("Wrong Street", 25), ("Right Street", 35))
+    )
+    import_file(wrong, timed_csv(modern_traffic(12, 20)))
+    survey = import_file(wrong, timed_csv(modern_traffic(13, 20, start="2026-06-03 07:00")), speed_limit_mph=35)
+    move_survey(survey=Survey.objects.get(pk=survey.pk), target=Site.objects.get(pk=right.pk), take_street=False, by=by)
 
 
 def issue_twice(site, by):

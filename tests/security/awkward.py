@@ -56,7 +56,7 @@ NOT_TYPED = {
     "Upload": "digest signature stated rollback distinct_from watched",
     "Survey": "entered campaign_suffix watched",
     "Instrument": "lab_dates",
-    "Change": "rows",
+    "Change": "rows move",
     "Merge": "record",
     "Shift": "keys unrounded",
     "Study": "kind tabs",
