@@ -10,6 +10,7 @@ from django.utils import timezone
 from surveys.accounts.models import User
 from surveys.models import Change, Instrument, Site, Survey
 from surveys.sites.derived import refresh_campaigns, refresh_derived
+from surveys.sites.locks import follow_move
 
 SPELL = timedelta(hours=12)
 
@@ -25,6 +26,8 @@ def record_change(
     derive: bool = True,
 ) -> Change:
     """`derive` is False where nothing can follow from the change, or the caller ends with `refresh_derived`."""
+    if isinstance(subject, Survey):
+        follow_move(subject)
     site, survey = (subject.site, subject) if isinstance(subject, Survey) else (subject, None)
     plain = {field: [*map(_plain, pair)] for field, pair in (values or {}).items()}
     Site.objects.filter(pk=site.pk).mark_changed()
@@ -44,6 +47,7 @@ def _plain(value: Any) -> Any:
 
 def mark_rows_changed(survey: Survey, *, from_sensor: bool = False) -> None:
     """As `record_change`, with no line in the history. `from_sensor` says that a sensor only added passbys."""
+    follow_move(survey)
     site = Site.objects.filter(pk=survey.site_id)
     (site.mark_sensor_posted if from_sensor else site.mark_changed)()
     refresh_derived(survey, only_rows=True)

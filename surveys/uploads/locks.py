@@ -5,7 +5,7 @@ from contextlib import contextmanager
 
 from surveys.common.locks import delete_process_lock, process_lock
 from surveys.models import Site, Upload
-from surveys.sites.locks import lock_jurisdiction
+from surveys.sites.locks import follow_move, lock_jurisdiction
 
 
 def lock_place(upload: Upload) -> None:
@@ -14,6 +14,9 @@ def lock_place(upload: Upload) -> None:
         Site.objects.lock(upload.site_id)
     else:
         lock_jurisdiction(upload.jurisdiction)
+    if upload.survey:
+        follow_move(upload.survey)
+        upload.site_id = upload.survey.site_id
 
 
 @contextmanager

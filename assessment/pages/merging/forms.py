@@ -50,6 +50,8 @@ class MoveForm(PageForm, forms.Form):
         super().__init__(*args, **kwargs)
         others = survey.jurisdiction.sites.active().exclude(pk=survey.site_id).order_by(Lower("name"))
         self.fields["target"] = SiteChoiceField(others, label="The right site", empty_label="Choose…")
+        stale = "The survey is already at that site, or the site has been archived."
+        self.fields["target"].error_messages["invalid_choice"] = stale
         self.fields["take_street"].help_text = f"If this box is clear, the survey keeps {street_of(survey)}."
         self.initial["take_street"] = not has_own_street(survey)
 

@@ -17,6 +17,7 @@ from surveys.shifts.actions import shift_of_session, with_shifts
 from surveys.sites.actions.sessions import add_session, edit_session, set_deleted
 from surveys.sites.derived import refresh_derived
 from surveys.sites.history import mark_rows_changed, record_change, record_change_once
+from surveys.sites.locks import follow_move
 from surveys.vocabulary.conditions import Road
 from surveys.vocabulary.details import count_of
 
@@ -52,6 +53,7 @@ def store_entries(*, survey: Survey, entries: Sequence[Entry], by: User) -> Stor
     if not entries:
         return Stored()
     Site.objects.lock(survey.site_id)  # a repeat may overtake the first attempt
+    follow_move(survey)
     stored = _known(survey, entries)
     new = []
     for entry in entries:

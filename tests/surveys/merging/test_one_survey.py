@@ -13,8 +13,9 @@ from surveys.merging.plan import Plan
 from surveys.models import Passby, Upload
 from surveys.passbys.roadside.actions import Entry, store_entries
 from surveys.readers import Choices
-from surveys.sites.actions.sites import create_site, create_survey, edit_survey
+from surveys.sites.actions.sites import create_site, create_survey, edit_survey, set_archived
 from surveys.uploads.checking import check_upload
+from surveys.uploads.importing import import_checked
 from tests.facts import has_facts
 from tests.logs import humps, import_log, log_csv
 from tests.records import draft, import_file, modern_traffic, page_text, submit_form, timed_csv
@@ -150,6 +151,54 @@ def test_a_phone_goes_on_sending_to_the_moved_survey(surveyor, survey, oak):
     moved = move_survey(survey=fresh(survey), target=fresh(oak), take_street=True, by=None)
     store_entries(survey=moved, entries=[first, second], by=surveyor)
     assert sorted(Passby.objects.at(oak).values_list("lmax_dba", flat=True)) == [70, 80]
+
+
+@pytest.fixture(params=["moved", "merged"])
+def take_away(request, site, oak):
+    """Takes a survey to Oak Avenue behind the back of whoever has read it, as while they wait for its site's lock."""
+
+    def take(survey):
+        if request.param == "moved":
+            move_survey(survey=fresh(survey), target=fresh(oak), take_street=False, by=None)
+        else:
+            plan = Plan(fresh(site), fresh(oak))
+            merge_sites(plan=plan, digest=plan.digest, by=None)
+
+    return take
+
+
+@pytest.mark.parametrize("sent", [slice(1, 2), slice(0, 2)], ids=["new", "with a repeat"])
+def test_entries_that_arrive_during_a_move_count_once_at_the_new_site(surveyor, survey, oak, take_away, sent):
+    entries = [Entry(uuid4(), 1, {"time": datetime(2026, 5, 12, n, tzinfo=UTC), "lmax_dba": 70.0}) for n in (12, 13)]
+    store_entries(survey=survey, entries=entries[:1], by=surveyor)
+    take_away(survey)
+    assert assessed(oak) == [1]
+    store_entries(survey=survey, entries=entries[sent], by=surveyor)
+    assert assessed(oak) == [2]
+
+
+def test_an_edit_during_a_move_reaches_the_new_sites_result_and_history(site, oak, take_away):
+    survey = import_file(site, timed_csv(MAY))
+    take_away(survey)
+    assert assessed(oak) == [60]
+    set_archived(subject=survey, archived=True, by=None)
+    assert (assessed(oak), survey.history.first().site) == ([None], oak)
+
+
+def test_a_file_that_was_checked_before_a_move_is_imported_at_the_new_site(survey, oak, take_away):
+    import_file(oak, timed_csv(JUNE))
+    new, repeated = (check_upload(draft(fresh(survey), timed_csv(rows))) for rows in (MAY, JUNE[10:]))
+    take_away(survey)
+    with pytest.raises(Refused, match="have just come from"):
+        import_checked(repeated, by=None)
+    import_checked(new, by=None)
+    assert {upload.site for upload in survey.uploads.all()} == {oak}
+    assert Passby.objects.at(oak).count() == 40 + 60
+
+
+def test_a_stale_page_says_that_the_survey_is_there_already(browse, survey, oak):
+    submit_form(browse, "move_survey", survey.pk, target=oak.pk)
+    assert "already at that site" in page_text(submit_form(browse, "move_survey", survey.pk, target=oak.pk))
 
 
 def test_a_change_meanwhile_an_import_or_a_merge_stops_the_move(town, site, oak):
