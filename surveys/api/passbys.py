@@ -93,7 +93,8 @@ def send_passbys(request: TokenRequest, survey_id: UUID, body: Batch) -> Any:
 
     A passby with an impossible value is listed under `refused`, and holds up no other.
     """
-    survey = get_object_or_404(models.Survey.objects.editable_by(request.auth.user), pk=survey_id)
+    surveys = models.Survey.objects.editable_by(request.auth.user).select_related("site__jurisdiction")
+    survey = get_object_or_404(surveys, pk=survey_id)
     catalogue, entries, refused = models.catalogue_of(survey.jurisdiction), [], []
     for index, each in enumerate(body.passbys):
         if (form := _form(each, catalogue)).is_valid():
