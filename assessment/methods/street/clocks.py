@@ -45,7 +45,7 @@ def _standing_out(source: Source, other: Source) -> Floats:
     near = Periods.of(reach_of(other.span_s)).contains(source.at_s)
     vehicles = np.array([source.at_s[near], source.events["level_dba"].to_numpy()[near]])
     at_s, level_dba = vehicles = vehicles[:, np.argsort(vehicles[0])]
-    around = pd.Series(level_dba, pd.to_timedelta(at_s, "s")).rolling(f"{STANDS_OUT_S}s", center=True)
+    around = pd.Series(level_dba, pd.to_timedelta(pd.Index(at_s), "s")).rolling(f"{STANDS_OUT_S}s", center=True)
     return vehicles[:, level_dba >= around.max().to_numpy()]
 
 
