@@ -11,7 +11,7 @@ from django.db.models.functions import Coalesce
 from assessment.methods.emission.events import Events
 from assessment.methods.levels import Floats
 from assessment.results.events import NUMBERS, events_of
-from assessment.results.repeated_vehicles import repeats_among
+from assessment.results.listed_once import repeats_among
 from assessment.results.stored_passbys import passby_frame
 from surveys.models import MeterLog, Passby, Peak, Session, Survey
 from surveys.sites.recorded import sessions_of

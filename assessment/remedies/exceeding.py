@@ -14,7 +14,8 @@ from assessment.methods.levels import distance_correction_db
 from assessment.methods.limits import LEAST_EXCESS_DB
 from assessment.methods.protocol import unfit_items
 from assessment.models import Ordinance
-from assessment.results.repeated_vehicles import repeats_among, without_repeats
+from assessment.results.listed_once import repeats_among
+from assessment.results.repeated_vehicles import without_repeats
 from assessment.results.survey_records import record_of
 from surveys.common.spreadsheets import Sheet
 from surveys.models import Microphone, Passby, Site, Survey, Tally, catalogue_of
@@ -34,7 +35,7 @@ class Exceeding:
 
     @cached_property
     def passbys(self) -> PassbyQuerySet:
-        """The latest first. A vehicle that a log shares with another record is listed once."""
+        """The latest first. A vehicle that a log or a camera shares with another record is listed once."""
         over = Passby.objects.measured().filter(self._over("lmax_dba__gte", LEAST_EXCESS_DB))
         over = without_repeats(over, repeats_among(over, Survey.objects.filter(site__in=self.sites)))
         return over.select_related("microphone__survey__site").order_by(F("time").desc(nulls_last=True), "-pk")

@@ -120,6 +120,7 @@ def _source(log: MeterLog, decided: pd.DataFrame, *, fit: bool) -> Source:
         source,
         events=events.astype({"category": "category", "exhaust": "category"}),
         fit=fit and source.fit,
+        name=log.upload.filename,
         log=replace(
             peaks.notes,
             filename=log.upload.filename,

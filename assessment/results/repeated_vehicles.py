@@ -7,8 +7,7 @@ to a log that says more about its vehicles. A record of bare levels gives way to
 from collections import defaultdict
 from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
-from datetime import UTC, datetime
-from functools import cache, cached_property
+from functools import cached_property
 from uuid import UUID
 
 import numpy as np
@@ -16,20 +15,15 @@ import pandas as pd
 from django.db.models.expressions import RawSQL
 
 from assessment.methods.levels import Floats
-from assessment.methods.protocol import unfit_items
-from assessment.methods.street.clocks import SpanS, clock_behind_s, is_within_reach, moved_near, reach_of
+from assessment.methods.street.clocks import Move, SpanS, find_moves, is_within_reach, moved, moved_periods
 from assessment.methods.street.same_vehicles import time_nearest, time_observed
-from assessment.methods.street.sources import Source, SourceKind, event_frame, is_unlabeled
+from assessment.methods.street.sources import Source, SourceKind, is_unlabeled
 from assessment.results.listening import Listened
 from assessment.results.log_sources import peaks_of
-from assessment.results.street_sources import read_passby_rows
-from assessment.results.survey_records import record_of
-from surveys.models import MeterLog, Passby, Survey
+from surveys.models import MeterLog, Survey
 from surveys.models.measurements import PassbyQuerySet
 from surveys.vocabulary.categories import UNCLASSIFIED, Exhaust
 from surveys.vocabulary.periods import Periods
-
-ENOUGH_FOR_A_CLOCK = 5000  # vehicles
 
 
 @dataclass(frozen=True)
@@ -101,13 +95,12 @@ def find_overlaps(
     *,
     samples: Mapping[MeterLog, Listened] = {},
     together: Callable[[Survey, Survey], bool],
-    in_full: Callable[[Survey, SpanS], Source] | None = None,
+    moves_of: Callable[[Source, Sequence[Source]], list[Move]] = find_moves,
 ) -> Overlaps:
     """`passbys` come from `read_passby_rows`, and `observers` are each survey's sources other than its logs.
 
     `together` is asked of a log's survey and then another at its site: whether the other's records can stand for the
-    log's. They cannot if, for example, the two are assessed apart. If the observers have only some of their vehicles,
-    `in_full` gives those of a survey that are near a log, so that there are enough to compare the clocks.
+    log's. They cannot if, for example, the two are assessed apart. `moves_of` puts an observer on a log's clock.
     """
     logs_at: dict[UUID, list[_Log]] = defaultdict(list)
     for stored in logs:
@@ -136,11 +129,11 @@ def find_overlaps(
                 continue
             taken = [_time_of_rival(log, each) for each in rivals]
             for survey, source in near:
-                behind_s = clock_behind_s(in_full(survey, log.span_s) if in_full else source, log.peaks)
+                lined_up = moved(source, moves_of(source, [log.peaks]))
                 if any(log.labels) and _is_bare(source):
-                    found.repeats.update(_rows_given_up(survey, source.at_s, behind_s, log, site_logs))
+                    found.repeats.update(_rows_given_up(survey, source.at_s, lined_up.at_s, log, site_logs))
                 else:
-                    taken.append(time_observed(moved_near(source, log.peaks, behind_s), log.peaks))
+                    taken.append(time_observed(lined_up, log.peaks))
             if periods := Periods.union(taken):
                 rows = log.vehicles
                 found.repeats.update(rows["pk"][periods.contains(rows["at_s"].to_numpy()) & ~rows["tapped"]].tolist())
@@ -148,9 +141,9 @@ def find_overlaps(
     return found
 
 
-def _rows_given_up(survey: Survey, bare_s: Floats, behind_s: float, log: _Log, logs: Sequence[_Log]) -> set[int]:
+def _rows_given_up(survey: Survey, bare_s: Floats, on_log_s: Floats, log: _Log, logs: Sequence[_Log]) -> set[int]:
     """The keys of a bare source's passbys that came while the log has vehicles of its own."""
-    at_s = bare_s[time_nearest(log.counted_s, log.peaks).contains(bare_s + behind_s)]
+    at_s = bare_s[time_nearest(log.counted_s, log.peaks).contains(on_log_s)]
     rows = log.passbys[(log.passbys["microphone"] == survey.microphone.pk) & log.passbys["at_s"].isin(at_s)]
     return set(rows["pk"][is_unlabeled(rows)].tolist()).difference(*(each.vehicles["pk"].tolist() for each in logs))
 
@@ -160,43 +153,7 @@ def _time_of_rival(log: _Log, rival: _Log) -> Periods:
     at_s = rival.counted_s if rival.precedence < log.precedence else rival.tapped_s
     if not len(at_s):
         return Periods.of()
-    return Periods.of(time_nearest(at_s, rival.peaks).pairs + clock_behind_s(rival.peaks, log.peaks))
-
-
-def repeats_among(passbys: PassbyQuerySet, surveys: Iterable[Survey]) -> set[int]:
-    """For a list or a study that takes only some passbys: the keys of those that repeat another of them.
-
-    A fit reading never gives way to an unfit one, such as a phone's.
-    """
-    surveys = list(surveys)
-    logs = MeterLog.objects.of(*surveys).not_undone().feeding_passbys().filter(microphone__is_reference=True)
-    logs = logs.select_related("microphone__survey", "upload__jurisdiction")
-    if not (sites := {log.survey.site_id for log in logs}):
-        return set()
-    passbys = passbys.filter(microphone__survey__site__in=sites).of(*surveys)
-    observed_s: dict[UUID, list[float]] = defaultdict(list)
-    for key, time in passbys.filter(accepted_peak=None, matched_peaks=None).values_list("microphone__survey", "time"):
-        observed_s[key] += [time.timestamp()] if time else []
-    observers = {
-        survey: [Source(kind=SourceKind.LOUD_ONLY, events=event_frame(at_s, np.zeros(len(at_s))))]
-        for survey in surveys
-        if (at_s := observed_s[survey.pk])
-    }
-    is_fit = cache(lambda survey: not unfit_items(record_of(survey)))
-    return find_overlaps(
-        read_passby_rows(passbys),
-        logs,
-        observers,
-        together=lambda own, other: is_fit(other) or not is_fit(own),
-        in_full=_observed_near,
-    ).repeats
-
-
-def _observed_near(survey: Survey, span_s: SpanS) -> Source:
-    during = [datetime.fromtimestamp(at_s, UTC) for at_s in reach_of(span_s)]
-    passbys = Passby.objects.of(survey).counted().filter(accepted_peak=None, matched_peaks=None)
-    rows = read_passby_rows(passbys.filter(time__range=during).order_by("time")[:ENOUGH_FOR_A_CLOCK])
-    return Source(kind=SourceKind.ALL_VEHICLES, events=event_frame(rows["at_s"], rows["lmax_dba"]))
+    return moved_periods(time_nearest(at_s, rival.peaks), find_moves(rival.peaks, [log.peaks]))
 
 
 def without_repeats(passbys: PassbyQuerySet, repeats: Collection[int]) -> PassbyQuerySet:

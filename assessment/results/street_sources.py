@@ -8,6 +8,7 @@ import pandas as pd
 from django.db.models import CharField
 from django.db.models.functions import Cast
 
+from assessment.display.phrases import lowercase_first
 from assessment.methods.counts import LevelCount
 from assessment.methods.protocol import SurveyRecord, unfit_items
 from assessment.methods.street.sources import Source, SourceKind, event_frame
@@ -74,6 +75,7 @@ def _passby_sources(
                 inferred=each.watched.inferred,
                 n_unwatched=each.watched.n_outside,
                 fit=not unfit_items(record),
+                name=str(each) if each.uploads else f"the entries in {lowercase_first(str(survey))}",
                 cars_only=record.kinds == Kinds.CARS,
             )
 

@@ -124,12 +124,12 @@ def _same_hours(street: Street) -> Note | None:
 
 def _clocks_lined_up(street: Street) -> Note | None:
     """An observer who saves each vehicle a little after it passes has no clock to correct."""
-    if street.moved_s < NOTICEABLE_CLOCK_S:
+    if not (move := street.clock_move) or abs(move.by_s) < NOTICEABLE_CLOCK_S:
         return None
-    apart = written_duration(round(street.moved_s / 60) / 60)
+    apart = f"{count_of(round(abs(move.by_s) / 60), 'minute')} {'earlier' if move.by_s > 0 else 'later'}"
     return Note(
-        f"Two records have the same vehicles, but their clocks are {apart} apart. "
-        "The times here follow the longer record’s clock. If that clock was wrong, correct it.",
+        f"The same vehicles come {apart} in {move.name} than in {move.other_name}, so one clock was wrong. Until you "
+        f"correct it, this result follows {move.other_name}, while lists give each record’s own times.",
         Fix.SURVEY,
     )
 

@@ -13,7 +13,7 @@ from assessment.methods.counts import LevelCount
 from assessment.methods.levels import Distribution, Floats
 from assessment.methods.shares import SAME_LEVEL_DB
 from assessment.methods.street import counting
-from assessment.methods.street.clocks import on_one_clock
+from assessment.methods.street.clocks import Move, on_one_clock
 from assessment.methods.street.counting import FEWEST_HOURS, PlacedSource
 from assessment.methods.street.hours import Hours, Quarters, day_of, is_night
 from assessment.methods.street.kinds import kind_of
@@ -66,7 +66,7 @@ class Street:
     logs: tuple[LogNotes, ...] = ()  # of those that it rests on
     shared_hours: float = 0.0  # of records that gave way to another of the same time
     clocks_differ: bool = False  # whether a log that gave way has its loud peaks at other moments
-    moved_s: float = 0.0  # the most that a record was moved to agree with another's clock
+    clock_move: Move | None = None  # the largest, if a record was put on another's clock
 
     @property
     def n(self) -> int:
@@ -192,7 +192,8 @@ def whole_numbers(parts: Sequence[float]) -> list[int]:
 
 def answer_for(sources: Sequence[Source], *, loud_dba: float, zone: tzinfo) -> Street:
     """Days and nights are those of `zone`."""
-    sources = without_overlap(on_one_clock(prefer_fit(sources)), loud_dba)
+    sources, moves = on_one_clock(prefer_fit(sources))
+    sources = without_overlap(sources, loud_dba)
     untimed = Periods.union(each.watched for each in sources if not each.is_timed)
     watched = Periods.union(each.watched for each in sources)
     quarters = Quarters(watched.without(untimed), zone)
@@ -224,5 +225,5 @@ def answer_for(sources: Sequence[Source], *, loud_dba: float, zone: tzinfo) -> S
         logs=tuple(replace(each.log, watched=each.watched) for each in used if each.log),
         shared_hours=sum(each.shared_hours for each in sources),
         clocks_differ=any(each.clock_differs for each in sources),
-        moved_s=max(each.moved_s for each in placed),
+        clock_move=max(moves, key=lambda move: abs(move.by_s), default=None),
     )

@@ -1,7 +1,8 @@
 """Two records of the same traffic whose clocks disagree, and how to line them up. The rules are the project's own."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -14,11 +15,20 @@ from surveys.vocabulary.periods import Periods
 
 # A busy road has a vehicle at every moment, so only those that are the loudest in this much time are compared.
 STANDS_OUT_S = 40
-# A signal's cycle can make two different hours keep step. Only the same vehicles also rise and fall in level together:
-# by this much, and by this many standard errors of Fisher's z.
-LEAST_CORRELATION, LEAST_ERRORS = 0.7, 4.0
+# A signal's cycle can make two different hours keep step, so the paired levels must rise and fall together too: by
+# this much, and by this many standard errors of Fisher's z. Their differences may have this standard deviation.
+LEAST_CORRELATION, LEAST_ERRORS, MOST_SPREAD_DB = 0.7, 4.0, 2.0
 
 SpanS = tuple[float, float]  # the first and last time
+
+
+class Move(NamedTuple):
+    """What puts one visit's times on another record's clock. A clock may be set between two visits."""
+
+    visit: Periods
+    by_s: float
+    name: str
+    other_name: str
 
 
 def reach_of(span_s: SpanS) -> SpanS:
@@ -32,67 +42,99 @@ def is_within_reach(one: SpanS, other: SpanS) -> bool:
     return first_s <= to_s and from_s <= last_s
 
 
-def clock_behind_s(one: Source, other: Source) -> float:
-    """What to add to one's times to put them on the other's clock. It is 0 unless the two clearly share vehicles."""
-    if one.is_coarse or other.is_coarse or not is_within_reach(one.span_s, other.span_s):
-        return 0.0
-    ours, theirs = _standing_out(one, other), _standing_out(other, one)
-    return _offset_s(ours, theirs) if ours.size <= theirs.size else -_offset_s(theirs, ours)
+def on_one_clock(sources: Sequence[Source]) -> tuple[list[Source], list[Move]]:
+    """Of two that have the same vehicles, the one that watched for less time takes the other's clock.
+
+    Two observers or two cameras both count in any case, so each keeps its own.
+    """
+    lined_up, made = list(sources), []
+    longest_first = sorted(range(len(sources)), key=lambda at: -sources[at].watched.hours)
+    for rank, at in enumerate(longest_first):
+        source, longer = sources[at], (lined_up[each] for each in longest_first[:rank])
+        others = [each for each in longer if each.kind != source.kind or each.kind == SourceKind.LOG]
+        moves = [move for move in find_moves(source, others) if abs(move.by_s) > SAME_VEHICLE_S]
+        lined_up[at] = moved(source, moves)
+        made += moves
+    return lined_up, made
 
 
-def _standing_out(source: Source, other: Source) -> Floats:
-    """Two rows, in order of time: the times and levels of its louder vehicles that are within the other's reach."""
-    near = Periods.of(reach_of(other.span_s)).contains(source.at_s)
+def find_moves(source: Source, others: Sequence[Source]) -> list[Move]:
+    """For each of its visits that clearly shares vehicles with one of the others. The first such gives the clock."""
+    others = [each for each in others if not each.is_coarse and is_within_reach(each.span_s, source.span_s)]
+    moves = []
+    for visit_s in _visits(source) if others and not source.is_coarse else ():
+        for other in (each for each in others if is_within_reach(each.span_s, visit_s)):
+            from_s, to_s = reach_of(other.span_s)
+            ours = _standing_out(source, (max(visit_s[0], from_s), min(visit_s[1], to_s)))
+            if (by_s := _behind_s(ours, _standing_out(other, reach_of(visit_s)))) is not None:
+                moves.append(Move(Periods.of(visit_s), by_s, source.name, other.name))
+                break
+    return moves
+
+
+def offsets_at(at_s: Floats, moves: Sequence[Move]) -> Floats:
+    by_s = np.zeros(len(at_s))
+    for move in moves:
+        by_s[move.visit.contains(at_s)] = move.by_s
+    return by_s
+
+
+def moved(source: Source, moves: Sequence[Move]) -> Source:
+    """Its periods go with its vehicles, unless someone gave them by the true clock already."""
+    if not moves:
+        return source
+    at_s, watched = source.at_s + offsets_at(source.at_s, moves), source.watched
+    gained = watched.contains(at_s).astype(int) - watched.contains(source.at_s)
+    moves = [move for move in moves if gained[move.visit.contains(source.at_s)].sum() <= 0]
+    return replace(source, events=source.events.assign(at_s=at_s), watched=moved_periods(watched, moves))
+
+
+def moved_periods(periods: Periods, moves: Sequence[Move]) -> Periods:
+    return Periods.of(periods.pairs + offsets_at(periods.start_s, moves)[:, None])
+
+
+def _visits(source: Source) -> Iterator[SpanS]:
+    """Its times to the minute, between breaks that are longer than the search."""
+    minutes_s = 60 * np.unique(source.at_s[~np.isnan(source.at_s)] // 60)
+    pairs = np.concatenate([source.watched.pairs, np.column_stack([minutes_s, minutes_s + 60])])
+    for first_s, last_s in Periods.of(np.add(pairs, (0, SEARCH_S))).pairs:
+        yield first_s, last_s - SEARCH_S
+
+
+def _standing_out(source: Source, span_s: SpanS) -> Floats:
+    """Two rows, in order of time: the times and levels of its louder vehicles in a span."""
+    near = Periods.of(span_s).contains(source.at_s)
     vehicles = np.array([source.at_s[near], source.events["level_dba"].to_numpy()[near]])
     at_s, level_dba = vehicles = vehicles[:, np.argsort(vehicles[0])]
     around = pd.Series(level_dba, pd.to_timedelta(pd.Index(at_s), "s")).rolling(f"{STANDS_OUT_S}s", center=True)
     return vehicles[:, level_dba >= around.max().to_numpy()]
 
 
-def _offset_s(fewer: Floats, more: Floats) -> float:
-    (times_s, levels_dba), (others_s, others_dba) = fewer, more
-    ranked = rank_offsets(times_s, others_s, SEARCH_S) if len(times_s) >= FEWEST_TAPS else []
+def _behind_s(ours: Floats, theirs: Floats) -> float | None:
+    """None unless one offset fits both the times and the levels, and no other does."""
+    if ours.size > theirs.size:
+        return None if (ahead_s := _behind_s(theirs, ours)) is None else -ahead_s
+    ranked = rank_offsets(ours[0], theirs[0], SEARCH_S) if ours.shape[1] >= FEWEST_TAPS else []
     if not (ranked and is_decisive(ranked, SEARCH_S)):
-        return 0.0
-    offset_s = ranked[0][1].offset_s
+        return None
+    best_s, *rest_s = (each.offset_s for log_odds, each in ranked if log_odds > 0)
+    pairs_dba = _paired_levels(ours, theirs, best_s)
+    rivals = (_paired_levels(ours, theirs, each) for each in rest_s if abs(each - best_s) > 3 * SAME_VEHICLE_S)
+    if not _rise_together(pairs_dba) or any(map(_rise_together, rivals)):
+        return None
+    differences_db = pairs_dba[0] - pairs_dba[1]
+    # 1.4826 turns a median absolute deviation into a standard deviation.
+    return best_s if 1.4826 * np.median(np.abs(differences_db - np.median(differences_db))) <= MOST_SPREAD_DB else None
+
+
+def _paired_levels(ours: Floats, theirs: Floats, offset_s: float) -> Floats:
+    (times_s, levels_dba), (others_s, others_dba) = ours, theirs
     nearest = np.searchsorted((others_s[:-1] + others_s[1:]) / 2, times_s + offset_s)
     paired = np.abs(others_s[nearest] - times_s - offset_s) <= SAME_VEHICLE_S
-    return offset_s if _levels_agree(levels_dba[paired], others_dba[nearest[paired]]) else 0.0
+    return np.array([levels_dba[paired], others_dba[nearest[paired]]])
 
 
-def _levels_agree(one_dba: Floats, other_dba: Floats) -> bool:
-    if len(one_dba) < FEWEST_TAPS or not (np.ptp(one_dba) and np.ptp(other_dba)):
+def _rise_together(pairs_dba: Floats) -> bool:
+    if (n := pairs_dba.shape[1]) < FEWEST_TAPS or not np.ptp(pairs_dba, axis=1).all():
         return False
-    beyond_chance = np.tanh(LEAST_ERRORS / np.sqrt(len(one_dba) - 3))
-    return bool(np.corrcoef(one_dba, other_dba)[0, 1] >= max(LEAST_CORRELATION, beyond_chance))
-
-
-def moved_near(source: Source, other: Source, by_s: float) -> Source:
-    """Only its periods within the other's reach are moved, since a clock may have been set between visits."""
-    if not by_s:
-        return source
-    (from_s, to_s), pairs = reach_of(other.span_s), source.watched.pairs
-    near = (pairs[:, 0] <= to_s) & (from_s <= pairs[:, 1])
-    moving = Periods.of([(from_s, to_s), *pairs[near]]).contains(source.at_s)
-    return replace(
-        source,
-        events=source.events.assign(at_s=source.at_s + by_s * moving),
-        watched=Periods.of(pairs + by_s * near[:, None]),
-        moved_s=max(source.moved_s, abs(by_s)),
-    )
-
-
-def on_one_clock(sources: Sequence[Source]) -> list[Source]:
-    """Of two that have the same vehicles, the one that watched for less time takes the other's clock.
-
-    Two observers or two cameras both count in any case, so each keeps its own.
-    """
-    lined_up = list(sources)
-    longest_first = sorted(range(len(sources)), key=lambda at: -sources[at].watched.hours)
-    for rank, at in enumerate(longest_first):
-        for longer in (lined_up[each] for each in longest_first[:rank]):
-            source = lined_up[at]
-            both_count = source.kind == longer.kind != SourceKind.LOG
-            if not both_count and abs(by_s := clock_behind_s(source, longer)) > SAME_VEHICLE_S:
-                lined_up[at] = moved_near(source, longer, by_s)
-    return lined_up
+    return bool(np.corrcoef(pairs_dba).min() >= max(LEAST_CORRELATION, np.tanh(LEAST_ERRORS / np.sqrt(n - 3))))

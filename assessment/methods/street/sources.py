@@ -71,7 +71,7 @@ class Source:
     fit: bool = True  # whether its levels are fast, A-weighted maxima from a meter
     cars_only: bool = False  # so that it lacks the motorcycles that a log or a camera has
     log: LogNotes | None = None
-    moved_s: float = 0.0  # how far its times were moved, either way, to agree with another's clock
+    name: str = ""  # as a sentence gives it
     # `without_overlap` sets these:
     recorded: pd.DataFrame | None = None  # a camera's `n` at each `level_dba`, before any were trimmed
     shared_hours: float = 0.0  # the part of its time that another source stands for
@@ -170,20 +170,26 @@ def without_overlap(sources: Sequence[Source], loud_dba: float) -> list[Source]:
     return _without_strays(kept, loud_dba)
 
 
+def nearest_to(at_s: Floats, others_s: Floats) -> Flags:
+    """For each time, whether it is the nearest to one of `others_s`, and within `SAME_VEHICLE_S` of it."""
+    twins, timed = np.zeros(len(at_s), bool), np.flatnonzero(~np.isnan(at_s))
+    if len(timed):
+        rows = timed[np.argsort(at_s[timed], kind="stable")]
+        in_order_s = at_s[rows]
+        nearest = np.searchsorted((in_order_s[:-1] + in_order_s[1:]) / 2, others_s)
+        twins[rows[nearest[np.abs(in_order_s[nearest] - others_s) <= SAME_VEHICLE_S]]] = True
+    return twins
+
+
 def _has_twin(source: Source, others: Sequence[Source]) -> Flags:
     """For each event, whether it is the nearest in time to a vehicle that the others count, and is close to it.
 
     The record of an observer's first vehicle may come a second or two after its peak, which is then outside the
     observer's time watched.
     """
-    twins, timed = np.zeros(len(source.events), bool), np.flatnonzero(~np.isnan(source.at_s))
-    if others and len(timed):
-        rows = timed[np.argsort(source.at_s[timed], kind="stable")]
-        at_s = source.at_s[rows]
-        theirs_s = np.concatenate([each.at_s[each.watched.contains(each.at_s)] for each in others])
-        nearest = np.searchsorted((at_s[:-1] + at_s[1:]) / 2, theirs_s)
-        twins[rows[nearest[np.abs(at_s[nearest] - theirs_s) <= SAME_VEHICLE_S]]] = True
-    return twins
+    if not others:
+        return np.zeros(len(source.events), bool)
+    return nearest_to(source.at_s, np.concatenate([each.at_s[each.watched.contains(each.at_s)] for each in others]))
 
 
 def _clock_differs(source: Source, others: Sequence[Source], loud_dba: float) -> bool:

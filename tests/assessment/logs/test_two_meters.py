@@ -6,6 +6,7 @@ import pytest
 from django.urls import reverse
 
 from assessment.emission.stored import stored_events
+from assessment.remedies.exceeding import Exceeding
 from assessment.results.observers import passbys_behind
 from assessment.street.how_bad import how_bad_panel
 from surveys.models import Passby, catalogue_of
@@ -15,6 +16,7 @@ from surveys.uploads.checking import check_upload
 from surveys.uploads.drafts import new_upload
 from surveys.uploads.importing import set_withdrawn
 from surveys.uploads.reading import read_upload
+from surveys.vocabulary.conditions import Selection
 from tests.assessment.logs.reviewing import AT_S, GAPS_S, TOPS, result_of
 from tests.facts import has_facts
 from tests.logs import START, humps, import_log, log_csv
@@ -126,7 +128,7 @@ def test_a_vehicle_is_over_the_limit_once(browse, town, site, log, accept):
     assert listed() == [75, 78, 81]
 
 
-@pytest.mark.parametrize(("ahead_s", "apart"), [(-200, "3 minutes"), (3600, "1 hour")])
+@pytest.mark.parametrize(("ahead_s", "apart"), [(-200, "3 minutes earlier"), (3600, "60 minutes later")])
 def test_an_observer_whose_clock_is_out_adds_no_vehicle_to_the_street_or_the_list(
     browse, town, site, log, accept, ahead_s, apart
 ):
@@ -136,7 +138,25 @@ def test_an_observer_whose_clock_is_out_adds_no_vehicle_to_the_street_or_the_lis
     assert sorted(float(str(row[4])) for row in table.rows) == [78, 82]
     result = result_of(site)
     assert (result.street.n, result.street.n_loud) == (12, 1)
-    assert has_facts(" ".join(note.text for note in how_bad_panel(result).notes), "clocks", apart)
+    assert has_facts(" ".join(note.text for note in how_bad_panel(result).notes), apart, "meter.csv", "clock")
+
+
+def test_each_file_of_a_survey_has_its_own_clock(town, site, log, accept):
+    accept(log)
+    survey = observed(site)
+    rows = [(str(START + timedelta(seconds=AT_S[n] + 600)), "CAR", "normal", TOPS[n] + 2) for n in range(12)]
+    import_file(survey, timed_csv(rows), "second observer.csv", answers={"repeats": "all"})
+    listed = Exceeding(town.ordinances.create(title="Code 9", level_dba=76), [site]).passbys
+    assert sorted(listed.values_list("lmax_dba", flat=True)) == [78, 79, 82, 83]  # two observers both count
+
+
+@pytest.mark.parametrize("ahead_s", [2, 3600])
+def test_a_camera_and_an_observer_list_a_vehicle_once(town, site, ahead_s):
+    """Only the camera has the 75 dB vehicle."""
+    observed(site, [n for n in range(12) if n != 10])
+    observed(site, ahead_s=ahead_s, selection=Selection.LOUD_ONLY)
+    listed = Exceeding(town.ordinances.create(title="Code 9", level_dba=74.5), [site]).passbys
+    assert sorted(listed.values_list("lmax_dba", flat=True)) == [75, 78, 82]
 
 
 def test_an_emission_study_takes_each_vehicle_once_and_loses_no_speed(town, site, log, accept):

@@ -1,12 +1,23 @@
 """Records of one street whose clocks disagree. The traffic is simulated, so the true offsets and counts are known."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
 
-from assessment.methods.street.clocks import clock_behind_s
+from assessment.methods.street.clocks import find_moves
 from assessment.methods.street.sources import SourceKind
 from surveys.vocabulary.periods import Periods
 from tests.assessment.methods.street.test_answer import FRIDAY_11_PM, HOUR, answer, source, span
+
+
+def clock_behind_s(one, other):
+    return sum(move.by_s for move in find_moves(one, [other]))
+
+
+def joined(*visits):
+    at_s, level_dba = (np.concatenate([each.events[name] for each in visits]) for name in ("at_s", "level_dba"))
+    return source(visits[0].kind, at_s, level_dba, watched=Periods.union(each.watched for each in visits))
 
 
 class Traffic:
@@ -56,18 +67,38 @@ def test_each_vehicle_and_each_hour_count_once(kind, hours, ahead_s):
     traffic = Traffic(2, 300)
     street = answer(traffic.record(SourceKind.LOG), traffic.record(kind, *hours, ahead_s=ahead_s))
     assert (street.n, street.n_loud) == traffic.counts
-    assert (street.hours_watched, street.moved_s) == pytest.approx((3, abs(ahead_s)), abs=0.01)
+    assert (street.hours_watched, abs(street.clock_move.by_s)) == pytest.approx((3, abs(ahead_s)), abs=0.01)
 
 
-def test_a_clock_that_was_set_between_two_nights_is_lined_up_for_each():
+@pytest.mark.parametrize("one_log", [True, False])
+def test_a_clock_that_was_set_between_two_nights_is_lined_up_for_each(one_log):
     friday, saturday = Traffic(3), Traffic(4, start_h=24)
-    visits = friday.record(SourceKind.ALL_VEHICLES, 2, 3, ahead_s=600), saturday.record(SourceKind.ALL_VEHICLES, 0, 1)
-    observer = source(
-        SourceKind.ALL_VEHICLES,
-        np.concatenate([each.at_s for each in visits]),
-        np.concatenate([each.events["level_dba"] for each in visits]),
-        watched=Periods.union(each.watched for each in visits),
+    visits = (
+        friday.record(SourceKind.ALL_VEHICLES, 0, 0.5),
+        saturday.record(SourceKind.ALL_VEHICLES, 0, 2, ahead_s=3600),
     )
-    street = answer(observer, friday.record(SourceKind.LOG), saturday.record(SourceKind.LOG))
+    logs = friday.record(SourceKind.LOG), saturday.record(SourceKind.LOG)
+    street = answer(joined(*visits), *([joined(*logs)] if one_log else logs))
     assert (street.n, street.n_loud) == tuple(np.add(friday.counts, saturday.counts))
     assert street.hours_watched == pytest.approx(6, abs=0.01)
+
+
+def test_a_record_that_spans_two_logs_is_moved_once():
+    traffic = Traffic(5)
+    visits = (traffic.record(SourceKind.ALL_VEHICLES, *hours, ahead_s=3600) for hours in [(0.2, 0.9), (1.6, 2.3)])
+    street = answer(joined(*visits), traffic.record(SourceKind.LOG, 0, 1.5), traffic.record(SourceKind.LOG, 1.5, 3))
+    assert (street.n, street.n_loud, street.hours_watched) == pytest.approx((*traffic.counts, 3), abs=0.01)
+
+
+def test_a_time_watched_that_was_given_by_the_true_clock_stays():
+    traffic = Traffic(6)
+    observer = replace(traffic.record(SourceKind.ALL_VEHICLES, 0, 2, ahead_s=3600), watched=span(0, 2))
+    street = answer(observer, traffic.record(SourceKind.LOG))
+    assert (street.n, street.n_loud, street.hours_watched) == pytest.approx((*traffic.counts, 3), abs=0.01)
+
+
+def test_a_signals_loud_and_quiet_phases_do_not_make_two_hours_the_same():
+    for seed in range(20):
+        traffic = Traffic(seed, 240, cycle_s=45)
+        traffic.level_dba = traffic.random.normal(72 - 12 * ((traffic.at_s - FRIDAY_11_PM) // 45 % 2), 2)
+        assert clock_behind_s(traffic.record(SourceKind.ALL_VEHICLES, 2, 3), traffic.record(SourceKind.LOG, 0, 2)) == 0
