@@ -13,7 +13,7 @@ UNDATED = "it has no date, and so may repeat the survey’s other vehicles. Corr
 
 def undated_logs(logs: Sequence[MeterLog], sources: Sequence[Source]) -> list[str]:
     """A sentence for each of a survey's logs that did not become one of its sources."""
-    kept = {source.log.filename for source in sources if source.log}
+    kept = {source.name for source in sources if source.log}
     return [_sentence(log.upload.filename, UNDATED) for log in logs if log.upload.filename not in kept]
 
 
@@ -21,7 +21,7 @@ def unfit_records(survey: str, sources: Collection[Source], *, with_passbys: boo
     """A sentence for each, of a survey whose campaign has fit readings too."""
     for source in sources:
         if source.log and not source.fit:
-            yield _sentence(source.log.filename, NO_EVENTS if LogLimit.NO_EVENTS in source.log.limits else UNFIT)
+            yield _sentence(source.name, NO_EVENTS if LogLimit.NO_EVENTS in source.log.limits else UNFIT)
     if with_passbys and any(not (source.log or source.fit) for source in sources):
         yield _sentence(survey, UNFIT)
 

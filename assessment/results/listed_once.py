@@ -5,12 +5,11 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from datetime import UTC, datetime
 from functools import cache
 from itertools import product
-from uuid import UUID
 
 import pandas as pd
 
 from assessment.methods.protocol import unfit_items
-from assessment.methods.street.clocks import Move, SpanS, find_moves, is_within_reach, moved, reach_of
+from assessment.methods.street.clocks import ClockMove, SpanS, find_moves, is_within_reach, moved, reach_of
 from assessment.methods.street.sources import Source, SourceKind, event_frame, nearest_to
 from assessment.results.repeated_vehicles import find_overlaps
 from assessment.results.street_sources import read_passby_rows
@@ -47,26 +46,29 @@ def _of_logs(passbys: PassbyQuerySet, surveys: Sequence[Survey], together: Toget
     at_microphone = {survey.microphone.pk: survey for survey in surveys if survey.site_id in sites}
     observers: dict[Survey, list[Source]] = defaultdict(list)
     in_full = {}
-    observed = read_passby_rows(passbys.filter(**NOT_FROM_A_LOG).exclude(time=None))
-    for _, rows in observed.groupby(["microphone", "upload"]):
+    listed = read_passby_rows(passbys)
+    observed = passbys.filter(**NOT_FROM_A_LOG).exclude(time=None).values_list("pk", flat=True)
+    for _, rows in listed[listed["pk"].isin(list(observed))].groupby(["microphone", "upload"]):
         survey, upload = at_microphone[rows["microphone"].iloc[0]], int(rows["upload"].iloc[0])
         observers[survey].append(source := _source(rows))
         in_full[source] = _observed(survey).filter(upload=None if upload == NO_UPLOAD else upload)
 
-    def moves_of(source: Source, logs: Sequence[Source]) -> list[Move]:
+    def moves_of(source: Source, logs: Sequence[Source]) -> list[ClockMove]:
         return find_moves(_near(in_full[source], logs[0].span_s), logs)
 
-    return find_overlaps(read_passby_rows(passbys), logs, observers, together=together, moves_of=moves_of).repeats
+    return find_overlaps(listed, logs, observers, together=together, moves_of=moves_of).repeats
 
 
 def _of_cameras(passbys: PassbyQuerySet, surveys: Sequence[Survey], together: Together) -> Iterator[int]:
     """A camera gives way to an observer or a sensor."""
-    at_site: dict[UUID, tuple[list[Survey], list[Survey]]] = defaultdict(lambda: ([], []))
-    for survey in surveys:
-        at_site[survey.site_id][survey.selection != Selection.LOUD_ONLY].append(survey)
+    cameras = [each for each in surveys if each.selection == Selection.LOUD_ONLY]
+    observers = [each for each in surveys if each.selection != Selection.LOUD_ONLY]
     rows_of = cache(lambda survey: read_passby_rows(passbys.of(survey).filter(**NOT_FROM_A_LOG)))
-    for camera, observer in (pair for both in at_site.values() for pair in product(*both)):
-        ours, theirs = _source(rows_of(camera)), _source(rows_of(observer))
+    source_of = cache(lambda survey: _source(rows_of(survey)))
+    for camera, observer in product(cameras, observers):
+        if camera.site_id != observer.site_id:
+            continue
+        ours, theirs = source_of(camera), source_of(observer)
         if is_within_reach(ours.span_s, theirs.span_s) and together(camera, observer):
             shared_s = max(ours.span_s[0], theirs.span_s[0]), min(ours.span_s[1], theirs.span_s[1])
             moves = find_moves(_near(_observed(camera), shared_s), [_near(_observed(observer), shared_s)])

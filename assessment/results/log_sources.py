@@ -123,7 +123,6 @@ def _source(log: MeterLog, decided: pd.DataFrame, *, fit: bool) -> Source:
         name=log.upload.filename,
         log=replace(
             peaks.notes,
-            filename=log.upload.filename,
             overloaded_dba=np.concatenate(overloaded_dba),
             unreviewed_dba=found.level_dba[undecided & ~unsure] + correction_db,
             set_aside_dba={reason: np.asarray(level_dba[rows]) for reason, rows in reasons.items()},

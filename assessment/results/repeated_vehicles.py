@@ -15,7 +15,7 @@ import pandas as pd
 from django.db.models.expressions import RawSQL
 
 from assessment.methods.levels import Floats
-from assessment.methods.street.clocks import Move, SpanS, find_moves, is_within_reach, moved, moved_periods
+from assessment.methods.street.clocks import ClockMove, SpanS, find_moves, is_within_reach, moved, moved_periods
 from assessment.methods.street.same_vehicles import time_nearest, time_observed
 from assessment.methods.street.sources import Source, SourceKind, is_unlabeled
 from assessment.results.listening import Listened
@@ -62,7 +62,7 @@ class _Log:
     def tapped_s(self) -> Floats:
         return self.vehicles["at_s"][self.vehicles["tapped"]].to_numpy(float)
 
-    @property
+    @cached_property
     def counted_s(self) -> Floats:
         """When each of its vehicles passed, including those that a listening sample stands for."""
         estimated_ms = self.sample.estimated_ms if self.sample else ()
@@ -95,7 +95,7 @@ def find_overlaps(
     *,
     samples: Mapping[MeterLog, Listened] = {},
     together: Callable[[Survey, Survey], bool],
-    moves_of: Callable[[Source, Sequence[Source]], list[Move]] = find_moves,
+    moves_of: Callable[[Source, Sequence[Source]], list[ClockMove]] = find_moves,
 ) -> Overlaps:
     """`passbys` come from `read_passby_rows`, and `observers` are each survey's sources other than its logs.
 

@@ -138,9 +138,13 @@ def refitted(alignment: Alignment, taps_s: Floats, their_peaks_s: Floats, *, kee
         pivot_s, drift = float(taps_s.mean()), _drift(taps_s, gaps_s, alignment.scatter_s)
         offset_s = float(np.median(gaps_s - drift * (taps_s - pivot_s)))
         alignment = Alignment(offset_s, drift=drift, pivot_s=pivot_s)
-    # 1.4826 turns a median absolute deviation into a standard deviation.
-    scatter_s = 1.4826 * np.median(np.abs(their_peaks_s - alignment.on_log(taps_s)))
+    scatter_s = robust_deviation(their_peaks_s - alignment.on_log(taps_s))
     return replace(alignment, scatter_s=float(np.clip(scatter_s, *SCATTER_RANGE_S)))
+
+
+def robust_deviation(residuals: Floats) -> float:
+    """Their standard deviation about zero, from their median size, which a few wild ones cannot sway."""
+    return float(1.4826 * np.median(np.abs(residuals)))
 
 
 def _drift(taps_s: Floats, gaps_s: Floats, scatter_s: float) -> float:

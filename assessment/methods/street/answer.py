@@ -13,7 +13,7 @@ from assessment.methods.counts import LevelCount
 from assessment.methods.levels import Distribution, Floats
 from assessment.methods.shares import SAME_LEVEL_DB
 from assessment.methods.street import counting
-from assessment.methods.street.clocks import Move, on_one_clock
+from assessment.methods.street.clocks import ClockMove, on_one_clock
 from assessment.methods.street.counting import FEWEST_HOURS, PlacedSource
 from assessment.methods.street.hours import Hours, Quarters, day_of, is_night
 from assessment.methods.street.kinds import kind_of
@@ -66,7 +66,7 @@ class Street:
     logs: tuple[LogNotes, ...] = ()  # of those that it rests on
     shared_hours: float = 0.0  # of records that gave way to another of the same time
     clocks_differ: bool = False  # whether a log that gave way has its loud peaks at other moments
-    clock_move: Move | None = None  # the largest, if a record was put on another's clock
+    clock_move: ClockMove | None = None  # the largest, if a record was put on another's clock
 
     @property
     def n(self) -> int:

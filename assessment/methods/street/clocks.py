@@ -9,8 +9,8 @@ import pandas as pd
 
 from assessment.methods.levels import Floats
 from assessment.methods.logs.matching import FEWEST_TAPS, SEARCH_S
-from assessment.methods.logs.offset import is_decisive, rank_offsets
-from assessment.methods.street.sources import SAME_VEHICLE_S, Source, SourceKind
+from assessment.methods.logs.offset import is_decisive, rank_offsets, robust_deviation
+from assessment.methods.street.sources import SAME_VEHICLE_S, Source, SourceKind, pair_nearest
 from surveys.vocabulary.periods import Periods
 
 # A busy road has a vehicle at every moment, so only those that are the loudest in this much time are compared.
@@ -22,7 +22,7 @@ LEAST_CORRELATION, LEAST_ERRORS, MOST_SPREAD_DB = 0.7, 4.0, 2.0
 SpanS = tuple[float, float]  # the first and last time
 
 
-class Move(NamedTuple):
+class ClockMove(NamedTuple):
     """What puts one visit's times on another record's clock. A clock may be set between two visits."""
 
     visit: Periods
@@ -42,7 +42,7 @@ def is_within_reach(one: SpanS, other: SpanS) -> bool:
     return first_s <= to_s and from_s <= last_s
 
 
-def on_one_clock(sources: Sequence[Source]) -> tuple[list[Source], list[Move]]:
+def on_one_clock(sources: Sequence[Source]) -> tuple[list[Source], list[ClockMove]]:
     """Of two that have the same vehicles, the one that watched for less time takes the other's clock.
 
     Two observers or two cameras both count in any case, so each keeps its own.
@@ -58,7 +58,7 @@ def on_one_clock(sources: Sequence[Source]) -> tuple[list[Source], list[Move]]:
     return lined_up, made
 
 
-def find_moves(source: Source, others: Sequence[Source]) -> list[Move]:
+def find_moves(source: Source, others: Sequence[Source]) -> list[ClockMove]:
     """For each of its visits that clearly shares vehicles with one of the others. The first such gives the clock."""
     others = [each for each in others if not each.is_coarse and is_within_reach(each.span_s, source.span_s)]
     moves = []
@@ -67,30 +67,30 @@ def find_moves(source: Source, others: Sequence[Source]) -> list[Move]:
             from_s, to_s = reach_of(other.span_s)
             ours = _standing_out(source, (max(visit_s[0], from_s), min(visit_s[1], to_s)))
             if (by_s := _behind_s(ours, _standing_out(other, reach_of(visit_s)))) is not None:
-                moves.append(Move(Periods.of(visit_s), by_s, source.name, other.name))
+                moves.append(ClockMove(Periods.of(visit_s), by_s, source.name, other.name))
                 break
     return moves
 
 
-def offsets_at(at_s: Floats, moves: Sequence[Move]) -> Floats:
+def _offsets_at(at_s: Floats, moves: Sequence[ClockMove]) -> Floats:
     by_s = np.zeros(len(at_s))
     for move in moves:
         by_s[move.visit.contains(at_s)] = move.by_s
     return by_s
 
 
-def moved(source: Source, moves: Sequence[Move]) -> Source:
+def moved(source: Source, moves: Sequence[ClockMove]) -> Source:
     """Its periods go with its vehicles, unless someone gave them by the true clock already."""
     if not moves:
         return source
-    at_s, watched = source.at_s + offsets_at(source.at_s, moves), source.watched
+    at_s, watched = source.at_s + _offsets_at(source.at_s, moves), source.watched
     gained = watched.contains(at_s).astype(int) - watched.contains(source.at_s)
     moves = [move for move in moves if gained[move.visit.contains(source.at_s)].sum() <= 0]
     return replace(source, events=source.events.assign(at_s=at_s), watched=moved_periods(watched, moves))
 
 
-def moved_periods(periods: Periods, moves: Sequence[Move]) -> Periods:
-    return Periods.of(periods.pairs + offsets_at(periods.start_s, moves)[:, None])
+def moved_periods(periods: Periods, moves: Sequence[ClockMove]) -> Periods:
+    return Periods.of(periods.pairs + _offsets_at(periods.start_s, moves)[:, None])
 
 
 def _visits(source: Source) -> Iterator[SpanS]:
@@ -123,15 +123,13 @@ def _behind_s(ours: Floats, theirs: Floats) -> float | None:
     if not _rise_together(pairs_dba) or any(map(_rise_together, rivals)):
         return None
     differences_db = pairs_dba[0] - pairs_dba[1]
-    # 1.4826 turns a median absolute deviation into a standard deviation.
-    return best_s if 1.4826 * np.median(np.abs(differences_db - np.median(differences_db))) <= MOST_SPREAD_DB else None
+    return best_s if robust_deviation(differences_db - np.median(differences_db)) <= MOST_SPREAD_DB else None
 
 
 def _paired_levels(ours: Floats, theirs: Floats, offset_s: float) -> Floats:
     (times_s, levels_dba), (others_s, others_dba) = ours, theirs
-    nearest = np.searchsorted((others_s[:-1] + others_s[1:]) / 2, times_s + offset_s)
-    paired = np.abs(others_s[nearest] - times_s - offset_s) <= SAME_VEHICLE_S
-    return np.array([levels_dba[paired], others_dba[nearest[paired]]])
+    paired, nearest = pair_nearest(times_s + offset_s, others_s)
+    return np.array([levels_dba[paired], others_dba[nearest]])
 
 
 def _rise_together(pairs_dba: Floats) -> bool:

@@ -31,7 +31,6 @@ class LogNotes:
     """The events' levels are at 25 ft."""
 
     step_s: float
-    filename: str = ""
     watched: Periods = field(default_factory=Periods.of)  # the time for which a street's answer counts it
     limits: frozenset[LogLimit] = frozenset()
     overloaded_dba: Floats = field(default_factory=lambda: np.empty(0))  # of those that count

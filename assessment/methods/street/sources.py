@@ -11,6 +11,7 @@ from numpy.typing import ArrayLike
 
 from assessment.methods.counts import LevelCount
 from assessment.methods.levels import Floats
+from assessment.methods.street.hours import Indices
 from assessment.methods.street.log_notes import LogNotes
 from surveys.vocabulary.categories import UNCLASSIFIED, Exhaust
 from surveys.vocabulary.conditions import Selection
@@ -170,14 +171,20 @@ def without_overlap(sources: Sequence[Source], loud_dba: float) -> list[Source]:
     return _without_strays(kept, loud_dba)
 
 
+def pair_nearest(at_s: Floats, others_s: Floats) -> tuple[Flags, Indices]:
+    """Which times have one of `others_s`, which are in order, within `SAME_VEHICLE_S`, and the nearest for each."""
+    nearest = np.searchsorted((others_s[:-1] + others_s[1:]) / 2, at_s)
+    paired = np.abs(others_s[nearest] - at_s) <= SAME_VEHICLE_S
+    return paired, nearest[paired]
+
+
 def nearest_to(at_s: Floats, others_s: Floats) -> Flags:
     """For each time, whether it is the nearest to one of `others_s`, and within `SAME_VEHICLE_S` of it."""
     twins, timed = np.zeros(len(at_s), bool), np.flatnonzero(~np.isnan(at_s))
     if len(timed):
         rows = timed[np.argsort(at_s[timed], kind="stable")]
-        in_order_s = at_s[rows]
-        nearest = np.searchsorted((in_order_s[:-1] + in_order_s[1:]) / 2, others_s)
-        twins[rows[nearest[np.abs(in_order_s[nearest] - others_s) <= SAME_VEHICLE_S]]] = True
+        _, nearest = pair_nearest(others_s, at_s[rows])
+        twins[rows[nearest]] = True
     return twins
 
 
